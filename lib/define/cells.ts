@@ -1,0 +1,56 @@
+import type { LoadOrder, MemoryOrder, StoreOrder } from './orders';
+import type { ScalarName, Value } from './scalars';
+import type { ArrayType, ScalarType, StateShape, ValueOf } from './types';
+
+/** A shared memory location with the operations of `std::atomic`. Every order defaults to `'seq_cst'`. */
+export interface Cell<V extends Value> {
+  /** A plain, non-atomic access. */
+  value: V;
+  load(order?: LoadOrder): V;
+  store(value: V, order?: StoreOrder): void;
+  exchange(value: V, order?: MemoryOrder): V;
+  /** Returns the value seen, which is `expected` if the exchange happened. */
+  compareExchange(expected: V, desired: V, success?: MemoryOrder, failure?: LoadOrder): V;
+  /** Returns whether the exchange happened. It may fail although the value matched. */
+  compareExchangeWeak(expected: V, desired: V, success?: MemoryOrder, failure?: LoadOrder): boolean;
+}
+
+interface Arithmetic<V> {
+  fetchAdd(operand: V, order?: MemoryOrder): V;
+  fetchSub(operand: V, order?: MemoryOrder): V;
+}
+
+interface Bitwise<V> {
+  fetchAnd(operand: V, order?: MemoryOrder): V;
+  fetchOr(operand: V, order?: MemoryOrder): V;
+  fetchXor(operand: V, order?: MemoryOrder): V;
+}
+
+export interface IntegerCell<V extends number | bigint = number> extends Cell<V>, Arithmetic<V>, Bitwise<V> {}
+export interface FloatCell extends Cell<number>, Arithmetic<number> {}
+export interface BoolCell extends Cell<boolean>, Bitwise<boolean> {}
+
+type CellOf<N extends ScalarName> = N extends 'bool'
+  ? BoolCell
+  : N extends 'f32' | 'f64'
+    ? FloatCell
+    : IntegerCell<Exclude<ValueOf<N>, boolean>>;
+
+/** The `s` of a litmus() actor. */
+export type State<S extends StateShape> = {
+  readonly [K in keyof S]: S[K] extends ArrayType<infer N>
+    ? { readonly [index: number]: CellOf<N>; readonly length: number }
+    : S[K] extends ScalarType<infer N>
+      ? CellOf<N>
+      : never;
+};
+
+/** The `t` of a litmus() actor, less the test's `params`. */
+export interface Tools {
+  /** `std::atomic_thread_fence`. */
+  fence(order?: MemoryOrder): void;
+  /** Stops the compiler, but not the CPU, from moving accesses across this point. */
+  compilerFence(): void;
+  /** Tells the CPU that this is a spin loop. It orders nothing. */
+  pause(): void;
+}

@@ -1,0 +1,72 @@
+import type { State, Tools } from './cells';
+import type { OutcomeRule } from './outcomes';
+import type { Result, ResultShape, StateShape } from './types';
+
+interface Common<Body, R> {
+  readonly name: string;
+  readonly description?: string;
+  /** Links for further reading. */
+  readonly refs?: readonly string[];
+  /** What the actors report. A termination test has none. */
+  readonly result?: R;
+  /** Each actor runs on a thread of its own, once for each sample. */
+  readonly actors: readonly Body[];
+  /** Runs after every actor has finished. */
+  readonly arbiter?: Body;
+  /** Makes this a termination test: it runs while the one actor does, and should make that actor return. */
+  readonly signal?: Body;
+  readonly outcomes?: readonly OutcomeRule[];
+}
+
+export type LitmusBody<S extends StateShape, R extends ResultShape, P> = (s: State<S>, r: Result<R>, t: Tools & P) => unknown;
+
+export interface LitmusDefinition<S extends StateShape = StateShape, R extends ResultShape = ResultShape, P = object>
+  extends Common<LitmusBody<S, R, P>, R> {
+  readonly state: S;
+  /** Constants and helper functions, which bodies read from `t`. */
+  readonly params?: P;
+}
+
+export interface StressDefinition<Shared = unknown, View = Shared, R extends ResultShape = ResultShape>
+  extends Common<(view: View, r: Result<R>) => unknown, R> {
+  /** Makes one sample's state: anything cloneable that holds shared memory. */
+  readonly state: () => Shared;
+  /** Makes one thread's own view of a sample. */
+  readonly attach?: (state: Shared) => View;
+}
+
+interface Defined<Kind, Definition> {
+  readonly kind: Kind;
+  readonly definition: Definition;
+  /** The stack at the defining call, from which messages get their place. */
+  readonly origin: { readonly stack?: string };
+}
+
+export type LitmusTest = Defined<'litmus', LitmusDefinition>;
+export type StressTest = Defined<'stress', StressDefinition>;
+export type Test = LitmusTest | StressTest;
+
+// A registered symbol, so that a test is recognised across two installed copies of the package.
+const brand = Symbol.for('weakmem.test');
+
+export const isTest = (value: unknown): value is Test => typeof value === 'object' && value !== null && brand in value;
+
+function define(kind: Test['kind'], definition: unknown, caller: (definition: never) => unknown): unknown {
+  const origin = {};
+  Error.captureStackTrace(origin, caller);
+  return { [brand]: true, kind, definition, origin };
+}
+
+/** Defines a portable test, which runs as C++ and as JavaScript and is checked against the memory models. */
+export function litmus<S extends StateShape, R extends ResultShape = Record<never, never>, const P extends object = object>(
+  definition: LitmusDefinition<S, R, P>,
+): LitmusTest {
+  return define('litmus', definition, litmus) as LitmusTest;
+}
+
+/** Defines a test of arbitrary JavaScript over shared memory. */
+export function stress<Shared, View = Shared, R extends ResultShape = Record<never, never>>(
+  definition: StressDefinition<Shared, View, R>,
+): StressTest {
+  return define('stress', definition, stress) as StressTest;
+}

@@ -1,0 +1,44 @@
+import { scalars, type ScalarName, type Value } from './scalars';
+
+export type ValueOf<N extends ScalarName> = N extends 'bool' ? boolean : N extends 'i64' | 'u64' ? bigint : number;
+
+/** The type and initial value of a cell or of a result field. */
+export interface ScalarType<N extends ScalarName = ScalarName> {
+  readonly type: N;
+  readonly initial: ValueOf<N>;
+}
+
+export interface ArrayType<N extends ScalarName = ScalarName> {
+  readonly type: 'array';
+  readonly element: ScalarType<N>;
+  readonly length: number;
+}
+
+const zeros = { number: 0, bigint: 0n, boolean: false } satisfies Record<string, Value>;
+
+function scalarType<N extends ScalarName>(type: N): (initial?: ValueOf<N>) => ScalarType<N> {
+  return (initial = zeros[scalars[type].kind] as ValueOf<N>) => ({ type, initial });
+}
+
+export const bool = scalarType('bool');
+export const i8 = scalarType('i8');
+export const u8 = scalarType('u8');
+export const i16 = scalarType('i16');
+export const u16 = scalarType('u16');
+export const i32 = scalarType('i32');
+export const u32 = scalarType('u32');
+export const i64 = scalarType('i64');
+export const u64 = scalarType('u64');
+export const f32 = scalarType('f32');
+export const f64 = scalarType('f64');
+
+/** `length` adjacent cells, each starting at the element's initial value. */
+export function array<N extends ScalarName>(element: ScalarType<N>, length: number): ArrayType<N> {
+  return { type: 'array', element, length };
+}
+
+export type StateShape = Readonly<Record<string, ScalarType | ArrayType>>;
+export type ResultShape = Readonly<Record<string, ScalarType>>;
+
+/** The `r` of an actor. */
+export type Result<R extends ResultShape> = { -readonly [K in keyof R]: ValueOf<R[K]['type']> };

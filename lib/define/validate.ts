@@ -1,0 +1,134 @@
+import { InputError } from '../errors';
+import type { Test } from './definitions';
+import { expectations, STALE, TERMINATED } from './outcomes';
+import { isFloat, scalars, wrap, type ScalarName, type Value } from './scalars';
+
+export const limits = { actors: 16, resultFields: 64, arrayLength: 4096, stateFields: 256 };
+
+type Fields = Record<string, unknown>;
+
+const commonKeys = ['name', 'description', 'refs', 'state', 'result', 'actors', 'arbiter', 'signal', 'outcomes'];
+const keysOf = { litmus: [...commonKeys, 'params'], stress: [...commonKeys, 'attach'] };
+const typeAdvice = `Use one of ${Object.keys(scalars).join('(), ')}().`;
+
+const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function demand(condition: unknown, what: string, advice: string): asserts condition {
+  if (!condition) throw new InputError(what, advice);
+}
+
+function checkKeys(fields: Fields, known: readonly string[], owner: string): void {
+  for (const key of Object.keys(fields)) {
+    demand(known.includes(key), `\`${key}\` is not a property of ${owner}.`, `Its properties are ${known.join(', ')}.`);
+  }
+}
+
+function checkScalar(path: string, field: unknown): void {
+  demand(typeof field !== 'function', `\`${path}\` is a function, not a type.`, 'Call it, as in `i32()`.');
+  demand(isFields(field) && Object.hasOwn(scalars, String(field.type)), `\`${path}\` is not a scalar type.`, typeAdvice);
+  const type = field.type as ScalarName;
+  const { kind } = scalars[type];
+  const initial = kind === 'bigint' && Number.isSafeInteger(field.initial) ? BigInt(field.initial as number) : field.initial;
+  demand(typeof initial === kind, `\`${path}\` cannot start as a ${typeof initial}.`, `Give ${type}() a ${kind}.`);
+  demand(
+    isFloat(type) || wrap(type, initial as Value) === initial,
+    `\`${path}\` cannot start as ${String(initial)}, which does not fit ${type}.`,
+    'Choose another value or a wider type.',
+  );
+}
+
+function checkShape(name: 'state' | 'result', shape: unknown, most: number): void {
+  demand(isFields(shape), `\`${name}\` must be an object of types.`, `Write it as \`${name}: { x: i32() }\`.`);
+  const { length } = Object.keys(shape);
+  demand(length <= most, `\`${name}\` has ${length} fields.`, `The limit is ${most}.`);
+  for (const [key, field] of Object.entries(shape)) {
+    const path = `${name}.${key}`;
+    if (name === 'state' && isFields(field) && field.type === 'array') {
+      const cells = field.length as number;
+      const fits = Number.isInteger(cells) && cells >= 1 && cells <= limits.arrayLength;
+      demand(fits, `\`${path}\` cannot have length ${String(cells)}.`, `Give a whole number from 1 to ${limits.arrayLength}.`);
+      checkScalar(`${path}[]`, field.element);
+    } else {
+      checkScalar(path, field);
+    }
+  }
+}
+
+/** `fieldCount` is undefined for a termination test. */
+function checkOutcomes(outcomes: unknown, fieldCount: number | undefined): void {
+  const example = "Write `outcomes: [{ id: '0, 0', expect: 'acceptable' }]`.";
+  demand(Array.isArray(outcomes) && outcomes.length > 0, '`outcomes` must be a list with at least one entry.', example);
+  const graded = new Map<string | undefined, unknown>();
+  const claim = (id: string | undefined, expect: unknown) => {
+    const what = id === undefined ? 'The default outcome' : `The outcome '${id}'`;
+    demand((graded.get(id) ?? expect) === expect, `${what} is graded twice, differently.`, 'Keep one of the entries.');
+    graded.set(id, expect);
+  };
+  for (const rule of outcomes as unknown[]) {
+    demand(isFields(rule), 'An entry of `outcomes` is not an object.', example);
+    checkKeys(rule, ['id', 'expect', 'desc'], 'an outcome');
+    const known = (expectations as readonly unknown[]).includes(rule.expect);
+    demand(known, `\`expect\` cannot be '${String(rule.expect)}'.`, `Use '${expectations.join("', '")}'.`);
+    demand(rule.desc === undefined || typeof rule.desc === 'string', '`desc` must be a string.', example);
+    if (rule.id === undefined) claim(undefined, rule.expect);
+    for (const id of rule.id === undefined ? [] : [rule.id].flat()) {
+      if (id instanceof RegExp) continue;
+      demand(typeof id === 'string', 'An outcome `id` must be a string, a RegExp or a list of them.', example);
+      // An id that can never match would silently leave its outcome to the default.
+      const values = id.split(', ');
+      demand(
+        fieldCount === undefined ? id === TERMINATED || id === STALE : values.length === fieldCount && values.every(isPrintedValue),
+        `No outcome of this test can have the id '${id}'.`,
+        fieldCount === undefined
+          ? `A termination test has the ids ${TERMINATED} and ${STALE}.`
+          : `An id is the values of the ${fieldCount} result field(s), joined by a comma and a space.`,
+      );
+      claim(id, rule.expect);
+    }
+  }
+}
+
+const isPrintedValue = (text: string) => /^(true|false|0|-?[1-9]\d*)$/.test(text) || String(Number(text)) === text;
+
+/** Throws an InputError, as yet without a place, for the first thing wrong with a definition. */
+export function validate({ kind, definition }: Test): void {
+  const test: unknown = definition;
+  demand(isFields(test), `${kind}() takes one object.`, `Write \`${kind}({ name, state, result, actors })\`.`);
+  checkKeys(test, keysOf[kind], `a ${kind}() test`);
+  demand(typeof test.name === 'string' && test.name.trim() !== '', 'The test has no `name`.', 'Give it a non-empty string.');
+  demand(['undefined', 'string'].includes(typeof test.description), '`description` is not a string.', 'Give it text.');
+  const refs = test.refs ?? [];
+  demand(Array.isArray(refs) && refs.every((ref) => typeof ref === 'string'), '`refs` is malformed.', 'Give a list of URLs.');
+
+  const { actors } = test;
+  demand(Array.isArray(actors) && actors.length > 0, '`actors` must be a list of functions.', 'Give at least one.');
+  demand(actors.length <= limits.actors, `The test has ${actors.length} actors.`, `The limit is ${limits.actors}.`);
+  const optional = ['arbiter', 'signal', 'attach'].filter((key) => test[key] !== undefined);
+  const bodies = [...Array.from(actors, (body, at) => [`actors[${at}]`, body]), ...optional.map((key) => [key, test[key]])];
+  if (kind === 'stress') bodies.push(['state', test.state]);
+  for (const [name, body] of bodies) {
+    demand(typeof body === 'function', `\`${name}\` is not a function.`, 'Give it a function.');
+    demand(body.constructor === Function, `\`${name}\` is async or a generator.`, 'Samples run synchronously: use a plain function.');
+  }
+
+  if (kind === 'litmus') {
+    checkShape('state', test.state, limits.stateFields);
+    const params = test.params ?? {};
+    demand(isFields(params), '`params` must be an object.', 'Write it as `params: { limit: 3 }`.');
+    for (const tool of ['fence', 'compilerFence', 'pause']) {
+      demand(!Object.hasOwn(params, tool), `\`params.${tool}\` would hide \`t.${tool}()\`.`, 'Rename it.');
+    }
+  }
+
+  let fieldCount: number | undefined;
+  if (test.signal) {
+    demand(actors.length === 1, 'A test with a `signal` must have exactly one actor.', 'Remove the others.');
+    demand(!test.result && !test.arbiter, 'A test with a `signal` has no `result` and no `arbiter`.', 'Remove them.');
+  } else {
+    checkShape('result', test.result, limits.resultFields);
+    fieldCount = Object.keys(test.result as Fields).length;
+    demand(fieldCount > 0, '`result` has no fields.', 'Name what the actors report, as in `result: { seen: i32() }`.');
+  }
+  demand(kind === 'litmus' || test.outcomes, 'A stress() test needs `outcomes`.', 'No model can grade arbitrary JavaScript, so list them.');
+  if (test.outcomes !== undefined) checkOutcomes(test.outcomes, fieldCount);
+}

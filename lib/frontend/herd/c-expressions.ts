@@ -1,0 +1,37 @@
+// C's integer arithmetic, in terms of the program's operators.
+import { scalars, type ScalarName } from '../../define/scalars';
+import type { RoutineBuilder } from '../../program/builder';
+import { apply, cast, constant, isComparison } from '../../program/expressions';
+import type { Expression, Operator } from '../../program/program';
+import { toType } from './symbols';
+
+export interface Typed {
+  readonly type: ScalarName;
+  readonly value: Expression;
+}
+
+export const precedence: readonly (readonly string[])[] = [['||'], ['&&'], ['|'], ['^'], ['&'], ['==', '!='], ['<', '<=', '>', '>='], ['<<', '>>'], ['+', '-'], ['*', '/', '%']];
+
+export const convert = (type: ScalarName, from: Typed): Expression => (from.type === type ? from.value : cast(type, from.value));
+
+export const truthValue = (condition: Expression): Typed => ({ type: 'i32', value: apply('Number', condition) });
+
+export function literal(value: bigint): Typed {
+  const type = BigInt.asIntN(32, value) === value ? 'i32' : BigInt.asIntN(64, value) === value ? 'i64' : 'u64';
+  return { type, value: constant(toType(type, value)) };
+}
+
+const ranks: readonly ScalarName[] = ['i32', 'u32', 'i64', 'u64'];
+
+/** The usual arithmetic conversions. Signed overflow wraps. */
+export function binary(code: RoutineBuilder, operator: string, left: Typed, right: Typed): Typed {
+  const shift = operator === '<<' || operator === '>>';
+  const type = ranks[Math.max(0, ranks.indexOf(left.type), shift ? 0 : ranks.indexOf(right.type))];
+  const op = (operator === '==' || operator === '!=' ? `${operator}=` : operator) as Operator;
+  const [a, b] = [convert(type, left), convert(type, right)];
+  if (isComparison(op)) return truthValue(apply(op, a, b));
+  if (op === '/' || op === '%') code.check(apply('Boolean', b), 'an integer was divided by zero');
+  if (scalars[type].kind === 'bigint') return { type, value: cast(type, apply(op, a, shift ? apply('&', b, constant(63n)) : b)) };
+  const exact = op === '*' ? 'Math.imul' : op === '>>' && type === 'u32' ? '>>>' : op;
+  return { type, value: cast(type, apply(exact, a, b)) };
+}

@@ -1,0 +1,21 @@
+import type { Architecture, AssemblyRoutine, Routine } from '../../program/program';
+import type { Scanner } from './scanner';
+import type { RegisterNames, Symbols, Variable } from './symbols';
+
+/** A register whose final value is wanted, and the result field that takes it. */
+export interface Output {
+  readonly variable: Variable;
+  readonly field: number;
+}
+
+/** A parsed thread. It is finished once the condition has said which registers to report. */
+export interface Thread {
+  finish(outputs: readonly Output[]): { routine: Routine; assembly?: AssemblyRoutine };
+}
+
+/** One of the languages in which .litmus files are written. */
+export interface Dialect {
+  readonly arch?: Architecture;
+  readonly registers: RegisterNames;
+  parseThreads(scanner: Scanner, symbols: Symbols): Thread[];
+}

@@ -1,0 +1,122 @@
+// From a function object to its syntax tree and its place in the user's file.
+import { parseExpressionAt, type AnyNode, type Function as FunctionNode, type Node, type ObjectExpression, type Property } from 'acorn';
+import { remember } from '../../collections';
+import { InputError, type Place } from '../../errors';
+import { isTypeScript, loadedFiles, originalScript, transpiledScript, type Script } from './modules';
+
+export interface ParsedFunction {
+  readonly node: FunctionNode;
+  /** The names that it assigns to. Any other variable keeps its first value. */
+  readonly assigned: ReadonlySet<string>;
+  placeOf(node: Node): Place;
+}
+
+export function someNode(node: AnyNode, test: (node: AnyNode) => boolean): boolean {
+  if (test(node)) return true;
+  const isNode = (child: unknown): child is AnyNode => typeof (child as AnyNode | null)?.type === 'string';
+  return Object.values(node).flat().some((child) => isNode(child) && someNode(child, test));
+}
+
+interface Syntax {
+  readonly node: FunctionNode;
+  readonly assigned: ReadonlySet<string>;
+  /** Characters put before the function's text so that it parses. */
+  readonly prefix: number;
+}
+
+function parse(text: string): Syntax | undefined {
+  // A method's text, `name(s) { … }`, is an expression only inside an object.
+  for (const [before, after] of [['(', ')'], ['({', '})']]) {
+    try {
+      const parsed = parseExpressionAt(`${before}${text}${after}`, 0, { ecmaVersion: 'latest' });
+      const node = (before === '(' ? parsed : ((parsed as ObjectExpression).properties[0] as Property).value) as FunctionNode & AnyNode;
+      if (!('params' in node)) continue;
+      const assigned = new Set<string>();
+      someNode(node, (inner) => {
+        const target = inner.type === 'AssignmentExpression' ? inner.left : inner.type === 'UpdateExpression' && inner.argument;
+        if (target && target.type === 'Identifier') assigned.add(target.name);
+        return false;
+      });
+      return { node, assigned, prefix: before.length };
+    } catch {}
+  }
+  return undefined;
+}
+
+const syntaxes = new Map<string, Syntax | undefined>();
+
+function* scriptsNear(file: string): Generator<Script> {
+  for (const candidate of new Set([file, ...loadedFiles()])) {
+    try {
+      if (!isTypeScript(candidate)) yield originalScript(candidate);
+      yield transpiledScript(candidate);
+    } catch {}
+  }
+}
+
+interface Position {
+  readonly script: Script;
+  readonly offset: number;
+}
+
+const positions = new Map<string, Position | undefined>();
+
+/** Finds and parses the functions of the test defined at `origin`. */
+export class FunctionFinder {
+  private readonly parsed = new Map<unknown, ParsedFunction>();
+  private readonly timesSeen = new Map<string, number>();
+
+  constructor(readonly origin: Place) {}
+
+  /** Where the function's text stands. Twins are told apart by their order after the defining call. */
+  private locate(text: string): Position | undefined {
+    const twins = this.timesSeen.get(text) ?? 0;
+    this.timesSeen.set(text, twins + 1);
+    const { file, line = 1 } = this.origin;
+    return remember(positions, `${file}:${line}:${twins}:${text}`, () => {
+      for (const script of scriptsNear(file)) {
+        const from = script.file === file ? script.offsetOfLine(line) : 0;
+        let offset = script.code.indexOf(text, from);
+        for (let skipped = 0; skipped < twins && offset >= 0; skipped++) offset = Math.max(offset, script.code.indexOf(text, offset + 1));
+        if (offset < 0) offset = script.code.lastIndexOf(text, from);
+        if (offset >= 0) return { script, offset };
+      }
+      return undefined;
+    });
+  }
+
+  find(body: unknown): ParsedFunction {
+    return remember(this.parsed, body, () => {
+      const text = Function.prototype.toString.call(body);
+      const syntax = remember(syntaxes, text, () => parse(text));
+      if (!syntax) {
+        throw new InputError('A bound or built-in function has no source to translate.', 'Write it out as a function.', this.origin);
+      }
+      const position = this.locate(text);
+      const placeOf = (node: Node) => position?.script.placeAt(position.offset + node.start - syntax.prefix) ?? this.origin;
+      return { ...syntax, placeOf };
+    });
+  }
+
+  /** The function as the user wrote it, with its line's indentation removed. */
+  sourceOf(body: unknown): string {
+    const text = Function.prototype.toString.call(body);
+    const syntax = remember(syntaxes, text, () => parse(text));
+    if (!syntax) return text;
+    const { placeOf } = this.find(body);
+    const [first, last] = [syntax.node.start, syntax.node.end - 1].map((start) => placeOf({ start } as Node));
+    if (first === this.origin || !first.line || !last.line) return text;
+    const lines = sourceLines(first.file).slice(first.line - 1, last.line);
+    const indent = /^\s*/.exec(lines[0])![0];
+    return lines.map((line) => (line.startsWith(indent) ? line.slice(indent.length) : line)).join('\n');
+  }
+}
+
+const linesByFile = new Map<string, string[]>();
+
+export const sourceLines = (file: string): string[] => remember(linesByFile, file, () => originalScript(file).code.split(/\r?\n/));
+
+/** The name that the user wrote at a place. An imported name is spelled otherwise in the code that ran. */
+export function nameAt({ file, line, column }: Place): string | undefined {
+  return line && column ? /^[\p{ID_Continue}$]+/u.exec(sourceLines(file)[line - 1]?.slice(column - 1) ?? '')?.[0] : undefined;
+}

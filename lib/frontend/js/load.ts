@@ -1,0 +1,110 @@
+// From a TypeScript or JavaScript file to its tests.
+import { inspect } from 'node:util';
+import type { LitmusDefinition, StressDefinition, Test } from '../../define/definitions';
+import { findRule } from '../../define/outcomes';
+import { validate } from '../../define/validate';
+import { describePlace, InputError, messageOf, type Place } from '../../errors';
+import type { Field } from '../../program/program';
+import { canonicalJson, type LoadedTest } from '../test';
+import { exportedTests } from './exports';
+import { FunctionFinder } from './functions';
+import { fieldsOf, lowerLitmus } from './lower';
+import { importModule, placeInStack } from './modules';
+
+const IMPORT_SECONDS = 30;
+
+/** Imports a file without letting it end the process, write into our output, or wait for ever. */
+async function importGuarded(file: string): Promise<unknown> {
+  const [exit, write] = [process.exit, process.stdout.write];
+  process.exit = () => {
+    throw new Error('it called process.exit()');
+  };
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  let timer: NodeJS.Timeout | undefined;
+  const timeout = new Promise((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`it was still loading after ${IMPORT_SECONDS} s`)), IMPORT_SECONDS * 1000);
+  });
+  try {
+    return await Promise.race([importModule(file), timeout]);
+  } catch (error) {
+    const message = messageOf(error);
+    const syntax = /^ParseError: (?:.*?: )?([^]*?)\s*\n (.*):(\d+):(\d+)\s*$/.exec(message);
+    if (syntax) throw new InputError(`Syntax error: ${syntax[1]}`, 'Correct the file.', { file: syntax[2], line: +syntax[3], column: +syntax[4] + 1 });
+    const place = placeInStack((error as Error | null)?.stack) ?? { file };
+    throw new InputError(`The file failed on import: ${message.split('\nRequire stack')[0]}`, 'A test file must load without error.', place);
+  } finally {
+    clearTimeout(timer);
+    [process.exit, process.stdout.write] = [exit, write];
+  }
+}
+
+const printFields = (fields: readonly (Field & { length?: number })[]) =>
+  fields.map(({ name, type, initial, length }) => `${name}: ${type}(${initial || ''})${length ? `[${length}]` : ''}`).join(', ');
+
+/** The named functions of a definition, in reading order. */
+function functionsOf(definition: Partial<LitmusDefinition> | Partial<StressDefinition>): [string, unknown][] {
+  const { actors = [], arbiter, signal, state } = definition;
+  const named: [string, unknown][] = [
+    ['state', state],
+    ['attach', 'attach' in definition && definition.attach],
+    ...Object.entries(('params' in definition && definition.params) || {}).map(([name, value]): [string, unknown] => [`t.${name}`, value]),
+    ...actors.map((actor, index): [string, unknown] => [`actor ${index}`, actor]),
+    ['arbiter', arbiter],
+    ['signal', signal],
+  ];
+  return named.filter(([, body]) => typeof body === 'function');
+}
+
+function loadTest(test: Test, file: string, place: Place): LoadedTest {
+  validate(test);
+  const { name, description, refs, actors, signal, outcomes, result } = test.definition;
+  const functions = new FunctionFinder(place);
+  const program = test.kind === 'litmus' ? lowerLitmus(test.definition, functions) : undefined;
+  const params = Object.entries((test.kind === 'litmus' && test.definition.params) || {}).filter(([, value]) => typeof value !== 'function');
+  const results = fieldsOf(result);
+  const source = () =>
+    [
+      ...(program ? [`// state: ${printFields(program.locations)}`] : []),
+      ...(signal ? [] : [`// result: ${printFields(results)}`]),
+      ...params.map(([key, value]) => `// t.${key} = ${inspect(value, { breakLength: Infinity })}`),
+      ...functionsOf(test.definition).map(([role, body]) => `// ${role}\n${functions.sourceOf(body)}`),
+    ].join('\n');
+  return {
+    name,
+    file,
+    place,
+    description,
+    refs,
+    threads: actors.length + (signal ? 1 : 0),
+    termination: Boolean(signal),
+    results,
+    program,
+    source,
+    identity: () => canonicalJson([program ?? source(), outcomes?.map(({ id, expect }) => [id, expect])]),
+    idOf: (values) => values.join(', '),
+    grade:
+      outcomes &&
+      ((id) => {
+        const rule = findRule(outcomes, id);
+        return { expect: rule?.expect ?? 'unknown', desc: rule?.desc };
+      }),
+  };
+}
+
+export async function loadModuleTests(file: string): Promise<LoadedTest[]> {
+  const places = new Map<string, Place>();
+  const tests = exportedTests(await importGuarded(file)).map((test) => {
+    const place = placeInStack(test.origin.stack) ?? { file };
+    try {
+      const loaded = loadTest(test, file, place);
+      const twin = places.get(loaded.name);
+      if (twin) throw new InputError(`Two tests are named '${loaded.name}'; the other is at ${describePlace(twin)}.`, 'Give each a name of its own.');
+      places.set(loaded.name, place);
+      return loaded;
+    } catch (error) {
+      throw error instanceof InputError && !error.place ? new InputError(error.what, error.advice, place) : error;
+    }
+  });
+  // A module lists its exports by alphabet, but a file reads from the top.
+  return tests.sort((a, b) => (a.place.file === b.place.file ? (a.place.line ?? 0) - (b.place.line ?? 0) : 0));
+}

@@ -1,0 +1,69 @@
+// From a litmus() definition to a program.
+import type { LitmusDefinition } from '../../define/definitions';
+import { wrap } from '../../define/scalars';
+import type { ResultShape, ScalarType } from '../../define/types';
+import { addressOf } from '../../program/builder';
+import { constant } from '../../program/expressions';
+import type { Field, Location, Program, Routine } from '../../program/program';
+import { checkAssigned } from '../assigned';
+import { Context, type TestContext } from './context';
+import type { FunctionFinder } from './functions';
+import { StatementLowering } from './statements';
+
+const fieldOf = (name: string, { type, initial }: ScalarType): Field => ({ name, type, initial: wrap(type, initial) });
+
+export const fieldsOf = (shape: ResultShape = {}): Field[] => Object.entries(shape).map(([name, type]) => fieldOf(name, type));
+
+function lowerBody(test: TestContext, body: unknown): Context {
+  const context = new Context(test);
+  if (body) new StatementLowering(context).inline(body, [{ is: 'state' }, { is: 'result' }, { is: 'tools' }]);
+  context.code.at = undefined;
+  return context;
+}
+
+/** Result fields live in locals while a body runs, so that recording a result never stands between two accesses. */
+function finish({ code, resultLocals, test }: Context, role: 'actor' | 'arbiter'): Routine {
+  const prologue = code.nested(() => {
+    for (const [field, target] of resultLocals) {
+      if (role === 'actor') code.assign(target, constant(test.results[field].initial));
+      else code.emit({ kind: 'readResult', target, field });
+    }
+  });
+  code.statements.unshift(...prologue);
+  for (const [field, value] of resultLocals) code.emit({ kind: 'writeResult', field, value });
+  const routine = code.finish();
+  checkAssigned(routine);
+  return routine;
+}
+
+export function lowerLitmus(definition: LitmusDefinition, functions: FunctionFinder): Program {
+  const locations: Location[] = Object.entries(definition.state).map(([name, type]) =>
+    type.type === 'array' ? { ...fieldOf(name, type.element), length: type.length } : fieldOf(name, type),
+  );
+  const results = fieldsOf(definition.result);
+  const sharedResults = new Map<number, number>();
+  const stateIndex = new Map(locations.map(({ name }, index) => [name, index]));
+  const test: TestContext = { functions, params: definition.params ?? {}, locations, stateIndex, results, sharedResults };
+  const bodies = definition.signal ? [...definition.actors, definition.signal] : definition.actors;
+
+  let actors = bodies.map((body) => lowerBody(test, body));
+  const usersOf = (field: number) => actors.filter(({ resultLocals }) => resultLocals.has(field)).length;
+  // A result field that two actors touch is shared memory like any other, so it becomes a plain cell.
+  results.forEach((result, field) => {
+    if (usersOf(field) > 1) sharedResults.set(field, locations.push({ ...result, name: `r.${result.name}` }) - 1);
+  });
+  if (sharedResults.size > 0) actors = bodies.map((body) => lowerBody(test, body));
+  results.forEach((_, field) => usersOf(field) === 0 && actors[0].resultLocal(field));
+
+  const arbiter = definition.arbiter || sharedResults.size > 0 ? lowerBody(test, definition.arbiter) : undefined;
+  for (const [field, location] of sharedResults) {
+    arbiter?.code.emit({ kind: 'writeResult', field, value: arbiter.code.load(addressOf(location), 'plain') });
+  }
+  return {
+    locations,
+    results,
+    actors: actors.map((actor) => finish(actor, 'actor')),
+    arbiter: arbiter && finish(arbiter, 'arbiter'),
+    termination: Boolean(definition.signal),
+  };
+}

@@ -1,0 +1,75 @@
+// From the paths that a user names to tests.
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { naturalOrder, unique } from '../collections';
+import { InputError, messageOf } from '../errors';
+import { packagePath } from '../paths';
+import type { LoadedTest } from './test';
+
+const TEST_FILE = /\.(ts|mts|js|mjs|cjs|litmus)$/;
+const FOUND_IN_FOLDER = /\.(stress\.(ts|mts|js|mjs|cjs)|litmus)$/;
+
+/** A .litmus file that was refused. The others beside it still get their answers. */
+export interface Refusal {
+  readonly file: string;
+  readonly error: InputError;
+}
+
+export interface Selection {
+  readonly tests: LoadedTest[];
+  readonly refusals: Refusal[];
+}
+
+function filesIn(folder: string, visited: Set<string>): string[] {
+  if (visited.has(realpathSync(folder))) return [];
+  visited.add(realpathSync(folder));
+  const names = readdirSync(folder).filter((name) => !name.startsWith('.') && name !== 'node_modules');
+  return names.sort(naturalOrder).flatMap((name) => {
+    const path = join(folder, name);
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return filesIn(path, visited);
+    return FOUND_IN_FOLDER.test(name) ? [path] : [];
+  });
+}
+
+function filesAt(file: string): string[] {
+  if (!existsSync(file)) throw new InputError('There is no such file or folder.', 'Check the path.', { file });
+  try {
+    if (statSync(file).isDirectory()) return filesIn(file, new Set());
+  } catch (error) {
+    throw new InputError(`The folder cannot be read: ${messageOf(error)}.`, 'Check its permissions.', { file });
+  }
+  if (TEST_FILE.test(file)) return [file];
+  throw new InputError('This is not a test file.', 'Tests are in .ts, .mts, .js, .mjs, .cjs or .litmus files.', { file });
+}
+
+export const cataloguePath = packagePath('stress');
+
+/** Loads the tests under `paths` whose names match. No paths: the project's stress/ folder, else the catalogue. */
+export async function loadTests(paths: readonly string[], filter?: RegExp): Promise<Selection> {
+  const roots = paths.length > 0 ? paths : [existsSync('stress') ? 'stress' : cataloguePath];
+  const tests: LoadedTest[] = [];
+  const refusals: Refusal[] = [];
+  for (const file of unique(roots.flatMap((path) => filesAt(resolve(path))))) {
+    // Each frontend is loaded on first use, which keeps start-up short.
+    if (!file.endsWith('.litmus')) {
+      const { loadModuleTests } = await import('./js/load.js');
+      for (const test of await loadModuleTests(file)) tests.push(test);
+      continue;
+    }
+    try {
+      tests.push((await import('./herd/load.js')).loadLitmusFile(file));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.push({ file, error });
+    }
+  }
+
+  const matching = filter ? tests.filter(({ name }) => name.search(filter) >= 0) : tests;
+  if (matching.length > 0) return { tests: matching, refusals };
+  if (refusals.length > 0) {
+    if (refusals.length > 1) return { tests: [], refusals };
+    throw refusals[0].error;
+  }
+  if (tests.length > 0) throw new InputError(`No test's name matches ${String(filter)}.`, 'See the names with `weakmem list`.');
+  throw new InputError(`No tests were found in ${roots.join(', ')}.`, 'Export litmus() or stress() tests from a file named *.stress.ts; `weakmem init` writes one.');
+}

@@ -1,0 +1,50 @@
+import type { Expectation } from '../define/outcomes';
+import type { Value } from '../define/scalars';
+import type { Place } from '../errors';
+import type { Field, Program } from '../program/program';
+
+export interface Grade {
+  readonly expect: Expectation | 'unknown' | 'ungraded';
+  readonly desc?: string;
+}
+
+/** The final condition of a .litmus file. */
+export interface Condition {
+  readonly quantifier: 'exists' | '~exists' | 'forall';
+  readonly text: string;
+  holdsFor(id: string): boolean;
+}
+
+/** A test from any kind of file, ready to run or to model. */
+export interface LoadedTest {
+  readonly name: string;
+  readonly file: string;
+  readonly place: Place;
+  readonly description?: string;
+  readonly refs?: readonly string[];
+  /** Threads that race: the actors and, in a termination test, the signal. */
+  readonly threads: number;
+  readonly termination: boolean;
+  readonly results: readonly Field[];
+  /** Absent for a stress() test, which workers import by `file` and `name`. */
+  readonly program?: Program;
+  readonly condition?: Condition;
+  /** The text that people read. */
+  source(): string;
+  /** All that decides what the test does and how it is graded, free of paths and line numbers. */
+  identity(): string;
+  /** The id of an outcome, or undefined where a `filter` drops it. */
+  idOf(values: readonly Value[]): string | undefined;
+  /** Absent where the models are to grade. */
+  readonly grade?: (id: string) => Grade;
+}
+
+/** JSON for hashing: it keeps bigints, patterns and the sign of zero, and leaves out places. */
+export function canonicalJson(value: unknown): string {
+  return JSON.stringify(value, (key, inner: unknown) => {
+    if (key === 'at') return undefined;
+    if (Object.is(inner, -0)) return '-0';
+    const plain = typeof inner === 'number' ? Number.isFinite(inner) : typeof inner !== 'bigint' && !(inner instanceof RegExp);
+    return plain ? inner : `${typeof inner} ${String(inner)}`;
+  });
+}

@@ -1,0 +1,70 @@
+// Where compiled code is kept. What lies there gets executed, so no other user may be able to write to it.
+import { accessSync, constants, lstatSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, statSync, type Stats } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { remember } from '../collections';
+
+const MOST_BYTES = 256 << 20;
+const OTHERS_WRITE = 0o022;
+const STICKY = 0o1000;
+
+const user = process.getuid?.();
+
+/** Whether only this user can have written the file. */
+export const isPrivate = ({ uid, mode }: Stats): boolean => user === undefined || (uid === user && !(mode & OTHERS_WRITE));
+
+/** Whoever can write to a parent can swap the folder for another, unless that parent is sticky like /tmp. */
+function hasSafeParents(folder: string): boolean {
+  const parent = dirname(folder);
+  if (parent === folder || user === undefined) return true;
+  const { uid, gid, mode } = statSync(parent);
+  // Where each user has a group of their own, a umask of 002 is usual and lets nobody else in.
+  const open = mode & (gid === user ? 0o002 : OTHERS_WRITE) && !(mode & STICKY);
+  return (uid === user || uid === 0) && !open && hasSafeParents(parent);
+}
+
+function claim(root: string, name: string): string | undefined {
+  try {
+    mkdirSync(join(root, name), { recursive: true, mode: 0o700 });
+    const folder = realpathSync(join(root, name));
+    accessSync(folder, constants.W_OK);
+    return isPrivate(statSync(folder)) && hasSafeParents(folder) ? folder : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A private folder that is removed when the process exits. */
+export function scratchFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'weakmem-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+function cacheRoot(): string {
+  const { WEAKMEM_CACHE, XDG_CACHE_HOME } = process.env;
+  if (WEAKMEM_CACHE) return resolve(WEAKMEM_CACHE);
+  const base = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
+  return resolve(XDG_CACHE_HOME || join(homedir(), base), 'weakmem');
+}
+
+const folders = new Map<string, string>();
+
+/** A folder of the cache or, where that is read-only or not private, a scratch folder. */
+export function cacheFolder(name: string): string {
+  const root = cacheRoot();
+  return remember(folders, join(root, name), () => claim(root, name) ?? scratchFolder());
+}
+
+/** Removes the least recently used files of a folder until it is within its bound. */
+export function trimFolder(folder: string, mostBytes = MOST_BYTES): void {
+  const files = readdirSync(folder).flatMap((name) => {
+    const stats = lstatSync(join(folder, name), { throwIfNoEntry: false });
+    return stats ? [{ path: join(folder, name), used: stats.mtimeMs, bytes: Math.max(4096, stats.size / stats.nlink) }] : [];
+  });
+  let total = 0;
+  for (const { path, bytes } of files.sort((a, b) => b.used - a.used)) {
+    total += bytes;
+    if (total > mostBytes) rmSync(path, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,2 @@
+export * from './define/types';
+export { litmus, stress } from './define/definitions';

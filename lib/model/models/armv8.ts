@@ -1,0 +1,71 @@
+import { acquires, releases } from '../../define/orders';
+import { acyclic, atomicity, coherence, type Model } from '../axioms';
+import type { Event } from '../execution';
+import { seq, union } from '../relation';
+
+const traitOf = ({ statement }: Event) => (statement && 'trait' in statement ? statement.trait : undefined);
+const barrierOf = ({ statement }: Event) => (statement?.kind === 'fence' ? statement.barrier : undefined);
+
+/** One CAS instruction serves success and failure alike, so it acquires if either asks to. */
+const isAcquire = ({ order, statement }: Event) =>
+  statement?.kind === 'compareExchange' ? acquires(statement.order) || acquires(statement.failure) : acquires(order);
+
+/**
+ * Arm's multi-copy-atomic model (Pulte et al., POPL 2018; Arm Architecture Reference Manual, B2.3), with the
+ * manual's names. Acquire and seq_cst loads are LDAR, release and seq_cst stores STLR, read-modify-writes LSE
+ * atomics, an acquire fence DMB ISHLD, and any stronger fence DMB ISH.
+ */
+export const armv8: Model = {
+  title: 'Armv8',
+  level: 'hardware',
+  loadBuffering: true,
+  judge(e) {
+    const { po, poLoc, rmw, R, W, F } = e;
+    const M = union(R, W);
+    const Q = R.and(e.where((event) => traitOf(event) === 'acquire-pc'));
+    const A = R.and(e.where(isAcquire)).minus(Q);
+    const L = W.and(e.where(({ order }) => releases(order)));
+    const noReturn = e.where((event) => traitOf(event) === 'no-return');
+    const amo = seq(rmw, e.where((event) => traitOf(event) !== 'exclusive'));
+    const dmbFull = F.and(e.where(({ order }) => releases(order)));
+    const dmbLoad = F.and(e.where(({ order }) => order === 'acquire'));
+    const dmbStore = e.where((event) => barrierOf(event) === 'stores');
+    const isb = e.where((event) => barrierOf(event) === 'instructions');
+
+    // Dependencies also pass through memory, from a write to its local read successor.
+    const lrs = seq(W, poLoc, R).minus(seq(poLoc, W, poLoc));
+    const data = e.dependency(({ value }) => value.data);
+    const pickData = e.dependency(({ value }) => value.data | value.pick);
+    const [carried, pickCarried] = [data, pickData].map((step) => seq(step, lrs).star());
+    const addr = seq(carried, e.dependency(({ address }) => address.data));
+    const pickAddr = seq(pickCarried, e.dependency(({ address }) => address.data | address.pick));
+    const pickCtrl = seq(pickCarried, e.dependency(({ branches }) => branches.data | branches.pick));
+    const pick = union(seq(pickCarried, pickData), pickAddr, pickCtrl);
+
+    const lws = seq(poLoc, W);
+    const dob = union(addr, seq(union(addr, seq(carried, data)), lrs));
+    const pob = union(seq(pick, W), seq(pickAddr, po, W), seq(union(pickCtrl, seq(pickAddr, po)), isb, po));
+    const aob = union(rmw, seq(rmw, lrs, union(A, Q)));
+    const bob = union(
+      seq(po, dmbFull, po),
+      seq(R.minus(noReturn), po, dmbLoad, po),
+      seq(W, po, dmbStore, po, W),
+      seq(seq(A, amo, L).range(), po),
+      seq(L, po, A),
+      seq(union(A, Q), po),
+      seq(po, L),
+    );
+    const lob = seq(M, union(lws, dob, pob, aob, bob), M).plus();
+    const pickLob = seq(union(pickCarried, pickAddr), lob, W);
+    const hazard = seq(R, poLoc, R, e.across(e.fr));
+
+    return {
+      preserved: union(lob, pickLob),
+      axioms: {
+        internal: coherence(e),
+        atomicity: atomicity(e),
+        external: acyclic({ lob: union(lob, pickLob), rf: e.across(e.rf), co: e.across(e.co), fr: e.across(e.fr), hazard }),
+      },
+    };
+  },
+};

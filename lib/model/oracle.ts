@@ -1,0 +1,43 @@
+// What the models say of one test. Each model is searched once, when first asked.
+import { naturalOrder, remember } from '../collections';
+import type { Grade, LoadedTest } from '../frontend/test';
+import { models, type ModelName } from './models';
+import { search, type Answer, type SearchOptions } from './search';
+
+export type ModelledTest = LoadedTest & Required<Pick<LoadedTest, 'program'>>;
+
+export const isModelled = (test: LoadedTest): test is ModelledTest => test.program !== undefined;
+
+export const outcomesOf = (answer: Answer): string[] => [...answer.outcomes.keys()].sort(naturalOrder);
+
+export class Oracle {
+  readonly answers = new Map<ModelName, Answer>();
+
+  constructor(readonly test: ModelledTest) {}
+
+  ask(model: ModelName, options?: SearchOptions): Answer {
+    return remember(this.answers, model, () => search(this.test, models[model], options));
+  }
+
+  /** Whether the model allows the outcome, or undefined where the search was cut short before finding it. */
+  allows(model: ModelName, id: string): boolean | undefined {
+    const { outcomes, incomplete } = this.ask(model);
+    return outcomes.has(id) || (incomplete ? undefined : false);
+  }
+
+  /** The test's own grade, else the models': acceptable if sequentially consistent, interesting if merely allowed. */
+  grade(id: string, model: ModelName): Grade {
+    if (this.test.grade) return this.test.grade(id);
+    const [sequential, allowed] = [this.allows('sc', id), this.allows(model, id)];
+    if (sequential) return { expect: 'acceptable' };
+    if (allowed === false) return { expect: 'forbidden' };
+    return { expect: allowed && sequential === false ? 'interesting' : 'ungraded' };
+  }
+
+  /** The outcomes that the model allows and the test does not. */
+  violations(model: ModelName): string[] {
+    return outcomesOf(this.ask(model)).filter((id) => isFailing(this.grade(id, model)));
+  }
+}
+
+export const isFailing = ({ expect }: Grade): boolean => expect === 'forbidden' || expect === 'unknown';

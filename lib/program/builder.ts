@@ -1,0 +1,82 @@
+import type { AccessMode } from '../define/orders';
+import { scalars, type ValueKind } from '../define/scalars';
+import type { Place } from '../errors';
+import { constant } from './expressions';
+import type { Address, Block, Expression, Local, Location, Routine, Statement } from './program';
+
+export const addressOf = (location: number, index: Expression = constant(0)): Address => ({ location, index });
+
+/** Collects the statements of one routine. */
+export class RoutineBuilder {
+  /** The place given to the statements emitted next. */
+  at: Place | undefined;
+  /** The block being filled. */
+  statements: Statement[] = [];
+  private readonly locals: string[] = [];
+  private labels = 0;
+
+  constructor(readonly locations: readonly Location[]) {}
+
+  local(kind: ValueKind, name = ''): Local {
+    return { op: 'local', kind, id: this.locals.push(name) - 1 };
+  }
+
+  /** A local for a value read from `address`. */
+  localFor(address: Address): Local {
+    return this.local(scalars[this.locations[address.location].type].kind);
+  }
+
+  label(): number {
+    return this.labels++;
+  }
+
+  emit(statement: Statement): void {
+    this.statements.push({ at: this.at, ...statement });
+  }
+
+  assign(target: Local, value: Expression): void {
+    this.emit({ kind: 'assign', target, value });
+  }
+
+  /** The value in a local, which takes `name` if it has none. Without this, each use would repeat the expression. */
+  named(value: Expression, name: string): Expression {
+    if (value.op !== 'local') return this.hold(value, name);
+    this.locals[value.id] ||= name;
+    return value;
+  }
+
+  /** The expression's present value, whatever is assigned later. */
+  hold(value: Expression, name?: string): Expression {
+    if (value.op === 'const') return value;
+    const target = this.local(value.kind, name);
+    this.assign(target, value);
+    return target;
+  }
+
+  load(address: Address, order: AccessMode): Local {
+    const target = this.localFor(address);
+    this.emit({ kind: 'load', target, address, order });
+    return target;
+  }
+
+  check(condition: Expression, message: string): void {
+    if (condition.op !== 'const' || !condition.value) this.emit({ kind: 'check', condition, message });
+  }
+
+  when(condition: Expression, then: Block, otherwise: Block = []): void {
+    this.emit({ kind: 'if', condition, then, else: otherwise });
+  }
+
+  /** The statements that `fill` emits, as a block of their own. */
+  nested(fill: () => void): Statement[] {
+    const [outer, at] = [this.statements, this.at];
+    const inner: Statement[] = (this.statements = []);
+    fill();
+    [this.statements, this.at] = [outer, at];
+    return inner;
+  }
+
+  finish(): Routine {
+    return { locals: this.locals, body: this.statements };
+  }
+}

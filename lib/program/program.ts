@@ -1,0 +1,129 @@
+// The one intermediate form. Frontends write it; engines and models read it.
+import type { AccessMode, LoadOrder, MemoryOrder } from '../define/orders';
+import type { ScalarName, Value, ValueKind } from '../define/scalars';
+import type { Place } from '../errors';
+
+/** Each operator means what the JavaScript of the same spelling does. Its operands are all of one kind. */
+export type Operator =
+  | '+' | '-' | '*' | '/' | '%' | '&' | '|' | '^' | '<<' | '>>' | '>>>'
+  | '<' | '<=' | '>' | '>=' | '===' | '!=='
+  | 'neg' | '~' | '!' | 'Number' | 'BigInt' | 'Boolean'
+  | 'Math.min' | 'Math.max' | 'Math.abs' | 'Math.floor' | 'Math.ceil' | 'Math.trunc' | 'Math.imul';
+
+export interface Constant {
+  readonly op: 'const';
+  readonly kind: ValueKind;
+  readonly value: Value;
+}
+
+export interface Local {
+  readonly op: 'local';
+  readonly kind: ValueKind;
+  readonly id: number;
+}
+
+/** Expressions touch no memory and cannot fail: a `check` stands before any that could. */
+export type Expression =
+  | Constant
+  | Local
+  | { readonly op: 'wrap'; readonly kind: ValueKind; readonly type: ScalarName; readonly args: readonly [Expression] }
+  | { readonly op: Operator; readonly kind: ValueKind; readonly args: readonly Expression[] };
+
+export interface Address {
+  /** An index into `Program.locations`. */
+  readonly location: number;
+  /** Which cell of the location; already checked to be in range. */
+  readonly index: Expression;
+}
+
+export type UpdateOperation = 'exchange' | 'fetchAdd' | 'fetchSub' | 'fetchAnd' | 'fetchOr' | 'fetchXor';
+
+/** What only Arm assembly can say about an access: LDAPR, LDXR and STXR, and an atomic whose result is dropped. */
+export type ArmTrait = 'acquire-pc' | 'exclusive' | 'no-return';
+
+interface Access {
+  readonly address: Address;
+  readonly trait?: ArmTrait;
+}
+
+/** Values that go to memory have already been wrapped to the location's type. */
+export type Statement = { readonly at?: Place } & (
+  | { readonly kind: 'assign'; readonly target: Local; readonly value: Expression }
+  | ({ readonly kind: 'load'; readonly target: Local; readonly order: AccessMode } & Access)
+  // An exclusive store may fail, and says in `stored` whether it happened.
+  | ({ readonly kind: 'store'; readonly value: Expression; readonly order: AccessMode; readonly stored?: Local } & Access)
+  | ({
+      readonly kind: 'update';
+      readonly operation: UpdateOperation;
+      readonly target: Local;
+      readonly value: Expression;
+      readonly order: MemoryOrder;
+    } & Access)
+  | ({
+      readonly kind: 'compareExchange';
+      readonly target: Local;
+      readonly stored: Local;
+      readonly expected: Expression;
+      readonly value: Expression;
+      readonly order: MemoryOrder;
+      readonly failure: LoadOrder;
+      readonly weak: boolean;
+    } & Access)
+  | { readonly kind: 'fence'; readonly order: MemoryOrder; readonly barrier?: 'stores' | 'instructions' }
+  | { readonly kind: 'compilerFence' | 'pause' }
+  | { readonly kind: 'if'; readonly condition: Expression; readonly then: Block; readonly else: Block }
+  // A loop repeats until a `break` names it or a label around it.
+  | { readonly kind: 'loop' | 'block'; readonly label: number; readonly body: Block }
+  | { readonly kind: 'break' | 'continue'; readonly label: number }
+  // Ends the run with `message` unless the condition holds.
+  | { readonly kind: 'check'; readonly condition: Expression; readonly message: string }
+  | { readonly kind: 'readResult'; readonly target: Local; readonly field: number }
+  | { readonly kind: 'writeResult'; readonly field: number; readonly value: Expression }
+);
+
+export type Block = readonly Statement[];
+export type StatementOf<K extends Statement['kind']> = Statement & { readonly kind: K };
+export type AccessStatement = Extract<Statement, Access>;
+
+export interface Routine {
+  /** The names of its locals, by id. */
+  readonly locals: readonly string[];
+  readonly body: Block;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: ScalarName;
+  readonly initial: Value;
+}
+
+export interface Location extends Field {
+  /** Set for an array. */
+  readonly length?: number;
+}
+
+export type Architecture = 'x64' | 'arm64';
+
+/** One thread of an assembly test, as instructions rebuilt from their parsed form. */
+export interface AssemblyRoutine {
+  /** In GCC's extended-asm syntax, with registers as `%[name]` operands. */
+  readonly instructions: readonly string[];
+  readonly operands: readonly {
+    readonly name: string;
+    readonly constraint: string;
+    readonly initial: bigint | { readonly location: number };
+    /** The result field that takes the register's final value. */
+    readonly field?: number;
+  }[];
+}
+
+/** Each result field is written by exactly one actor, once. The arbiter may then read and replace it. */
+export interface Program {
+  readonly locations: readonly Location[];
+  readonly results: readonly Field[];
+  readonly actors: readonly Routine[];
+  readonly arbiter?: Routine;
+  /** A termination test: `actors` is the one actor and then the signal. */
+  readonly termination?: boolean;
+  readonly assembly?: { readonly arch: Architecture; readonly actors: readonly AssemblyRoutine[] };
+}
