@@ -1,2 +1,22 @@
-export * from './define/types';
+import type { Results } from './results/schema';
+import type { RunOptions } from './runner/options';
+
 export { litmus, stress } from './define/definitions';
+export { array, bool, f32, f64, i16, i32, i64, i8, u16, u32, u64, u8 } from './define/types';
+export { InputError } from './errors';
+
+export type { BoolCell, Cell, FloatCell, IntegerCell, State, Tools } from './define/cells';
+export type { LitmusBody, LitmusDefinition, LitmusTest, StressDefinition, StressTest, Test } from './define/definitions';
+export type { LoadOrder, MemoryOrder, StoreOrder } from './define/orders';
+export type { Expectation, OutcomeRule } from './define/outcomes';
+export type { ArrayType, Result, ScalarType } from './define/types';
+export type { Engine, Host, Outcome, Prediction, Results, Run, Status, Stressor, TestResult } from './results/schema';
+export type { Mode, Progress, RunOptions } from './runner/options';
+
+/** Does what `weakmem run` does, but prints and writes nothing. Bad input rejects with an InputError. */
+export async function run(options: RunOptions = {}): Promise<Results> {
+  const start = performance.now();
+  // Loaded on use: every test file imports this module, in every worker.
+  const { runTests } = await import('./runner/run.js');
+  return (await runTests(options, start)).results;
+}

@@ -225,8 +225,8 @@ export class Explorer {
       return resume(seen, comparison)(thread.resumed(id));
     }
     // After success the expected value and the value seen are equal, and a CPU may forward either one.
-    for (const forwarded of expected.data === 0n ? [expected] : [expected, seen]) {
-      this.write(index, cell, operand, joinTaints(operandTaint, comparison), id, resume(joinTaints(forwarded, comparison), comparison));
+    for (const forwarded of expected === untainted ? [comparison] : [joinTaints(expected, comparison), seen]) {
+      this.write(index, cell, operand, joinTaints(operandTaint, comparison), id, resume(forwarded, comparison));
     }
   }
 }

@@ -1,0 +1,22 @@
+export { DoubleAccumulator, DoubleAdder, LongAccumulator, LongAdder } from './adders';
+export { Arena, Struct } from './arena';
+export { AtomicIntegerArray, AtomicLongArray } from './arrays';
+export { CountDownLatch, SetOnceReference } from './latches';
+export { Mutex, SpinLock } from './locks';
+export { fence } from './orders';
+export { AtomicReference, AtomicReferenceArray } from './references';
+export { AtomicBoolean, AtomicInteger, AtomicLong } from './scalars';
+export { struct } from './struct-types';
+export { AtomicMarkableReference, AtomicStampedReference } from './tagged-references';
+export { AtomicIntegerFieldUpdater, AtomicLongFieldUpdater, AtomicReferenceFieldUpdater } from './updaters';
+export { AtomicView, atomicView } from './view';
+
+export type { Accumulation, StripedHandle } from './adders';
+export type { StructOf } from './arena';
+export type { Handle } from './handles';
+export type { AnyStruct, ArenaHandle, StructHandle } from './heap';
+export type { LoadOrder, MemoryOrder, StoreOrder } from './orders';
+export type { ReferenceHandle } from './references';
+export type { FieldType, StructType } from './struct-types';
+export type { UpdaterHandle } from './updaters';
+export type { ViewHandle } from './view';

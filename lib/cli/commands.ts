@@ -1,0 +1,108 @@
+// The command line's grammar. Each command's code is loaded only when it is chosen.
+import { Command, Option } from 'commander';
+import { readFileSync } from 'node:fs';
+import { modelNames } from '../model/models';
+import { packagePath } from '../paths';
+import { engines, stressors } from '../results/schema';
+import { modes } from '../runner/options';
+import { cpus, duration, listOf, pattern, repeated, shard, wholeNumber } from './flags';
+
+const format = (...choices: string[]) => new Option('--format <format>', 'what goes to standard output').choices(choices).default('text');
+const oneModel = () => new Option('--model <name>', "the model to ask (default: cpp20, or an assembly test's own)").choices(modelNames);
+
+/** `finish` receives the chosen command's exit status. */
+export function buildCommands(finish: (status: number) => void): Command {
+  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+  const program = new Command('weakmem')
+    .description('Races small concurrent tests on real cores, and checks what they do against memory models.')
+    .version(version)
+    .exitOverride()
+    .addHelpText('after', '\nExit status: 0 nothing failed, 1 a test failed or broke, 2 bad usage or input, 130 interrupted.');
+
+  const onTests = (name: string, description: string) =>
+    program
+      .command(name)
+      .description(description)
+      .argument('[paths...]', 'test files and folders (default: stress/, else the built-in catalogue)')
+      .option('-t, --test <regex>', 'only tests whose names match', pattern);
+
+  onTests('run', 'race tests, and grade what they do')
+    .addOption(new Option('-m, --mode <mode>', 'how many configurations, and how much time').choices(Object.keys(modes)).default('default'))
+    .option('--time <time>', 'the budget for the whole run, such as 90s or 10m', duration)
+    .option('-c, --cpus <cpus>', 'how many CPUs to use, or a list of their ids', cpus)
+    .option('-v, --verbose', 'show every configuration of every test')
+    .option('--engine <list>', `among ${engines.join(', ')} (default: all)`, listOf(engines))
+    .option('--stressor <list>', `among ${stressors.join(', ')} (default: all)`, listOf(stressors))
+    .option('--seed <n>', 'seeds the shuffles and the search for settings', wholeNumber)
+    .option('--shard <i/n>', 'run only this part of the tests', shard)
+    .option('--bail', 'stop at the first failure')
+    .option('--fail-inconclusive', 'exit with 1 if a test did not really race')
+    .option('--fail-predicted', 'fail a test whose forbidden outcome ARM allows')
+    .option('--asm', "record and show each actor's machine code")
+    .option('--out <dir>', 'where results.json, index.html and junit.xml go', 'weakmem-results')
+    .addOption(format('text', 'json', 'herd'))
+    .action(async (paths, flags) => finish(await (await import('./run.js')).runCommand(paths, flags)));
+
+  onTests('list', 'name the tests')
+    .option('--shard <i/n>', 'only this part of the tests', shard)
+    .option('-v, --verbose', 'show descriptions')
+    .addOption(format('text', 'json'))
+    .action(async (paths, flags) => finish(await (await import('./model.js')).listCommand(paths, flags)));
+
+  onTests('model', 'say which outcomes each memory model allows')
+    .option('--model <list>', `among ${modelNames.join(', ')} (default: all that apply)`, listOf(modelNames))
+    .addOption(format('text', 'json', 'herd'))
+    .action(async (paths, flags) => finish(await (await import('./model.js')).modelCommand(paths, flags)));
+
+  onTests('explain', 'show the execution that allows an outcome, or the cycle that forbids it')
+    .option('--outcome <id>', "such as '0, 0' (default: the test's notable outcomes)", repeated)
+    .addOption(oneModel())
+    .option('--svg <file>', 'also write the execution as a graph')
+    .option('--asm', "also race the test briefly, and show each actor's machine code")
+    .addOption(format('text', 'json', 'svg'))
+    .action(async (paths, flags) => finish(await (await import('./explain.js')).explainCommand(paths, flags)));
+
+  onTests('fix', 'find the weakest orders or fences that rule out forbidden outcomes')
+    .option('--outcome <id>', 'rule out this outcome too', repeated)
+    .addOption(oneModel())
+    .addOption(format('text', 'json'))
+    .action(async (paths, flags) => finish(await (await import('./explain.js')).fixCommand(paths, flags)));
+
+  program
+    .command('compare')
+    .description("put hosts side by side, or one host beside Arm's model")
+    .argument('<files...>', 'results files')
+    .addOption(format('text', 'json', 'markdown', 'md', 'html'))
+    .action(async (files, flags) => finish((await import('./results.js')).compareCommand(files, flags)));
+
+  program
+    .command('merge')
+    .description('join the results of shards and machines')
+    .argument('<files...>', 'results files')
+    .option('--out <dir>', 'where the merged results and reports go', 'weakmem-merged')
+    .addOption(format('text', 'json'))
+    .action(async (files, flags) => finish(await (await import('./results.js')).mergeCommand(files, flags)));
+
+  program
+    .command('report')
+    .description('make index.html and junit.xml from a results file')
+    .argument('[file]', 'a results file', 'weakmem-results/results.json')
+    .option('--out <dir>', 'where they go (default: beside the file)')
+    .option('-v, --verbose', 'show every configuration of every test')
+    .addOption(format('text', 'json', 'herd'))
+    .action(async (file, flags) => finish(await (await import('./results.js')).reportCommand(file, flags)));
+
+  program
+    .command('init')
+    .description('write a first test and an npm script into this project')
+    .option('--ci', 'also write a GitHub Actions workflow')
+    .action(async (flags) => finish((await import('./init.js')).initCommand(flags)));
+
+  program
+    .command('doctor')
+    .description('check whether this machine can show weak outcomes')
+    .addOption(format('text', 'json'))
+    .action(async (flags) => finish(await (await import('./doctor.js')).doctorCommand(flags)));
+
+  return program;
+}

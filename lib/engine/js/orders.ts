@@ -1,0 +1,31 @@
+// What a process and its workers say to each other.
+import { routineName } from '../../program/walk';
+import type { Plan, ScriptJob, StressJob } from '../trial';
+import { PHASE, phases, seatOf } from './memory';
+import type { Share } from './race';
+
+export interface WorkerSetup {
+  readonly thread: number;
+  readonly memory: SharedArrayBuffer;
+}
+
+export type Order =
+  | { readonly is: 'load'; readonly job: ScriptJob | StressJob }
+  | { readonly is: 'makeStates' }
+  | { readonly is: 'adoptStates'; readonly states: readonly unknown[] }
+  | { readonly is: 'trial'; readonly plan: Plan };
+
+export interface Report {
+  readonly share?: Share;
+  readonly states?: readonly unknown[];
+  readonly check?: number;
+  readonly failure?: string;
+}
+
+/** The routine that a thread is in: its own actor, or the arbiter. */
+export const routineOf = (words: Int32Array, thread: number, threads: number): number => (words[seatOf(thread) + PHASE] === phases.arbiter ? threads : thread);
+
+export function describeRole(words: Int32Array, thread: number, { threads, termination }: ScriptJob | StressJob): string {
+  const name = routineName(routineOf(words, thread, threads), threads, termination);
+  return words[seatOf(thread) + PHASE] === phases.attach ? `\`attach\` of ${name}` : name;
+}

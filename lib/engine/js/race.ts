@@ -1,0 +1,123 @@
+// One worker's part in a trial, in the same steps as native/harness/race.cc.
+import { Random } from '../../random';
+import type { Plan } from '../trial';
+import { NEXT_EPOCH, OVERLAPPED_STRIDES, PHASE, phases, seatOf, STALL_START } from './memory';
+import { idle, meet } from './rendezvous';
+import type { Subject } from './subject';
+import { Tally } from './tally';
+
+/** An epoch's strides are the bits of one word. */
+const MOST_STRIDES = 32;
+
+export interface Share {
+  readonly rows: readonly number[];
+  readonly counts: readonly number[];
+  readonly overlapped: number;
+  readonly full: boolean;
+}
+
+export class FailedCheck extends Error {
+  constructor(readonly check: number) {
+    super('a check failed');
+  }
+}
+
+export function vouch(check: number): void {
+  if (check !== 0) throw new FailedCheck(check);
+}
+
+export class Racer {
+  private readonly random: Random;
+  private readonly threads: number;
+  private readonly epoch: number;
+  private readonly deadline: number;
+  private epochStart = performance.now();
+  private stalls = 0;
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly plan: Plan,
+    private readonly me: number,
+    private readonly words: Int32Array,
+  ) {
+    this.random = new Random(plan.seed, me);
+    this.threads = plan.cpus.length;
+    this.epoch = Math.min(plan.epoch, subject.capacity, MOST_STRIDES * plan.stride);
+    this.deadline = this.epochStart + plan.milliseconds;
+  }
+
+  private meet(): boolean {
+    return meet(this.words, this.me, this.threads, this.plan.crowded);
+  }
+
+  race(columns: number): Share {
+    const { subject, me, threads, words } = this;
+    const tally = new Tally(words, columns);
+    let overlapped = 0;
+    subject.reset(me, threads, this.epoch);
+    for (let samples = 0; ; ) {
+      if (me === 0) words[NEXT_EPOCH] = this.nextEpoch(samples);
+      this.meet();
+      if (me === 0) overlapped += this.overlappedSamples(samples);
+      samples = words[NEXT_EPOCH];
+      if (samples === 0) return { rows: tally.rows, counts: tally.counts, overlapped, full: tally.full };
+      this.runEpoch(samples, tally);
+    }
+  }
+
+  private nextEpoch(last: number): number {
+    const now = performance.now();
+    const took = now - this.epochStart;
+    this.epochStart = now;
+    if (last === 0) return 1;
+    if (now >= this.deadline) return 0;
+    return took > 20 ? (last + 1) >> 1 : Math.min(took < 2 ? 4 * last : last, this.epoch);
+  }
+
+  private overlappedSamples(samples: number): number {
+    const { stride } = this.plan;
+    let [strides, overlapped] = [-1, 0];
+    for (let thread = 0; thread < this.threads; thread++) strides &= this.words[seatOf(thread) + OVERLAPPED_STRIDES];
+    for (let begin = 0; begin < samples; begin += stride, strides >>>= 1) overlapped += (strides & 1) * Math.min(stride, samples - begin);
+    return overlapped;
+  }
+
+  private runEpoch(samples: number, tally: Tally): void {
+    const { subject, me, threads, words } = this;
+    const seat = seatOf(me);
+    const [begin, end] = [Math.floor((samples * me) / threads), Math.floor((samples * (me + 1)) / threads)];
+    if (subject.attach) {
+      words[seat + PHASE] = phases.attach;
+      subject.attach(samples, begin, end);
+      words[seat + PHASE] = phases.actor;
+      this.meet();
+    }
+    words[seat + OVERLAPPED_STRIDES] = this.runStrides(samples);
+    if (subject.arbitrate) {
+      words[seat + PHASE] = phases.arbiter;
+      vouch(subject.arbitrate(begin, end));
+      words[seat + PHASE] = phases.actor;
+    }
+    tally.add(begin, end);
+    if (subject.arbitrate) this.meet();
+    subject.reset(me, threads, samples);
+  }
+
+  private runStrides(samples: number): number {
+    const { subject, words } = this;
+    const { stride, burst, stallStores, jitter } = this.plan;
+    let overlapped = 0;
+    for (let begin = 0, bit = 1; begin < samples; bit <<= 1) {
+      if (jitter > 0) idle(words, this.random.below(jitter));
+      for (const end = Math.min(begin + stride, samples); begin < end; ) {
+        const pause = Math.min(begin + burst, end);
+        // JavaScript cannot evict a line, so every stall is a store to a line that all threads write.
+        for (let store = 0; store < stallStores; store++) words[STALL_START + (Math.imul((this.stalls = (this.stalls + 1) & 255), 2 * this.stalls + 101) & 255) * 96] = 1;
+        vouch(subject.run(begin, pause));
+        begin = pause;
+      }
+      if (this.meet()) overlapped |= bit;
+    }
+    return overlapped;
+  }
+}

@@ -1,0 +1,37 @@
+// The rendezvous of native/harness/rendezvous.h, for workers.
+import { PROGRESS, seatOf } from './memory';
+
+const PATIENT_SPINS = 1 << 16;
+const NAP_MS = 0.02;
+
+/** Taken before the worker wraps it to watch the user's calls. */
+const { wait } = Atomics;
+
+export const nap = (words: Int32Array, index: number, seen: number, milliseconds: number): void => void wait(words, index, seen, milliseconds);
+
+/** Waits until a word has reached `wanted`. JavaScript cannot yield, so a long wait naps. */
+export function awaitWord(words: Int32Array, index: number, wanted: number, crowded: boolean): void {
+  for (let spins = crowded ? PATIENT_SPINS - 64 : 0; ; spins++) {
+    const seen = Atomics.load(words, index);
+    if (seen >= wanted) return;
+    if (spins > PATIENT_SPINS) nap(words, index, seen, NAP_MS);
+  }
+}
+
+/** Waits for all. Returns whether all had left the previous rendezvous by the time this thread arrived. */
+export function meet(words: Int32Array, me: number, threads: number, crowded: boolean): boolean {
+  const mine = seatOf(me) + PROGRESS;
+  const turn = (words[mine] | 1) + 1;
+  Atomics.store(words, mine, turn);
+  if (crowded) Atomics.notify(words, mine);
+  let allHadLeft = true;
+  for (let other = 0; other < threads; other++) if (Atomics.load(words, seatOf(other) + PROGRESS) < turn - 1) allHadLeft = false;
+  for (let other = 0; other < threads; other++) awaitWord(words, seatOf(other) + PROGRESS, turn, crowded);
+  Atomics.store(words, mine, turn + 1);
+  return allHadLeft;
+}
+
+/** Burns time in a way that V8 cannot remove. */
+export function idle(words: Int32Array, turns: number): void {
+  for (let turn = 0; turn < turns; turn++) if (words[words.length - 1] !== 0) return;
+}

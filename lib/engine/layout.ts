@@ -1,0 +1,108 @@
+// From a setting to the plan of a trial: where cells lie, who resets them, and where actors run.
+import { groupBy, range } from '../collections';
+import { scalars, type ScalarName, type Value } from '../define/scalars';
+import type { Location, Program } from '../program/program';
+import { accessesOf } from '../program/walk';
+import { Random } from '../random';
+import type { Setting } from './settings';
+import { BY_SLICES, BY_TURNS, type Plan, type Region } from './trial';
+
+/** More state than this only leaves the caches. */
+const USEFUL_BYTES = 2 << 20;
+
+const roundUp = (value: number, multiple: number) => Math.ceil(value / multiple) * multiple;
+
+/** The offsets of locations laid side by side, each at its own alignment, and their total size. */
+export function pack(locations: readonly Location[]): { offsets: number[]; bytes: number } {
+  let bytes = 0;
+  const offsets = locations.map(({ type, length = 1 }) => {
+    const offset = roundUp(bytes, scalars[type].bytes);
+    bytes = offset + length * scalars[type].bytes;
+    return offset;
+  });
+  return { offsets, bytes };
+}
+
+function writeCell(view: DataView, offset: number, type: ScalarName, value: Value): void {
+  if (type === 'f32') view.setFloat32(offset, Number.isNaN(value) ? NaN : Number(value), true);
+  else if (type === 'f64') view.setFloat64(offset, Number.isNaN(value) ? NaN : Number(value), true);
+  else for (let byte = 0; byte < scalars[type].bytes; byte++) view.setUint8(offset + byte, Number((BigInt(value) >> BigInt(8 * byte)) & 0xffn));
+}
+
+function imageOf(locations: readonly Location[], step: number): Uint8Array {
+  const image = new Uint8Array(Math.max(64, step));
+  const view = new DataView(image.buffer);
+  const { offsets } = pack(locations);
+  locations.forEach(({ type, initial, length = 1 }, at) => {
+    if (Object.is(initial, 0)) return;
+    for (let start = offsets[at]; start < image.length; start += step) {
+      for (let cell = 0; cell < length; cell++) writeCell(view, start + cell * scalars[type].bytes, type, initial);
+    }
+  });
+  return image;
+}
+
+export interface Machine {
+  /** The usable CPUs, grouped by physical core. */
+  readonly cores: readonly (readonly number[])[];
+  readonly cacheLine: number;
+}
+
+export function placeActors(cores: Machine['cores'], placement: number, actors: number): number[] {
+  const first = Math.floor(((placement >> 1) * cores.length) / 3);
+  // Later placements skip ahead, to reach cores that share no cache with the first.
+  const rotated = [cores[0], ...cores.slice(1 + first), ...cores.slice(1, 1 + first)];
+  const order = placement % 2 === 1 ? rotated.flat() : range(Math.max(...cores.map(({ length }) => length))).flatMap((sibling) => rotated.flatMap((core) => core[sibling] ?? []));
+  const random = new Random(placement);
+  // Where actors must share CPUs, which of them do decides which pairs can race.
+  const seats = range(actors).map((actor) => ({ seat: actor % order.length, rank: placement > 0 && actors > order.length ? random.next() : actor }));
+  return seats.sort((a, b) => a.rank - b.rank).map(({ seat }) => order[seat]);
+}
+
+export class Planner {
+  private readonly locations: readonly Location[];
+  private readonly accesses: { actor: number; location: number; reads: boolean }[];
+
+  /** With `fixedOffsets`, the code was compiled for one record, so that the compiler knows its cells apart. */
+  constructor(
+    program: Program | undefined,
+    private readonly threads: number,
+    private readonly machine: Machine,
+    private readonly fixedOffsets: boolean,
+  ) {
+    this.locations = program?.locations ?? [];
+    this.accesses = (program?.actors ?? []).flatMap((routine, actor) => accessesOf(routine).map(({ address, kind }) => ({ actor, location: address.location, reads: kind === 'load' })));
+  }
+
+  private ownerOf({ reset }: Setting, group: readonly number[], random: Random): number {
+    if (reset === 'seeded') return random.below(this.threads + 2) - 2;
+    if (reset === 'slices' || reset === 'turns') return reset === 'slices' ? BY_SLICES : BY_TURNS;
+    const users = this.accesses.filter(({ location, reads }) => group.includes(location) && reads === (reset === 'reader'));
+    return users.length > 0 ? random.pick(users).actor : BY_SLICES;
+  }
+
+  plan(setting: Setting): Omit<Plan, 'seed' | 'milliseconds'> {
+    const { cores, cacheLine } = this.machine;
+    const random = new Random(setting.variant);
+    const layout = this.fixedOffsets ? 'record' : setting.layout;
+    const groups = [...groupBy(range(this.locations.length), (index) => (layout === 'record' ? 0 : layout === 'columns' ? index : random.below(2))).values()];
+    const members = groups.map((group) => group.map((index) => this.locations[index]));
+    const packed = members.map(pack);
+    const least = Math.max(4, setting.spacing * cacheLine, ...packed.map(({ bytes }) => bytes));
+    const step = least > 64 ? roundUp(least, 64) : 2 ** Math.ceil(Math.log2(least));
+    const epoch = Math.max(1, Math.min(setting.epoch, Math.floor(USEFUL_BYTES / (step * Math.max(1, groups.length)))));
+    // The odd number of lines between regions keeps them out of each other's cache sets.
+    const span = roundUp(epoch * step, cacheLine) + 5 * cacheLine;
+
+    const offsets: number[] = [];
+    const regions = groups.map((group, at): Region => {
+      group.forEach((location, member) => (offsets[location] = at * span + packed[at].offsets[member]));
+      return { offset: at * span, owner: this.ownerOf(setting, group, random), image: imageOf(members[at], step), used: packed[at].bytes };
+    });
+    const stride = Math.min(setting.stride, epoch);
+    const { stall, jitter } = setting;
+    const cpus = placeActors(cores, setting.placement, this.threads);
+    const stalling = stall === 'none' ? { burst: stride, stallStores: 0 } : { burst: Math.min(setting.burst, stride), stallStores: setting.stallStores };
+    return { step, offsets, regions, epoch, stride, stall, ...stalling, jitter, cpus, crowded: this.threads > cores.flat().length };
+  }
+}

@@ -1,0 +1,140 @@
+// Compiles tests in batches, since starting the compiler costs more than a test does.
+import { spawn } from 'node:child_process';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { groupBy, range, remember } from '../../collections';
+import { messageOf } from '../../errors';
+import { scratchFolder } from '../../host/cache';
+import type { Compiler } from '../../host/compilers';
+import { systemFile } from '../../host/system-files';
+import { packagePath } from '../../paths';
+import type { Program } from '../../program/program';
+import { routinesOf } from '../../program/walk';
+import { generateCpp, SYMBOL, translationUnit, type Freedom } from './codegen';
+import { hashOf, LibraryCache } from './library-cache';
+
+const MOST_IN_BATCH = 48;
+const HEADERS = ['actor/abi.h', 'actor/actor.h', 'actor/bigint.h', 'platform/cpu.h'];
+
+export interface Toolchain {
+  readonly compiler: Compiler;
+  readonly flags: readonly string[];
+  readonly freedom: Freedom;
+}
+
+/** One program under one toolchain. Building it sets `library` or `failure`. */
+export interface Unit {
+  readonly toolchain: Toolchain;
+  readonly symbol: string;
+  readonly text: string;
+  library?: string;
+  /** `toolchain` is set where the compiler cannot build anything. */
+  failure?: { readonly message: string; readonly toolchain: boolean };
+}
+
+function requiredFlags(): string[] {
+  // The models take Arm's read-modify-writes to be the LSE instructions, so use them where the CPU has them.
+  const lse = process.arch === 'arm64' && /^Features.*\batomics\b/m.test(systemFile('/proc/cpuinfo'));
+  // JavaScript never fuses a multiplication with an addition, and a cell is accessed both plainly and atomically.
+  return ['-std=c++17', '-fPIC', '-fvisibility=hidden', '-ffp-contract=off', '-fno-strict-aliasing', '-w', ...(lse ? ['-march=armv8.1-a'] : [])];
+}
+
+export class Builder {
+  private readonly cache = new LibraryCache();
+  private readonly flags = requiredFlags();
+  private readonly basis = hashOf([process.arch, ...this.flags, ...HEADERS.map((name) => readFileSync(packagePath('native', name), 'utf8'))].join('\n'));
+  private readonly units = new Map<string, Unit>();
+  private readonly usable = new Map<Toolchain, Promise<string | undefined>>();
+  private scratch?: string;
+  private built = 0;
+
+  constructor(
+    private readonly parallelism: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  unitFor(program: Program, toolchain: Toolchain): Unit {
+    const text = generateCpp(program, toolchain.freedom);
+    const symbol = `wm${hashOf([this.basis, toolchain.compiler.identity, ...toolchain.flags, text].join('\n'))}`;
+    return remember(this.units, symbol, () => ({ toolchain, symbol, text: text.replaceAll(SYMBOL, symbol), library: this.cache.find(symbol) }));
+  }
+
+  /** Runs the compiler on `units`, and returns what it printed. */
+  private invoke({ compiler, flags }: Toolchain, units: readonly Unit[], output: readonly string[]): Promise<string> {
+    const [program, ...given] = compiler.command;
+    const args = [...given, ...this.flags, ...flags, '-I', packagePath('native'), '-x', 'c++', '-', ...output];
+    return new Promise((resolve, reject) => {
+      this.signal?.throwIfAborted();
+      // In a group of its own, so that its subprocesses can be ended with it.
+      const child = spawn(program, args, { detached: true, env: { ...process.env, TMPDIR: (this.scratch ??= scratchFolder()) } });
+      const kill = () => {
+        try {
+          process.kill(-child.pid!, 'SIGKILL');
+        } catch {}
+      };
+      this.signal?.addEventListener('abort', kill);
+      let [printed, complaints] = ['', ''];
+      child.stdout.setEncoding('utf8').on('data', (text: string) => (printed += text));
+      child.stderr.setEncoding('utf8').on('data', (text: string) => (complaints += text));
+      child.stdin.on('error', () => undefined).end(translationUnit(units.map(({ text }) => text)));
+      child.on('error', reject).on('close', (status) => {
+        this.signal?.removeEventListener('abort', kill);
+        const complaint = /^.*error.*$/im.exec(complaints)?.[0] ?? (complaints.split('\n')[0] || `exit status ${status}`);
+        if (status === 0) resolve(printed);
+        else reject(new Error(`${compiler.name} failed: ${complaint.slice(0, 300)}`));
+      });
+    });
+  }
+
+  private async link(toolchain: Toolchain, units: readonly Unit[]): Promise<Buffer> {
+    const file = join((this.scratch ??= scratchFolder()), `${this.built++}.so`);
+    await this.invoke(toolchain, units, ['-shared', '-pipe', '-o', file]);
+    const bytes = readFileSync(file);
+    rmSync(file);
+    return bytes;
+  }
+
+  private async buildBatch(units: readonly Unit[]): Promise<void> {
+    const { toolchain } = units[0];
+    try {
+      const library = this.cache.store(units.map(({ symbol }) => symbol), await this.link(toolchain, units));
+      for (const unit of units) unit.library = library;
+    } catch (error) {
+      if (this.signal?.aborted) return;
+      const broken = await remember(this.usable, toolchain, () => this.link(toolchain, []).then(() => undefined, messageOf));
+      if (broken || units.length === 1) {
+        for (const unit of units) unit.failure = { message: broken ?? messageOf(error), toolchain: Boolean(broken) };
+        return;
+      }
+      // One test that does not compile must not take the others with it.
+      for (const half of [units.slice(0, units.length >> 1), units.slice(units.length >> 1)]) await this.buildBatch(half);
+    }
+  }
+
+  /** Builds what the cache lacks. If the signal aborts, some units are left with neither library nor failure. */
+  async build(wanted: readonly Unit[]): Promise<void> {
+    const missing = [...new Set(wanted)].filter(({ library, failure }) => !library && !failure);
+    if (missing.length === 0) return;
+    const size = Math.min(MOST_IN_BATCH, Math.max(6, Math.ceil(missing.length / this.parallelism)));
+    const batches = [...groupBy(missing, ({ toolchain }) => toolchain).values()].flatMap((units) =>
+      range(Math.ceil(units.length / size)).map((at) => units.slice(at * size, (at + 1) * size)),
+    );
+    await Promise.all(
+      range(this.parallelism).map(async () => {
+        for (let batch = batches.shift(); batch; batch = batches.shift()) await this.buildBatch(batch);
+      }),
+    );
+    if (this.built <= 16) this.cache.trim();
+  }
+
+  /** The assembly that the compiler makes of each routine. */
+  async machineCode(program: Program, toolchain: Toolchain): Promise<string[]> {
+    const unit = this.unitFor(program, toolchain);
+    const listing = await this.invoke(toolchain, [unit], ['-S', '-o', '-']);
+    return routinesOf(program).map((_, index) => {
+      const [, body = ''] = new RegExp(`^_?${unit.symbol}_${index}:([^]*?)\\.cfi_endproc`, 'm').exec(listing) ?? [];
+      const lines = body.split('\n').filter((line) => /^(\s+[a-z]|\.?L(BB[\d_]+|\d+):|\s*\d+:)/.test(line));
+      return lines.map((line) => line.replace(/\s+(#\s|\/\/).*$/, '').replace(/^\s+/, '  ').replaceAll('\t', ' ')).join('\n');
+    });
+  }
+}

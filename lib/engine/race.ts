@@ -1,0 +1,92 @@
+// Runs one job for its time: trial after trial, as the search for settings directs.
+import { remember } from '../collections';
+import { STALE, TERMINATED } from '../define/outcomes';
+import type { LoadedTest } from '../frontend/test';
+import type { Program } from '../program/program';
+import { routineName, routinesOf } from '../program/walk';
+import type { Random } from '../random';
+import { describeCheck } from './checks';
+import { columnCount, decodeRow } from './columns';
+import type { Planner } from './layout';
+import { Breakdown, type EngineProcess } from './process';
+import { MOST_OUTCOMES, type Findings, type Job } from './trial';
+import { OVERLAP, Tuner, type Goal } from './tuner';
+
+export interface Race {
+  readonly test: LoadedTest;
+  /** The program that the job was made from. */
+  readonly program?: Program;
+  readonly job: Job;
+  readonly planner: Planner;
+  readonly random: Random;
+  /** It ends at this time on the clock of `performance.now()`, but has at least `leastMs` once it is open. */
+  readonly until: number;
+  readonly leastMs: number;
+  isWeak(id: string): boolean;
+  /** Whether seeing this outcome ends the race. */
+  endsAt(id: string): boolean;
+}
+
+export interface Counts {
+  readonly outcomes: Map<string, number>;
+  /** Samples that a `filter` dropped. */
+  filtered: number;
+  overlapped: number;
+  seconds: number;
+  /** Why the race ended early. What was counted until then stands. */
+  breakdown?: string;
+}
+
+const tooMany = `the test has more than ${MOST_OUTCOMES} distinct outcomes; report less in \`result\``;
+
+function complaintOf({ culprit, check, tooManyOutcomes }: Findings, { test, program }: Race): string | undefined {
+  if (culprit < 0) return tooManyOutcomes ? tooMany : undefined;
+  const who = routineName(culprit, test.threads, test.termination);
+  return check === 0 ? `${who} never finished a sample: it spins for ever` : `${who} failed: ${describeCheck(routinesOf(program!)[culprit], check)}`;
+}
+
+export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
+  const { test, planner, random } = spec;
+  const counts: Counts = { outcomes: new Map(), filtered: 0, overlapped: 0, seconds: 0 };
+  const columns = test.termination ? 1 : columnCount(test.results);
+  const ids = new Map<string, string | undefined>();
+  const idOf = (row: Uint32Array) =>
+    remember(ids, row.join(), () => (test.termination ? (row[0] ? STALE : TERMINATED) : test.idOf(decodeRow(test.results, row))));
+  const weakness = new Map<string, boolean>();
+  const tuner = new Tuner(random, (id) => remember(weakness, id, () => spec.isWeak(id)));
+
+  try {
+    await engine.open(spec.job);
+    const until = Math.max(spec.until, performance.now() + spec.leastMs);
+    for (let over = false; !over; ) {
+      const choice = tuner.next();
+      const plan = planner.plan(choice.setting);
+      const left = Math.max(0.2, until - performance.now());
+      const { findings, milliseconds } = await engine.trial({ ...plan, seed: random.below(2 ** 31), milliseconds: Math.min(choice.milliseconds, left) });
+      const complaint = complaintOf(findings, spec);
+      if (complaint) throw new Breakdown(complaint);
+
+      const seen = new Map<Goal, number>([[OVERLAP, findings.overlapped]]);
+      findings.counts.forEach((count, at) => {
+        if (count === 0) return;
+        const id = idOf(findings.words.subarray(at * columns, (at + 1) * columns));
+        if (id === undefined) return void (counts.filtered += count);
+        over ||= !counts.outcomes.has(id) && spec.endsAt(id);
+        for (const map of [seen, counts.outcomes]) map.set(id, (map.get(id) ?? 0) + count);
+      });
+      // Threads that share a CPU interleave, but never overlap.
+      if (!plan.crowded) counts.overlapped += findings.overlapped;
+      counts.seconds += milliseconds / 1000;
+      choice.record(seen, milliseconds);
+      if (ids.size > MOST_OUTCOMES) throw new Breakdown(tooMany);
+      // The stale thread is still running, and only the end of its process stops it.
+      if (test.termination && seen.has(STALE)) engine.kill();
+      over ||= !engine.alive || performance.now() >= until;
+    }
+  } catch (error) {
+    if (!(error instanceof Breakdown)) throw error;
+    engine.kill();
+    counts.breakdown = error.message;
+  }
+  return counts;
+}

@@ -1,0 +1,51 @@
+// The space that the search for settings moves in.
+import type { Random } from '../random';
+
+export const choices = {
+  /** Which locations share cache lines: all of a sample, none, or a seeded mixture. */
+  layout: ['record', 'columns', 'groups'],
+  /** The least distance between samples, in cache lines. */
+  spacing: [0, 1 / 8, 1 / 4, 1 / 2, 1, 2],
+  /** Who resets state, and so has it cached when the race starts. */
+  reset: ['slices', 'turns', 'reader', 'writer', 'seeded'],
+  /** Seeds the mixtures above. */
+  variant: [0, 1, 2, 3, 4, 5, 6, 7],
+  epoch: [256, 512, 1024, 2048, 4096, 8192, 16384, 32768],
+  stride: [1, 4, 16, 32, 64, 128, 256, 512, 1024, 4096, 32768],
+  burst: [4, 8, 16, 24, 32, 48, 64, 128, 256, 1024, 32768],
+  stall: ['none', 'contended', 'evicted'],
+  stallStores: [1, 2, 3, 4],
+  jitter: [0, 32, 256, 2048],
+  /** Which CPUs the actors get. Even placements prefer separate cores, odd ones SMT siblings. */
+  placement: [0, 1, 2, 3, 4, 5],
+} as const;
+
+export type Setting = { readonly [K in keyof typeof choices]: (typeof choices)[K][number] };
+
+const dimensions = Object.keys(choices) as (keyof Setting)[];
+
+const plain: Setting = { layout: 'record', spacing: 1 / 4, reset: 'slices', variant: 0, epoch: 4096, stride: 1024, burst: 32768, stall: 'none', stallStores: 2, jitter: 0, placement: 0 };
+
+/** Tried first, since they suit very different tests and a short run has time for little else. */
+export const openingSettings: readonly Setting[] = [
+  plain,
+  { ...plain, layout: 'columns', spacing: 0, reset: 'reader', stride: 256, burst: 64, stall: 'evicted' },
+  { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 256 },
+  { ...plain, reset: 'turns', epoch: 16384, stride: 32768, burst: 1024, stall: 'evicted' },
+  { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 128 },
+  { ...plain, spacing: 1, stride: 1, jitter: 256 },
+  { ...plain, layout: 'columns', spacing: 0, reset: 'turns', stride: 64, jitter: 256, placement: 1 },
+];
+
+export function randomSetting(random: Random): Setting {
+  return Object.fromEntries(dimensions.map((name) => [name, random.pick<unknown>(choices[name])])) as Setting;
+}
+
+/** A setting that differs in one or a few dimensions, mostly by one notch. */
+export function neighbourOf(setting: Setting, random: Random): Setting {
+  const name = random.pick(dimensions);
+  const values: readonly unknown[] = choices[name];
+  const notch = values[values.indexOf(setting[name]) + random.pick([-1, 1])];
+  const moved = { ...setting, [name]: notch !== undefined && random.chance(0.6) ? notch : random.pick(values) };
+  return random.chance(0.55) ? neighbourOf(moved, random) : moved;
+}

@@ -1,0 +1,84 @@
+// What the runner and an engine's process say to each other. A job is opened once and then tried many times.
+import type { Field } from '../program/program';
+
+export const MOST_SAMPLES = 32768;
+export const MOST_OUTCOMES = 10000;
+/** As in native/actor/abi.h. */
+export const COLUMN_WORDS = MOST_SAMPLES + 352;
+export const STATE_BYTES = 16 << 20;
+
+export const BY_SLICES = -1;
+export const BY_TURNS = -2;
+
+export interface Region {
+  readonly offset: number;
+  /** The actor that resets it, or BY_SLICES, or BY_TURNS. */
+  readonly owner: number;
+  /** Pristine bytes, repeated over the region. */
+  readonly image: Uint8Array;
+  /** The bytes of each step that hold cells. */
+  readonly used: number;
+}
+
+/** One trial. native/harness/plan.h explains the fields. */
+export interface Plan {
+  readonly step: number;
+  readonly offsets: readonly number[];
+  readonly regions: readonly Region[];
+  readonly epoch: number;
+  readonly stride: number;
+  readonly burst: number;
+  readonly stall: 'none' | 'contended' | 'evicted';
+  readonly stallStores: number;
+  readonly jitter: number;
+  readonly cpus: readonly number[];
+  readonly crowded: boolean;
+  readonly seed: number;
+  readonly milliseconds: number;
+}
+
+export interface Findings {
+  /** Each outcome's result words. For a termination test, one word: 0 for terminated, 1 for stale. */
+  readonly words: Uint32Array;
+  readonly counts: Float64Array;
+  readonly overlapped: number;
+  readonly tooManyOutcomes: boolean;
+  /** The routine that failed check number `check` or, if that is 0, is stuck. -1 if all is well. */
+  readonly culprit: number;
+  readonly check: number;
+}
+
+interface Common {
+  readonly threads: number;
+  readonly termination: boolean;
+}
+
+export interface NativeJob extends Common {
+  readonly kind: 'native';
+  readonly library: string;
+  readonly symbol: string;
+}
+
+interface WorkerJob extends Common {
+  readonly results: readonly Field[];
+  /** Actors that V8 must not optimise. */
+  readonly unoptimized: readonly number[];
+}
+
+export interface ScriptJob extends WorkerJob {
+  readonly kind: 'script';
+  /** A function body for each actor, and last for the arbiter, that takes the shared memory and returns a Body. */
+  readonly scripts: readonly string[];
+}
+
+export interface StressJob extends WorkerJob {
+  readonly kind: 'stress';
+  readonly file: string;
+  readonly name: string;
+}
+
+export type Job = NativeJob | ScriptJob | StressJob;
+export type Request = { readonly open: Job } | { readonly trial: Plan };
+/** After a failure the process is spent. */
+export type Reply = { readonly opened: true } | { readonly findings: Findings; readonly milliseconds: number } | { readonly failure: string };
+

@@ -1,0 +1,109 @@
+// The search for settings. Short trials explore; longer ones go to the setting that yields a wanted outcome fastest.
+import type { Random } from '../random';
+import { neighbourOf, openingSettings, randomSetting, type Setting } from './settings';
+
+const EXPLORING_MS = 1.5;
+const LONGEST_MS = 24;
+/** A machine's behaviour drifts, so an abundant outcome's rate is judged over this much recent time. */
+const RECENT_MS = 40;
+const ABUNDANT = 2000;
+const MOST_CANDIDATES = 80;
+
+/** Stands among the outcomes for samples that overlapped, which a test with no weak outcome needs most. */
+export const OVERLAP = Symbol('overlap');
+export type Goal = string | typeof OVERLAP;
+
+class Candidate {
+  milliseconds = 0;
+  private readonly yields = new Map<Goal, { count: number; forgotten: number }>();
+
+  constructor(readonly setting: Setting) {}
+
+  rateOf(goal: Goal): number {
+    const seen = this.yields.get(goal);
+    return seen ? seen.count / (this.milliseconds - seen.forgotten) : 0;
+  }
+
+  record(counts: ReadonlyMap<Goal, number>, milliseconds: number): void {
+    for (const seen of this.yields.values()) {
+      const window = this.milliseconds - seen.forgotten;
+      if (seen.count < ABUNDANT || window < RECENT_MS) continue;
+      seen.count *= RECENT_MS / window;
+      seen.forgotten = this.milliseconds - RECENT_MS;
+    }
+    this.milliseconds += milliseconds;
+    for (const [goal, count] of counts) {
+      const seen = this.yields.get(goal);
+      if (seen) seen.count += count;
+      else this.yields.set(goal, { count, forgotten: 0 });
+    }
+  }
+}
+
+export interface Choice {
+  readonly setting: Setting;
+  readonly milliseconds: number;
+  record(counts: ReadonlyMap<Goal, number>, milliseconds: number): void;
+}
+
+export class Tuner {
+  private candidates: Candidate[] = [];
+  private readonly totals = new Map<Goal, number>();
+  private opened = 0;
+  private exploring = 0;
+  private spent = 0;
+
+  constructor(
+    private readonly random: Random,
+    private readonly isWeak: (id: string) => boolean,
+  ) {}
+
+  /** The outcomes seen so far, rarest first. */
+  private seen(): { weak: Goal[]; ordinary: Goal[] } {
+    const ids = [...this.totals.keys()].filter((goal) => goal !== OVERLAP).sort((a, b) => this.totals.get(a)! - this.totals.get(b)!);
+    return { weak: ids.filter(this.isWeak), ordinary: ids.filter((id) => !this.isWeak(id)) };
+  }
+
+  private ranked(goal: Goal): Candidate[] {
+    return this.candidates.toSorted((a, b) => b.rateOf(goal) - a.rateOf(goal));
+  }
+
+  private explore(goal: Goal, found: boolean): Candidate {
+    const { random } = this;
+    const ranked = this.ranked(goal);
+    if (ranked.length >= MOST_CANDIDATES) {
+      const { weak, ordinary } = this.seen();
+      const goals: Goal[] = [...weak.slice(0, 4), ...ordinary.slice(0, 2), OVERLAP];
+      this.candidates = [...new Set(goals.flatMap((each) => this.ranked(each).slice(0, 8)))];
+    }
+    // Mostly the best is varied, but runners-up keep other regions of the space alive.
+    const parent = ranked[Math.floor(random.next() ** 3 * Math.min(8, ranked.length))];
+    const setting = openingSettings[this.opened++] ?? (random.chance(found ? 0.15 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
+    const candidate = new Candidate(setting);
+    this.candidates.push(candidate);
+    return candidate;
+  }
+
+  next(): Choice {
+    const { random } = this;
+    const { weak, ordinary } = this.seen();
+    const found = weak.length > 0;
+    const rarer = (goals: Goal[]) => goals[Math.floor(random.next() ** 3 * Math.min(4, goals.length))];
+    // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
+    const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
+    const share = found ? Math.max(0.1, 1 / (1.3 + this.spent / 250)) : 0.7;
+    const explores = this.opened < openingSettings.length || this.exploring < share * this.spent;
+    const candidate = explores ? this.explore(goal, found) : this.ranked(goal)[0];
+    return {
+      setting: candidate.setting,
+      // A setting that was merely lucky once is found out cheaply.
+      milliseconds: Math.min(LONGEST_MS, Math.max(EXPLORING_MS, candidate.milliseconds)),
+      record: (counts, milliseconds) => {
+        candidate.record(counts, milliseconds);
+        for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);
+        this.spent += milliseconds;
+        if (explores) this.exploring += milliseconds;
+      },
+    };
+  }
+}

@@ -1,0 +1,42 @@
+import { cpus as cpuInfo } from 'node:os';
+import { harnessAddon } from './addon';
+import { coresOf, cpuQuota } from './cpus';
+import { isEmulated } from './emulation';
+
+export interface Host {
+  readonly arch: string;
+  readonly cpu: string;
+  /** The CPUs that the run could use. */
+  readonly cpus: number;
+  readonly emulated: boolean;
+  readonly platform?: string;
+  readonly node?: string;
+  /** Physical cores among `cpus`. */
+  readonly cores?: number;
+  readonly cacheLine?: number;
+  /** A cgroup's limit on CPU time, in CPUs. */
+  readonly quota?: number;
+}
+
+export function describeHost(cpus: readonly number[]): Host & { cacheLine: number } {
+  const { arch, platform } = process;
+  const cpu = cpuInfo()[0]?.model.trim() || 'unknown';
+  return {
+    arch,
+    cpu,
+    cpus: cpus.length,
+    emulated: isEmulated(cpu),
+    platform,
+    node: process.versions.node,
+    cores: coresOf(cpus).length,
+    cacheLine: harnessAddon()?.cacheLineBytes ?? (platform === 'darwin' && arch === 'arm64' ? 128 : 64),
+    quota: cpuQuota(),
+  };
+}
+
+/** An architecture's name. An emulated one never passes for the real thing. */
+export const archLabel = ({ arch, emulated }: Host): string => (emulated ? `emulated ${arch}` : arch);
+
+export const hostLabel = (host: Host): string => `${archLabel(host)}, ${host.cpu}, ${host.cpus} CPU${host.cpus === 1 ? '' : 's'}`;
+
+export const EMULATION_WARNING = 'Emulated: the ordering seen is that of the machine underneath, not of the emulated architecture.';

@@ -1,0 +1,64 @@
+// A comparison as sections, and those as text and as Markdown. The HTML report shows the same sections.
+import { groupBy } from '../collections';
+import { EMULATION_WARNING, hostLabel } from '../host/describe';
+import type { Cell, Comparison } from '../results/compare';
+import { kindOf } from '../results/totals';
+import { table, wrapped, type Style } from './console/style';
+import { exact, oneLine, plural, share } from './text';
+
+export interface Section {
+  readonly title: string;
+  readonly items?: readonly string[];
+  /** A heading row, and then rows whose cells from the fourth on are figures. */
+  readonly rows?: readonly (readonly string[])[];
+}
+
+function describeCell(cell: Cell): string {
+  if (cell === null) return 'not run';
+  if ('allowed' in cell) return cell.allowed ? 'allowed' : 'forbidden';
+  return cell.count === 0 ? `0 of ${exact(cell.samples)}` : `${exact(cell.count)} (${share(cell.count, cell.samples)})`;
+}
+
+/** Differences first. */
+export function sectionsOf({ columns, differences, notCompared, rows }: Comparison): { lead: Section[]; tables: Section[] } {
+  const sides = columns.map(({ label, host }) => `${label}: ${host ? `${hostLabel(host)}${host.emulated ? `. ${EMULATION_WARNING}` : ''}` : "Arm's memory model; nothing was run"}`);
+  const told = differences.map((each) => `${each.test}, ${kindOf(each)}, '${each.outcome}' (${each.expect}): ${each.summary}. ${each.explanation}`);
+  const tables = [...groupBy(rows, ({ test }) => test)].map(([title, own]) => ({
+    title,
+    rows: [['run', 'outcome', 'grade', ...columns.map(({ label }) => label)], ...own.map((row) => [kindOf(row), row.outcome, row.expect, ...row.cells.map(describeCell)])],
+  }));
+  const omitted = notCompared.length > 0 ? [{ title: 'Not compared', items: notCompared.map(({ test, reason }) => `${test}: ${reason}.`) }] : [];
+  const agreement = columns.length > 1 ? 'Each outcome was seen everywhere that its test ran.' : 'There is only one host to show.';
+  return { lead: [{ title: plural(told.length, 'difference'), items: told.length > 0 ? told : [agreement] }, ...omitted, { title: 'Hosts', items: sides }], tables };
+}
+
+export function renderComparisonText(comparison: Comparison, style: Style): string[] {
+  return Object.values(sectionsOf(comparison)).flat().flatMap(({ title, items = [], rows = [] }) => [
+    style.bold(oneLine(title)),
+    ...items.flatMap((item) => wrapped(oneLine(item), '    ').map((line, at) => (at === 0 ? `  - ${line.trimStart()}` : line))),
+    ...table(rows.map((cells, at) => ({ cells, paint: at === 0 ? style.dim : undefined })), 'lllr'),
+    '',
+  ]);
+}
+
+/** Entities, because backslashes do not stop HTML in every renderer, nor a bare URL from becoming a link. */
+const inMarkdown = (text: string) => oneLine(text).replace(/[&<>\\`*_[\]|~$@#!]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d+)[.)]/gi, (character) => `&#${character.charCodeAt(0)};`);
+
+/** GitHub refuses a job summary of more than a mebibyte. */
+const MOST_MARKDOWN = 900_000;
+
+export function renderComparisonMarkdown(comparison: Comparison): string[] {
+  const row = (cells: readonly string[]) => `| ${cells.map(inMarkdown).join(' | ')} |`;
+  const section = (level: string) => ({ title, items = [], rows: [heading, ...rows] = [] }: Section) => [
+    `${level} ${inMarkdown(title)}`,
+    '',
+    ...items.map((item) => `- ${inMarkdown(item)}`),
+    ...(heading ? [row(heading), `|${heading.map((_, at) => (at < 3 ? ' --- |' : ' ---: |')).join('')}`, ...rows.map(row)] : []),
+    '',
+  ];
+  const { lead, tables } = sectionsOf(comparison);
+  const lines = ['# weakmem comparison', '', ...lead.flatMap(section('##')), '## Outcomes', '', ...tables.flatMap(section('###'))];
+  let size = 0;
+  const fitting = lines.filter((line) => (size += Buffer.byteLength(line) + 1) < MOST_MARKDOWN);
+  return fitting.length === lines.length ? lines : [...fitting, '', 'The rest is too long for Markdown; the HTML and JSON formats have it all.'];
+}

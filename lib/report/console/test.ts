@@ -1,0 +1,78 @@
+// One test's outcomes on a terminal.
+import { archLabel } from '../../host/describe';
+import { isFailing } from '../../model/oracle';
+import type { Host, Outcome, Run, TestHeading, TestResult } from '../../results/schema';
+import { countOf, kindOf, runsByKind, severityOf, sumOutcomes } from '../../results/totals';
+import { brief, describePrediction, describeStrength, exact, gradeLabel, oneLine, share } from '../text';
+import { indented, paintGrade, paintStatus, table, wrapped, type Style } from './style';
+
+const MOST_ROWS = 32;
+const MOST_PREDICTIONS = 6;
+
+export function headline({ name, file, status, reason }: TestHeading, style: Style, suffix = ''): string[] {
+  const title = `${style.bold(oneLine(name))}  ${paintStatus(style, status)(status)}  ${style.dim(oneLine(file) + suffix)}`;
+  return [title, ...(reason ? indented(reason, '  ').map(paintStatus(style, status)) : [])];
+}
+
+/** The rows worth a long table's room: the worst graded, then the commonest. */
+function shortlist(outcomes: readonly Outcome[]): Outcome[] {
+  const kept = new Set(outcomes.toSorted((a, b) => severityOf(b) - severityOf(a) || b.count - a.count).slice(0, MOST_ROWS));
+  return outcomes.filter((outcome) => kept.has(outcome));
+}
+
+function outcomeTable(test: TestResult, columns: readonly Run[], style: Style, all: boolean): string[] {
+  const outcomes = sumOutcomes(columns);
+  const shown = all ? outcomes : shortlist(outcomes);
+  const amount = columns.length > 2 ? brief : exact;
+  const cell = (run: Run, id: string) => (countOf(run, id) === 0 ? '-' : `${amount(countOf(run, id))} ${share(countOf(run, id), run.samples).padStart(6)}`);
+  const heading = !test.condition && test.fields?.length ? test.fields.join(', ') : 'outcome';
+  const rows = shown.map((outcome) => ({
+    cells: [outcome.id, gradeLabel(outcome), ...columns.map((run) => cell(run, outcome.id))],
+    paint: paintGrade(style, outcome),
+  }));
+  const hidden = outcomes.length - shown.length;
+  return [...table([{ cells: [heading, 'grade', ...columns.map(kindOf)], paint: style.dim }, ...rows], 'llr'), ...(hidden > 0 ? [`  and ${hidden} more outcomes, which -v lists`] : [])];
+}
+
+/** The shuffle that first showed a notable outcome which no unshuffled run of its engine did. */
+function tellingShuffle(runs: readonly Run[]): Run | undefined {
+  const seenUnshuffled = (id: string, { engine }: Run) => runs.some((run) => !run.shuffle && run.engine === engine && countOf(run, id) > 0);
+  return runs.find((run) => run.shuffle && run.outcomes.some((outcome) => severityOf(outcome) > 0 && !seenUnshuffled(outcome.id, run)));
+}
+
+function listings(run: Run, style: Style, withShuffle: boolean): string[] {
+  const listing = (title: string, text: string) => [style.dim(`  ${oneLine(title)}`), ...indented(text, '    ')];
+  return [
+    ...(withShuffle && run.shuffle ? listing(`Reordered by ${kindOf(run)} (${run.config}); --seed ${run.shuffle.seed} repeats it:`, run.shuffle.source) : []),
+    ...(run.machineCode ? listing(`Machine code of ${kindOf(run)} (${run.config}):`, run.machineCode) : []),
+  ];
+}
+
+function predictionLines({ predictions = [] }: TestResult, style: Style, all: boolean): string[] {
+  const ranked = predictions.toSorted((a, b) => severityOf(b) - severityOf(a));
+  const shown = all ? ranked : ranked.slice(0, MOST_PREDICTIONS);
+  const lines = shown.map((each) => (isFailing(each) ? style.yellow(`  Warning. ${oneLine(describePrediction(each))}`) : style.dim(`  ${oneLine(describePrediction(each))}`)));
+  return shown.length < ranked.length ? [...lines, style.dim(`  and ${ranked.length - shown.length} more predicted outcomes, which -v lists`)] : lines;
+}
+
+export function renderTest(test: TestResult, host: Host, style: Style, verbose: boolean): string[] {
+  const { runs, description, notes = [], rerun } = test;
+  const telling = tellingShuffle(runs);
+  const perRun = (run: Run) => [
+    `  ${kindOf(run)}, ${oneLine(run.config)}: ${exact(run.samples)} samples in ${run.seconds.toFixed(2)} s`,
+    ...outcomeTable(test, [run], style, true).map((line) => `  ${line}`),
+    ...listings(run, style, true),
+  ];
+  const byKind = () => [...outcomeTable(test, runsByKind(runs), style, false), ...runs.flatMap((run) => listings(run, style, run === telling))];
+  const meanings = sumOutcomes(runs).filter((outcome) => outcome.desc && (verbose || severityOf(outcome) > 0));
+  return [
+    ...headline(test, style, host.emulated ? `  [${oneLine(archLabel(host))}]` : ''),
+    ...(description ? wrapped(description).map(style.dim) : []),
+    ...(runs.length === 0 ? [] : verbose ? runs.flatMap(perRun) : byKind()),
+    ...meanings.slice(0, MOST_ROWS).flatMap(({ id, desc }) => wrapped(`${id}: ${desc}`)),
+    ...predictionLines(test, style, verbose),
+    ...(runs.length > 0 ? wrapped(describeStrength(test)).map(style.dim) : []),
+    ...notes.flatMap((note) => wrapped(note)),
+    ...(rerun ? [`  Rerun: ${oneLine(rerun)}`] : []),
+  ];
+}

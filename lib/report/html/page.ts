@@ -1,0 +1,70 @@
+// The self-contained HTML pages: the report of a run, and a comparison.
+import { createHash } from 'node:crypto';
+import { groupBy } from '../../collections';
+import { hostLabel } from '../../host/describe';
+import { compareResults, type Comparison } from '../../results/compare';
+import { hostOf, hostsOf, statuses, type Results } from '../../results/schema';
+import { armWarnings, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
+import { sectionsOf, type Section } from '../comparison';
+import { Markup, markup } from '../markup';
+import { brief, caveatsOf, exact, gradeLabel, tallyStatuses } from '../text';
+import { client } from './client';
+import { styles } from './styles';
+import { renderDetails, type Sighting } from './test';
+
+function page(title: string, body: Markup, script = ''): string {
+  const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
+  return markup`<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+    <meta http-equiv="Content-Security-Policy" content="${policy}"><title>weakmem ${title}</title><style>${new Markup(styles)}</style></head>
+    <body><main><h1>weakmem <span>${title}</span></h1>${body}</main><script>${new Markup(script)}</script></body></html>`.text;
+}
+
+/** JSON that cannot end the element that it stands in. */
+const embedded = (value: unknown) => JSON.stringify(value).replaceAll('</', '<\\/').replace(/<(?=!--|script)/gi, '\\u003c');
+
+function rowOf(sightings: readonly Sighting[]) {
+  const tests = sightings.map(({ test }) => test);
+  const [{ name, file, description = '' }] = tests;
+  const status = statuses.find((each) => tests.some((test) => test.status === each))!;
+  const runs = tests.flatMap((test) => test.runs);
+  const [worst] = sumOutcomes(runs).sort((a, b) => severityOf(b) - severityOf(a));
+  const notable = worst !== undefined && severityOf(worst) > 0;
+  const warned = tests.some((test) => armWarnings(test).length > 0) ? '; armv8 predicts a forbidden one' : '';
+  const gist = notable ? `${worst.id} is ${gradeLabel(worst)}, seen ${brief(worst.count)} times` : `only acceptable outcomes in ${brief(samplesIn(runs))}`;
+  const html = markup`<summary><b class="badge ${status}">${status}</b><span class="name">${name}</span><span class="muted">${file}</span><span class="muted">${runs.length > 0 && gist + warned}</span></summary>`;
+  return { status, notable, words: `${name} ${file} ${description}`.toLowerCase(), html: html.text };
+}
+
+function section({ title, items = [], rows: [heading, ...rows] = [] }: Section): Markup {
+  const cells = (row: readonly string[]) => markup`<tr>${row.map((cell, at) => (at < 3 ? markup`<td>${cell}` : markup`<td class="n">${cell}`))}`;
+  const content = heading ? markup`<table class="grid"><tr>${heading.map((cell) => markup`<th scope="col">${cell}`)}${rows.map(cells)}</table>` : markup`<ul>${items.map((item) => markup`<li>${item}`)}</ul>`;
+  return markup`<h2>${title}</h2><div class="panel">${content}</div>`;
+}
+
+export function renderComparisonPage(comparison: Comparison): string {
+  return page('comparison', markup`${Object.values(sectionsOf(comparison)).flat().map(section)}`);
+}
+
+export function renderReport(results: Results): string {
+  const hosts = hostsOf(results);
+  const sightings = results.tests.map((test): Sighting => ({ test, host: hostOf(results, test) }));
+  const entries = [...groupBy(sightings, ({ test }) => JSON.stringify([test.name, test.file, test.hash])).values()]
+    .map((same) => ({ row: rowOf(same), details: renderDetails(same, hosts.length > 1).text }))
+    .sort((a, b) => statuses.indexOf(a.row.status) - statuses.indexOf(b.row.status));
+  const filters = [...groupBy(entries, ({ row }) => row.status)].map(
+    ([status, same]) => markup`<label class="${status}"><input type="checkbox" value="${status}" checked> ${exact(same.length)} ${status}</label>`,
+  );
+  const [differences] = hosts.length > 1 ? sectionsOf(compareResults([{ file: '', results }])).lead : [];
+  const samples = brief(samplesIn(results.tests.flatMap(({ runs }) => runs)));
+  const body = markup`<p>${tallyStatuses(results.tests)} · ${samples} samples · seed ${results.seed}</p>
+    ${hosts.map((host) => markup`<p class="muted">${hostLabel(host)}${host.node && `, Node ${host.node}`}</p>`)}
+    ${caveatsOf(results).map((caveat) => markup`<p class="reason inconclusive">${caveat}</p>`)}
+    ${differences && markup`<details class="panel"><summary>${differences.title} between hosts</summary><ul>${differences.items!.map((item) => markup`<li>${item}`)}</ul></details>`}
+    <div id="filters" role="search"><input id="search" type="search" aria-label="Search tests" placeholder="Search tests (press /)">${filters}
+    <label><input type="checkbox" value="notable"> notable outcomes only</label></div>
+    <noscript>The list of tests needs JavaScript. results.json holds the same data.</noscript>
+    <p id="count" class="muted" aria-live="polite"></p><div id="tests"></div><button id="more" hidden>Show more</button>
+    <script type="application/json" id="rows">${new Markup(embedded(entries.map(({ row }) => row)))}</script>
+    <script type="text/plain" id="details">${new Markup(entries.map(({ details }) => embedded(details)).join('\n'))}</script>`;
+  return page('report', body, `(${String(client)})();`);
+}

@@ -1,0 +1,95 @@
+// Opens a results file, trusting nothing in it.
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../errors';
+import { readText } from '../frontend/text';
+import { engines, hostsOf, SCHEMA, statuses, stressors, type Results } from './schema';
+
+const MOST_BYTES = 500 << 20;
+
+/** Returns the path to the first thing that is wrong, or undefined. */
+type Check = (value: unknown) => string | undefined;
+
+const that = (test: (value: unknown) => boolean): Check => (value) => (test(value) ? undefined : '');
+const text = that((value) => typeof value === 'string');
+const flag = that((value) => typeof value === 'boolean');
+const amount = that((value) => typeof value === 'number' && value >= 0 && Number.isFinite(value));
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER) => that((value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most);
+const count = whole(0);
+const oneOf = (choices: readonly unknown[]) => that((value) => choices.includes(value));
+const optional = (check: Check): Check => (value) => (value === undefined ? undefined : check(value));
+
+function firstFault(parts: readonly (readonly [string, unknown, Check])[]): string | undefined {
+  for (const [step, value, check] of parts) {
+    const fault = check(value);
+    if (fault !== undefined) return step + fault;
+  }
+  return undefined;
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null && !Array.isArray(value);
+const list = (check: Check): Check => (value) => (Array.isArray(value) ? firstFault(value.map((item, at) => [`[${at}]`, item, check])) : '');
+const table = (check: Check): Check => (value) => (isObject(value) ? firstFault(Object.entries(value).map(([key, item]) => [`.${key}`, item, check])) : '');
+
+function object(required: Record<string, Check>, optionals: Record<string, Check> = {}): Check {
+  const checks = [...Object.entries(required), ...Object.entries(optionals).map(([key, check]) => [key, optional(check)] as const)];
+  return (value) => (isObject(value) ? firstFault(checks.map(([key, check]) => [`.${key}`, value[key], check])) : '');
+}
+
+const texts = list(text);
+const expect = oneOf(['acceptable', 'interesting', 'forbidden', 'unknown', 'ungraded']);
+const host = object({ arch: text, cpu: text, cpus: count, emulated: flag }, { platform: text, node: text });
+const shard = object({ index: whole(1), count: whole(1, 10_000) });
+const run = object(
+  { engine: oneOf(engines), stressor: oneOf(stressors), config: text, seconds: amount, samples: count, outcomes: list(object({ id: text, count, expect }, { desc: text, outside: text })) },
+  { overlapped: count, filtered: count, shuffle: object({ seed: count, source: text }), machineCode: text },
+);
+const diagram = object({
+  title: text,
+  columns: texts,
+  nodes: list(object({ column: whole(-1, 64), label: text, detail: text })),
+  edges: list(object({ from: count, to: count, name: text })),
+});
+const test = object(
+  { name: text, file: text, status: oneOf(statuses), runs: list(run) },
+  {
+    ...{ reason: text, hash: text, description: text, source: text, rerun: text, refs: texts, fields: texts, notes: texts, host: count },
+    condition: object({ quantifier: text, text }),
+    models: table(object({ outcomes: texts }, { racy: flag, incomplete: text })),
+    predictions: list(object({ id: text, expect, models: texts }, { desc: text })),
+    diagrams: list(diagram),
+  },
+);
+const results = object(
+  { seed: amount, complete: flag, host, tests: list(test) },
+  {
+    ...{ id: text, startedAt: text, seconds: amount, notes: texts, missingShards: texts, shard, hosts: list(host) },
+    origins: list(object({ id: text, host: count, seed: amount, complete: flag }, { shard })),
+  },
+);
+
+export interface ResultsFile {
+  readonly file: string;
+  readonly results: Results;
+}
+
+/** `path` is a results file, or the folder that holds a results.json. */
+export function readResults(path: string): ResultsFile {
+  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, 'results.json') : path;
+  const refuse = (what: string, advice = 'Give a results.json that `weakmem run` or `weakmem merge` wrote.') => new InputError(what, advice, { file });
+  const json = readText(file, MOST_BYTES);
+  let parsed: unknown;
+  try {
+    parsed = JSON.parse(json);
+  } catch (error) {
+    throw refuse(`This is not whole JSON, so it is truncated or of another kind: ${messageOf(error)}.`);
+  }
+  if (!isObject(parsed) || typeof parsed.schema !== 'number') throw refuse('This is not a weakmem results file: it has no `schema` number.');
+  if (parsed.schema > SCHEMA) throw refuse(`This file has schema ${parsed.schema}, which is newer than this weakmem's ${SCHEMA}.`, 'Upgrade weakmem.');
+  const fault = parsed.schema === SCHEMA ? results(parsed) : '.schema';
+  if (fault !== undefined) throw refuse(`This is not a weakmem results file: \`${fault.slice(1)}\` is missing or malformed.`);
+  const checked = parsed as unknown as Results;
+  const known = hostsOf(checked).length;
+  if (known === 0 || [...checked.tests, ...(checked.origins ?? [])].some((each) => (each.host ?? 0) >= known)) throw refuse('This file refers to a host that it does not list.');
+  return { file, results: checked };
+}

@@ -1,0 +1,126 @@
+// results.json and the JSON of `weakmem model`. Fields may be added; none may change its meaning.
+import type { Condition, Grade } from '../frontend/test';
+import type { Host } from '../host/describe';
+import type { Diagram } from '../model/diagram';
+
+export const SCHEMA = 1;
+
+export const engines = ['native', 'js'] as const;
+export const stressors = ['hardware', 'compiler', 'shuffle'] as const;
+/** Worst first. */
+export const statuses = ['failed', 'error', 'inconclusive', 'passed', 'skipped'] as const;
+
+export type Engine = (typeof engines)[number];
+export type Stressor = (typeof stressors)[number];
+export type Status = (typeof statuses)[number];
+export type { Host };
+
+export interface Outcome extends Grade {
+  readonly id: string;
+  readonly count: number;
+  /** The model that governs the run, if this outcome lies outside it. */
+  readonly outside?: string;
+}
+
+/** One test under one configuration. */
+export interface Run {
+  readonly engine: Engine;
+  readonly stressor: Stressor;
+  readonly config: string;
+  readonly seconds: number;
+  /** The sum of the outcomes' counts. */
+  readonly samples: number;
+  /** Samples in strides that all actors were inside at one moment. */
+  readonly overlapped?: number;
+  /** Further samples, which the `filter` of a .litmus file dropped. */
+  readonly filtered?: number;
+  readonly outcomes: readonly Outcome[];
+  readonly shuffle?: { readonly seed: number; readonly source: string };
+  readonly machineCode?: string;
+}
+
+export interface ModelResult {
+  readonly outcomes: readonly string[];
+  readonly racy: boolean;
+  /** Why the search stopped short. There may then be more outcomes. */
+  readonly incomplete?: string;
+}
+
+/** An outcome that models allow and that no run saw. */
+export interface Prediction extends Grade {
+  readonly id: string;
+  readonly models: readonly string[];
+}
+
+export interface TestHeading {
+  readonly name: string;
+  readonly file: string;
+  readonly status: Status;
+  readonly reason?: string;
+  readonly condition?: Pick<Condition, 'quantifier' | 'text'>;
+  readonly fields?: readonly string[];
+  readonly models?: Readonly<Record<string, ModelResult>>;
+  readonly notes?: readonly string[];
+}
+
+export interface TestResult extends TestHeading {
+  /** In merged results, a position in `hosts`. */
+  readonly host?: number;
+  /** Equal for tests that do and expect the same. */
+  readonly hash?: string;
+  readonly description?: string;
+  readonly refs?: readonly string[];
+  readonly source?: string;
+  readonly runs: readonly Run[];
+  readonly predictions?: readonly Prediction[];
+  readonly diagrams?: readonly Diagram[];
+  /** For a test that failed or broke, the command that runs it again. */
+  readonly rerun?: string;
+}
+
+export interface Shard {
+  /** Counts from 1. */
+  readonly index: number;
+  readonly count: number;
+}
+
+/** One invocation of `weakmem run`. */
+export interface Origin {
+  readonly id: string;
+  readonly host: number;
+  readonly seed: number;
+  readonly complete: boolean;
+  readonly shard?: Shard;
+}
+
+export interface Results {
+  readonly schema: typeof SCHEMA;
+  readonly id?: string;
+  readonly seed: number;
+  readonly complete: boolean;
+  /** In merged results, the first of `hosts`. */
+  readonly host: Host;
+  readonly shard?: Shard;
+  readonly startedAt?: string;
+  readonly seconds?: number;
+  readonly notes?: readonly string[];
+  readonly tests: readonly TestResult[];
+  readonly hosts?: readonly Host[];
+  readonly origins?: readonly Origin[];
+  readonly missingShards?: readonly string[];
+}
+
+export interface ModelTestResult extends TestHeading {
+  readonly models: Readonly<Record<string, ModelResult>>;
+  /** The grade of every outcome that a model allows. */
+  readonly grades?: Readonly<Record<string, Grade['expect']>>;
+}
+
+export interface ModelResults {
+  readonly schema: typeof SCHEMA;
+  readonly tests: readonly ModelTestResult[];
+}
+
+export const hostsOf = (results: Results): readonly Host[] => results.hosts ?? [results.host];
+export const hostOf = (results: Results, test: TestResult): Host => hostsOf(results)[test.host ?? 0];
+export const isBad = ({ status }: TestHeading): boolean => status === 'failed' || status === 'error';

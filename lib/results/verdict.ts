@@ -1,0 +1,56 @@
+// A test's status: a pure function of what was counted.
+import { unique } from '../collections';
+import type { Outcome, Prediction, Run, Status } from './schema';
+import { armWarnings, isViolation, overlappedIn, samplesIn } from './totals';
+
+/** Threads that merely take turns are now and then preempted inside a stride. That is far rarer than this. */
+const LEAST_OVERLAP = 1 / 1000;
+
+export interface Evidence {
+  readonly runs: readonly Run[];
+  readonly threads: number;
+  readonly cpus: number;
+  readonly breakdown?: string;
+  /** Why there are no runs, if there are none. */
+  readonly excuse?: string;
+  /** Why a test that did run has not been shown to pass. */
+  readonly doubt?: string;
+  /** Given where what Arm's model predicts is to fail the test. */
+  readonly predictions?: readonly Prediction[];
+}
+
+export interface Verdict {
+  readonly status: Status;
+  readonly reason?: string;
+}
+
+function describeViolation({ engine, stressor, config }: Run, { id, expect, outside }: Outcome): string {
+  const what = outside ? `lies outside the ${outside} model` : expect === 'unknown' ? 'matches no entry of `outcomes`' : 'is forbidden';
+  return `'${id}' ${what} (seen by ${engine} ${stressor}, ${config})`;
+}
+
+function describeViolations(runs: readonly Run[]): string | undefined {
+  const all = runs.flatMap((run) => run.outcomes.filter(isViolation).map((outcome) => ({ run, outcome })));
+  const worst = all.find(({ outcome }) => outcome.outside) ?? all[0];
+  const others = unique(all.map(({ outcome }) => outcome.id)).length - 1;
+  return worst && `${describeViolation(worst.run, worst.outcome)}${others > 0 ? `, and ${others} more` : ''}`;
+}
+
+export function verdictOn({ runs, threads, cpus, breakdown, excuse, doubt, predictions }: Evidence): Verdict {
+  const violation = describeViolations(runs);
+  if (violation) return { status: 'failed', reason: violation };
+  if (breakdown) return { status: 'error', reason: breakdown };
+  const [predicted] = armWarnings({ predictions });
+  if (predicted) return { status: 'failed', reason: `predicted, not seen: armv8 allows '${predicted.id}', which the test forbids` };
+  if (doubt) return { status: 'inconclusive', reason: doubt };
+  if (runs.length === 0) return { status: 'skipped', reason: excuse };
+  if (threads > cpus) return { status: 'inconclusive', reason: `${threads} actors shared ${cpus} CPU${cpus === 1 ? '' : 's'}, so they never all raced at once` };
+  if (samplesIn(runs) === 0) return { status: 'inconclusive', reason: 'the filter dropped every sample' };
+  if (threads > 1 && overlappedIn(runs) < LEAST_OVERLAP * samplesIn(runs)) {
+    return { status: 'inconclusive', reason: 'the actors hardly ever overlapped; the CPUs may be busy with other work' };
+  }
+  if (runs.some(({ outcomes }) => outcomes.some(({ expect }) => expect === 'ungraded'))) {
+    return { status: 'inconclusive', reason: 'the test is too large for the models to grade; list its `outcomes`' };
+  }
+  return { status: 'passed' };
+}

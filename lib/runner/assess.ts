@@ -1,0 +1,106 @@
+// Holds a test's counts to its outcomes and to the models.
+import { naturalOrder, unique } from '../collections';
+import { describePlace } from '../errors';
+import type { Grade, LoadedTest } from '../frontend/test';
+import type { Diagram } from '../model/diagram';
+import { explain } from '../model/explain';
+import { modelOfArchitecture, modelsFor, type ModelName } from '../model/models';
+import { isFailing, isModelled, Oracle, outcomesOf } from '../model/oracle';
+import type { Answer } from '../model/search';
+import type { Engine, ModelResult, Outcome, Prediction, Run, Stressor, TestResult } from '../results/schema';
+
+const MOST_DIAGRAMS = 2;
+const MOST_DIAGRAM_EVENTS = 40;
+
+interface Kind {
+  readonly engine: Engine;
+  readonly stressor: Stressor;
+}
+
+/** The model inside which everything that such a run sees must lie. */
+export function governingModel({ engine, stressor }: Kind, arch: string = process.arch): ModelName {
+  if (engine === 'js') return 'js';
+  return (stressor === 'hardware' && modelOfArchitecture(arch)) || 'cpp20';
+}
+
+export function modelResultsOf({ answers }: Oracle, names: readonly ModelName[]): Record<string, ModelResult> {
+  const resultOf = (answer: Answer): ModelResult => ({ outcomes: outcomesOf(answer), racy: answer.racy, incomplete: answer.incomplete });
+  return Object.fromEntries(names.filter((name) => answers.has(name)).map((name) => [name, resultOf(answers.get(name)!)]));
+}
+
+export function describeFault({ fault }: Answer): string | undefined {
+  return fault && `${fault.message}${fault.place ? ` (${describePlace(fault.place)})` : ''}`;
+}
+
+export class Assessor {
+  private readonly oracle?: Oracle;
+
+  constructor(private readonly test: LoadedTest) {
+    this.oracle = isModelled(test) ? new Oracle(test) : undefined;
+  }
+
+  /** Searches the models in turn. Each may take half of the time that is left, and the last all of it. */
+  consult(names: readonly ModelName[], deadline: number): void {
+    names.forEach((name, at) => this.oracle?.ask(name, { deadline: at === names.length - 1 ? deadline : (performance.now() + deadline) / 2 }));
+  }
+
+  /** Those that decide the verdict come first. */
+  modelsToConsult(kinds: readonly Kind[]): ModelName[] {
+    const applicable = this.oracle ? modelsFor(this.oracle.test.program) : [];
+    return unique<ModelName>([...kinds.map((kind) => governingModel(kind)), 'armv8', ...applicable]).filter((name) => applicable.includes(name));
+  }
+
+  /** Assembly is not checked as it runs, so a fault in it must be caught beforehand. */
+  get faultInAssembly(): string | undefined {
+    return this.test.program?.assembly && describeFault(this.oracle!.ask('sc'));
+  }
+
+  /** Whether an outcome is worth hunting. */
+  isWeak(id: string): boolean {
+    return this.oracle?.allows('sc', id) === false || (this.test.grade?.(id).expect ?? 'acceptable') !== 'acceptable';
+  }
+
+  grade(kind: Kind, counts: ReadonlyMap<string, number>): Outcome[] {
+    const { oracle, test } = this;
+    const model = governingModel(kind);
+    // C++ promises nothing of a program with a data race.
+    const unbounded = model === 'cpp20' && oracle?.ask(model).racy;
+    return [...counts.keys()].sort(naturalOrder).map((id) => {
+      const excluded = oracle?.allows(model, id) === false;
+      const grade: Grade = test.grade?.(id) ?? (excluded && unbounded ? { expect: 'interesting' } : oracle!.grade(id, model));
+      return { id, count: counts.get(id)!, ...grade, outside: excluded && !unbounded ? model : undefined };
+    });
+  }
+
+  private diagrams(oracle: Oracle, ids: readonly string[], names: readonly ModelName[]): Diagram[] {
+    const weak = ids.filter((id) => this.isWeak(id)).sort((a, b) => Number(isFailing(oracle.grade(b, names[0]))) - Number(isFailing(oracle.grade(a, names[0]))));
+    return weak.slice(0, MOST_DIAGRAMS).flatMap((id) => {
+      const name = names.find((each) => (oracle.ask(each).outcomes.get(id)?.events.length ?? Infinity) <= MOST_DIAGRAM_EVENTS);
+      return (name && explain(oracle, name, id).shown?.diagram) ?? [];
+    });
+  }
+
+  /** What the models add to the runs. */
+  findings(runs: readonly Run[]): Pick<TestResult, 'models' | 'predictions' | 'diagrams'> & { notes: string[] } {
+    const { oracle } = this;
+    if (!oracle) return { notes: [] };
+    const names = modelsFor(oracle.test.program).filter((name) => oracle.answers.has(name));
+    const relevant = names.filter((name) => name === 'armv8' || runs.length === 0 || runs.some((run) => governingModel(run) === name));
+    const seen = new Set(runs.flatMap(({ outcomes }) => outcomes.map(({ id }) => id)));
+    const allowed = unique(relevant.flatMap((name) => outcomesOf(oracle.ask(name)))).sort(naturalOrder);
+    const predictions = allowed
+      .filter((id) => !seen.has(id))
+      .map((id): Prediction => {
+        const models = relevant.filter((name) => oracle.allows(name, id));
+        return { id, ...oracle.grade(id, models[0]), models };
+      });
+
+    const cutShort = relevant.filter((name) => oracle.ask(name).incomplete);
+    const faulty = relevant.find((name) => oracle.ask(name).fault);
+    const notes = [
+      ...(cutShort.length > 0 ? [`Too large to model in full, so not checked against ${cutShort.join(', ')}: ${oracle.ask(cutShort[0]).incomplete}.`] : []),
+      ...(faulty ? [`Predicted by ${faulty}: ${describeFault(oracle.ask(faulty))}.`] : []),
+    ];
+    return { models: modelResultsOf(oracle, names), predictions, diagrams: names.length > 0 ? this.diagrams(oracle, allowed, names) : [], notes };
+  }
+}

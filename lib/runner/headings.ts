@@ -1,0 +1,35 @@
+// What results say of a test apart from how it fared.
+import { basename } from 'node:path';
+import { displayPath } from '../errors';
+import type { Refusal } from '../frontend/load';
+import type { LoadedTest } from '../frontend/test';
+import { engines, stressors, type TestHeading } from '../results/schema';
+import type { Settled } from './options';
+
+export function headingOf({ name, file, condition, results }: LoadedTest): Omit<TestHeading, 'status'> {
+  return { name, file: displayPath(file), fields: results.map((field) => field.name), condition: condition && { quantifier: condition.quantifier, text: condition.text } };
+}
+
+export function refusedHeading({ file, error }: Refusal): TestHeading {
+  return { name: basename(file, '.litmus'), file: displayPath(file), status: 'error', reason: error.message };
+}
+
+const shellWord = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+
+/** A pattern for exactly this name, in characters that survive a terminal and a paste. */
+function exactPattern(name: string): string {
+  const escaped = name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return `^${escaped.replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)}$`;
+}
+
+export function rerunCommand({ file, name }: LoadedTest, options: Settled): string {
+  const path = displayPath(file);
+  const words = [
+    ...['npx', 'weakmem', 'run', path.startsWith('-') ? `./${path}` : path, '-t', exactPattern(name), '--seed', String(options.seed)],
+    ...(options.engines.length < engines.length ? ['--engine', options.engines.join()] : []),
+    ...(options.stressors.length < stressors.length ? ['--stressor', options.stressors.join()] : []),
+    ...(options.mode === 'tough' || options.mode === 'stress' ? ['-m', options.mode] : []),
+    ...(options.failPredicted ? ['--fail-predicted'] : []),
+  ];
+  return words.map(shellWord).join(' ');
+}

@@ -1,0 +1,118 @@
+// Runs one test under its configurations, within its slot of the budget.
+import { sum, unique } from '../collections';
+import type { Machine } from '../engine/layout';
+import { hashOf } from '../engine/native/library-cache';
+import type { Builder } from '../engine/native/compile';
+import type { ProcessPool } from '../engine/process';
+import { race, type Counts } from '../engine/race';
+import { messageOf } from '../errors';
+import { isFailing } from '../model/oracle';
+import { printProgram } from '../program/print';
+import { isBad, type Run, type TestResult } from '../results/schema';
+import { verdictOn } from '../results/verdict';
+import { Assessor } from './assess';
+import type { Budget } from './budget';
+import type { Configuration, TestPlan } from './configurations';
+import { headingOf, rerunCommand } from './headings';
+import { flagsOf, machineCodeOf, raceOf } from './jobs';
+import type { Settled } from './options';
+
+const LEAST_RUN_MS = { native: 6, js: 12 };
+const MODELS_SHARE = 0.3;
+const LEAST_MODELS_MS = { firm: 150, soft: 1500 };
+
+export interface Runtime {
+  readonly options: Settled;
+  readonly budget: Budget;
+  readonly machine: Machine;
+  readonly pool: ProcessPool;
+  readonly builder: Builder;
+  /** Aborts when the user interrupts, and at the budget's deadline. */
+  readonly stop: AbortSignal;
+}
+
+interface Attempt {
+  readonly configuration: Configuration;
+  readonly counts: Counts;
+  readonly machineCode?: string;
+}
+
+const weightOf = ({ stressor }: Configuration) => (stressor === 'hardware' ? 2.5 : 1);
+
+async function attemptAll({ test }: TestPlan, configurations: readonly Configuration[], assessor: Assessor, until: number, runtime: Runtime): Promise<Attempt[]> {
+  const { options, machine, pool, builder, stop, budget } = runtime;
+  const endsAt = (id: string) => Boolean(options.bail && test.grade && isFailing(test.grade(id)));
+  const attempts: Attempt[] = [];
+  for (const [at, configuration] of configurations.entries()) {
+    if (stop.aborted || (at > 0 && performance.now() > budget.cutoff)) break;
+    const now = performance.now();
+    const counts = await race(pool.get(flagsOf(configuration)), {
+      ...raceOf(test, configuration, machine, options.seed),
+      until: now + ((until - now) * weightOf(configuration)) / sum(configurations.slice(at), weightOf),
+      leastMs: LEAST_RUN_MS[configuration.engine],
+      isWeak: (id) => assessor.isWeak(id),
+      endsAt,
+    });
+    const wantsCode = options.machineCode && !counts.breakdown && performance.now() < budget.cutoff;
+    attempts.push({ configuration, counts, machineCode: wantsCode ? await machineCodeOf(test, configuration, builder, machine, stop).catch(messageOf) : undefined });
+    if (counts.breakdown || [...counts.outcomes.keys()].some(endsAt)) break;
+  }
+  return attempts;
+}
+
+function runOf({ configuration, counts, machineCode }: Attempt, assessor: Assessor, seed: number): Run {
+  const { engine, stressor, name, program } = configuration;
+  const samples = sum(counts.outcomes.values(), (count) => count);
+  return {
+    engine,
+    stressor,
+    config: name,
+    seconds: Number(counts.seconds.toFixed(6)),
+    samples,
+    overlapped: counts.overlapped,
+    filtered: counts.filtered || undefined,
+    outcomes: assessor.grade(configuration, counts.outcomes),
+    shuffle: stressor === 'shuffle' ? { seed, source: printProgram(program!) } : undefined,
+    machineCode,
+  };
+}
+
+/** Returns undefined if the user interrupted it before it could fail. */
+export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): Promise<TestResult | undefined> {
+  const { test } = plan;
+  const { options, budget, stop } = runtime;
+  const start = performance.now();
+  const assessor = new Assessor(test);
+  const modelsMs = Math.max(MODELS_SHARE * slot, LEAST_MODELS_MS[budget.isFirm ? 'firm' : 'soft']);
+  const consult = (names: Parameters<Assessor['consult']>[0], share: number) => assessor.consult(names, Math.min(performance.now() + share * modelsMs, budget.deadline));
+
+  // Only `sc` is needed to steer the race. Its cost says how much time the other models will want.
+  consult(['sc'], 0.25);
+  const reserve = Math.min(0.75 * MODELS_SHARE * slot, 6 * (performance.now() - start));
+  const unbuilt = plan.configurations.flatMap((each) => (each.engine === 'native' && each.unit.failure ? [{ name: each.name, ...each.unit.failure }] : []));
+  const refused = assessor.faultInAssembly ?? unbuilt.find(({ toolchain }) => !toolchain)?.message;
+  const runnable = refused ? [] : plan.configurations.filter((each) => each.engine !== 'native' || each.unit.library);
+  const attempts = await attemptAll(plan, runnable, assessor, start + slot - reserve, runtime);
+  const cutOff = stop.aborted;
+  consult(assessor.modelsToConsult(runnable), cutOff ? 0 : 0.75);
+
+  const runs = attempts.filter(({ counts }) => counts.outcomes.size + counts.filtered > 0).map((attempt) => runOf(attempt, assessor, options.seed));
+  const broken = cutOff ? undefined : attempts.find(({ counts }) => counts.breakdown);
+  const { notes, ...findings } = assessor.findings(runs);
+  const skippedConfigurations = unique(unbuilt.filter(({ toolchain }) => toolchain).map(({ message }) => `native is skipped where the compiler does not work: ${message}`));
+  const verdict = verdictOn({
+    runs,
+    threads: test.threads,
+    cpus: options.cpus.length,
+    breakdown: refused ?? (broken && `${broken.counts.breakdown} [${broken.configuration.engine} ${broken.configuration.stressor}, ${broken.configuration.name}]`),
+    excuse: [...plan.excuses, ...skippedConfigurations].join('; '),
+    doubt: cutOff ? 'the time ran out in the middle of a trial; an actor may be stuck or very slow' : undefined,
+    predictions: options.failPredicted ? findings.predictions : undefined,
+  });
+  if (options.signal?.aborted && verdict.status !== 'failed') return undefined;
+
+  if (runs.length > 0) notes.push(...skippedConfigurations);
+  if (attempts.length < runnable.length && !isBad({ ...headingOf(test), ...verdict })) notes.push(`${runnable.length - attempts.length} configuration(s) got no time.`);
+  const result = { ...headingOf(test), ...verdict, hash: hashOf(test.identity()), description: test.description, refs: test.refs, source: test.source(), runs, ...findings, notes };
+  return isBad(result) ? { ...result, rerun: rerunCommand(test, options) } : result;
+}

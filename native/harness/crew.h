@@ -1,0 +1,87 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "harness/plan.h"
+#include "platform/os.h"
+
+namespace weakmem {
+
+using Clock = std::chrono::steady_clock;
+
+inline Clock::time_point DeadlineOf(const Plan& plan) {
+  return Clock::now() + std::chrono::microseconds(static_cast<std::int64_t>(plan.milliseconds * 1000));
+}
+
+// The threads of a trial, and the watchdog over them. They are detached and share ownership of the trial,
+// because one that is stuck in an actor can be neither joined nor cancelled.
+class Crew {
+ public:
+  template <class Trial>
+  void Start(const std::shared_ptr<Trial>& trial, const std::vector<int>& cpus) {
+    working_ = cpus.size();
+    for (std::size_t me = 0; me < cpus.size(); ++me) {
+      std::thread([this, trial, me, cpu = cpus[me]] {
+        platform::PinThread(cpu);
+        trial->Work(me);
+        Report([this](Findings&) { --working_; });
+      }).detach();
+    }
+  }
+
+  // Lets a thread add to the findings.
+  template <class Write>
+  void Report(Write write) {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    write(findings_);
+    if (Over()) changed_.notify_one();
+  }
+
+  // Ends the trial without waiting for the threads.
+  void Abandon() {
+    Report([this](Findings&) { abandoned_ = true; });
+  }
+
+  // Passes on what a body returned. A failed check ends the trial, since others may be waiting on that actor.
+  void Vouch(std::size_t routine, int check) {
+    if (check == 0) return;
+    Report([&](Findings& findings) {
+      if (findings.culprit != Findings::kNobody) return;
+      findings.culprit = static_cast<int>(routine);
+      findings.check = check;
+    });
+  }
+
+  // Waits for the end, or until `progress()` has stood still for two seconds, and then blames `laggard()`.
+  template <class Progress, class Laggard>
+  Findings Wait(Progress progress, Laggard laggard) {
+    // Polls are counted, not time, so that a suspended process is not taken for a stuck one.
+    constexpr int kMostIdlePolls = 40;
+    std::unique_lock<std::mutex> lock(mutex_);
+    std::uint64_t seen = 0;
+    int idlePolls = 0;
+    while (!changed_.wait_for(lock, std::chrono::milliseconds(50), [this] { return Over(); })) {
+      const std::uint64_t now = progress();
+      idlePolls = now == seen ? idlePolls + 1 : 0;
+      seen = now;
+      if (idlePolls == kMostIdlePolls) findings_.culprit = static_cast<int>(laggard());
+    }
+    return findings_;
+  }
+
+ private:
+  bool Over() const { return working_ == 0 || abandoned_ || findings_.culprit != Findings::kNobody; }
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::size_t working_ = 0;
+  bool abandoned_ = false;
+  Findings findings_;
+};
+
+}  // namespace weakmem

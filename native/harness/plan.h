@@ -1,0 +1,56 @@
+// What one trial is to do, and what it found. TypeScript chooses the plan: see lib/engine/trial.ts.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace weakmem {
+
+// A stretch of state that is reset as one.
+struct Region {
+  static constexpr int kBySlices = -1;
+  static constexpr int kByTurns = -2;
+
+  std::size_t offset = 0;
+  // The actor that resets it, and so starts with it in its cache; or how all share the work.
+  int owner = kBySlices;
+  // Pristine bytes, repeated over the region. A multiple of both the step and 64.
+  std::vector<char> image;
+};
+
+// A store that misses the cache holds back the stores behind it, while loads go on.
+enum class Stall : std::uint8_t { kNone, kContended, kEvicted };
+
+struct Plan {
+  std::size_t step = 0;
+  std::vector<std::size_t> offsets;
+  std::vector<Region> regions;
+  // Samples between two tallies, between two rendezvous, and between two stalls.
+  std::size_t epoch = 0, stride = 0, burst = 0;
+  Stall stall = Stall::kNone;
+  std::size_t stallStores = 0;
+  // After a rendezvous each actor idles for a random number of turns below this.
+  std::uint32_t jitter = 0;
+  // One for each actor.
+  std::vector<int> cpus;
+  // Whether actors outnumber CPUs.
+  bool crowded = false;
+  std::uint32_t seed = 0;
+  double milliseconds = 0;
+};
+
+struct Findings {
+  static constexpr int kNobody = -1;
+
+  // Each outcome's result words, and how often it was seen. An outcome may be listed more than once.
+  std::vector<std::uint32_t> words;
+  std::vector<double> counts;
+  std::uint64_t overlapped = 0;
+  bool tooManyOutcomes = false;
+  // The actor (or, one past the last, the arbiter) that failed a check or, if `check` is 0, is stuck.
+  int culprit = kNobody;
+  int check = 0;
+};
+
+}  // namespace weakmem

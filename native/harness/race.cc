@@ -1,0 +1,164 @@
+// A trial is a series of epochs: reset, then strides of samples between rendezvous, then arbiter and tally.
+// Nothing of the harness stands between one sample's accesses.
+#include <algorithm>
+#include <atomic>
+
+#include "harness/crew.h"
+#include "harness/rendezvous.h"
+#include "harness/tally.h"
+#include "harness/trials.h"
+#include "harness/workspace.h"
+
+namespace weakmem {
+namespace {
+
+// An epoch's strides are the bits of one word.
+constexpr std::size_t kMostStrides = 64;
+
+// Issues stores that miss the cache, so that the actor's own stores queue up behind them.
+class Staller {
+ public:
+  Staller(const Workspace& workspace, std::size_t me)
+      : evicts_(workspace.plan().stall == Stall::kEvicted),
+        stores_(workspace.plan().stall == Stall::kNone ? 0 : workspace.plan().stallStores),
+        lines_(workspace.StallLines() + (evicts_ ? (me + 1) % kAreas * kLines * kSpacing : 0)) {}
+
+  void operator()() {
+    for (std::size_t store = 0; store < stores_; ++store, ++next_) {
+      // Relaxed: nobody reads these, and they are atomic only because all actors write them.
+      Line(next_)->store(1, std::memory_order_relaxed);
+      if (evicts_) platform::EvictLine(Line(next_ + kLines / 2));
+    }
+  }
+
+ private:
+  static constexpr std::size_t kLines = 256;
+  static constexpr std::size_t kSpacing = 3 * platform::kPadding;
+  static constexpr std::size_t kAreas = Workspace::kStallBytes / (kLines * kSpacing);
+
+  // The order of the lines is scrambled, so that no prefetcher follows it.
+  std::atomic<int>* Line(std::size_t turn) const {
+    return reinterpret_cast<std::atomic<int>*>(lines_ + turn * (2 * turn + 101) % kLines * kSpacing);
+  }
+
+  const bool evicts_;
+  const std::size_t stores_;
+  char* const lines_;
+  std::size_t next_ = 0;
+};
+
+class RaceTrial {
+ public:
+  RaceTrial(const CompiledTest& test, const Plan& plan, std::shared_ptr<char> pages)
+      : test_(test), workspace_(std::move(pages), test, plan), rendezvous_(test.actors, plan.crowded), deadline_(DeadlineOf(plan)) {}
+
+  static Findings Run(const std::shared_ptr<RaceTrial>& trial) {
+    trial->crew_.Start(trial, trial->workspace_.plan().cpus);
+    return trial->crew_.Wait([&] { return trial->rendezvous_.Progress(trial->Slowest()); },
+                             [&] { return trial->arbitrating_ > 0 ? trial->test_.actors : trial->Slowest(); });
+  }
+
+  void Work(std::size_t me) {
+    const Plan& plan = workspace_.plan();
+    Tally tally(test_.columns);
+    Staller stall(workspace_, me);
+    std::uint32_t random = (plan.seed + static_cast<std::uint32_t>(me)) * 0x9e3779b1U | 1;
+    std::uint64_t overlapped = 0;
+    std::size_t samples = 0;
+    Clock::time_point epochStart = Clock::now();
+
+    workspace_.Reset(me, test_.actors, plan.epoch);
+    for (;;) {
+      if (me == 0) rendezvous_.NoteOf(0).nextEpoch = NextEpoch(samples, epochStart);
+      rendezvous_.Meet(me);
+      if (me == 0) overlapped += OverlappedSamples(samples);
+      samples = rendezvous_.NoteOf(0).nextEpoch;
+      if (samples == 0) break;
+      rendezvous_.NoteOf(me).overlappedStrides = RunEpoch(me, samples, stall, random);
+      Collect(me, samples, tally);
+    }
+    crew_.Report([&](Findings& findings) {
+      tally.AppendTo(findings);
+      findings.overlapped += overlapped;
+    });
+  }
+
+ private:
+  std::size_t Slowest() const {
+    std::size_t slowest = 0;
+    for (std::size_t actor = 1; actor < test_.actors; ++actor) {
+      if (rendezvous_.Progress(actor) < rendezvous_.Progress(slowest)) slowest = actor;
+    }
+    return slowest;
+  }
+
+  // Epochs start small and grow only while they are quick, so that slow actors cannot overrun the deadline.
+  std::size_t NextEpoch(std::size_t last, Clock::time_point& start) const {
+    const Plan& plan = workspace_.plan();
+    const Clock::time_point now = Clock::now();
+    const Clock::duration took = now - start;
+    start = now;
+    if (last == 0) return 1;
+    if (now >= deadline_) return 0;
+    if (took > std::chrono::milliseconds(20)) return (last + 1) / 2;
+    return std::min({took < std::chrono::milliseconds(2) ? 4 * last : last, plan.epoch, kMostStrides * plan.stride});
+  }
+
+  // Returns the strides that every other actor had begun by the time this one finished them.
+  std::uint64_t RunEpoch(std::size_t me, std::size_t samples, Staller& stall, std::uint32_t& random) {
+    const Plan& plan = workspace_.plan();
+    const Body body = test_.bodies[me];
+    std::uint64_t overlappedStrides = 0;
+    for (std::size_t begin = 0, stride = 0; begin < samples; ++stride) {
+      if (plan.jitter > 0) Idle(NextRandom(random) % plan.jitter);
+      for (const std::size_t end = std::min(begin + plan.stride, samples); begin < end;) {
+        const std::size_t pause = std::min(begin + plan.burst, end);
+        stall();
+        crew_.Vouch(me, body(workspace_.frame(), begin, pause));
+        begin = pause;
+      }
+      overlappedStrides |= static_cast<std::uint64_t>(rendezvous_.Meet(me)) << stride;
+    }
+    return overlappedStrides;
+  }
+
+  // If each actor saw all others begin a stride before it finished, all were inside that stride at one moment.
+  std::uint64_t OverlappedSamples(std::size_t samples) {
+    const std::size_t stride = workspace_.plan().stride;
+    std::uint64_t strides = ~std::uint64_t{0}, overlapped = 0;
+    for (std::size_t actor = 0; actor < test_.actors; ++actor) strides &= rendezvous_.NoteOf(actor).overlappedStrides;
+    for (std::size_t begin = 0; begin < samples; begin += stride, strides >>= 1) overlapped += (strides & 1) * std::min(stride, samples - begin);
+    return overlapped;
+  }
+
+  void Collect(std::size_t me, std::size_t samples, Tally& tally) {
+    // Slices start on cache lines of the result columns.
+    constexpr std::size_t kAlignment = 32;
+    const auto sliceStart = [&](std::size_t actor) { return std::min(samples, (samples * actor / test_.actors + kAlignment - 1) / kAlignment * kAlignment); };
+    const std::size_t begin = sliceStart(me), end = sliceStart(me + 1);
+    if (test_.arbiter != nullptr) {
+      ++arbitrating_;
+      crew_.Vouch(test_.actors, test_.arbiter(workspace_.frame(), begin, end));
+      --arbitrating_;
+    }
+    tally.Add(workspace_.frame().results, begin, end);
+    // No state may be reset while an arbiter still reads it.
+    if (test_.arbiter != nullptr) rendezvous_.Meet(me);
+    workspace_.Reset(me, test_.actors, samples);
+  }
+
+  const CompiledTest test_;
+  const Workspace workspace_;
+  Rendezvous rendezvous_;
+  const Clock::time_point deadline_;
+  alignas(platform::kPadding) std::atomic<int> arbitrating_{0};
+  Crew crew_;
+};
+
+}  // namespace
+
+Findings Race(const CompiledTest& test, const Plan& plan, std::shared_ptr<char> pages) {
+  return RaceTrial::Run(std::make_shared<RaceTrial>(test, plan, std::move(pages)));
+}
+
+}  // namespace weakmem

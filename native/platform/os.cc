@@ -1,0 +1,87 @@
+#include "platform/os.h"
+
+#include <dlfcn.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdint>
+#include <stdexcept>
+
+#if defined(__linux__)
+#include <sched.h>
+#include <sys/prctl.h>
+
+#include <csignal>
+#else
+#include <sys/sysctl.h>
+#endif
+
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
+namespace weakmem::platform {
+
+#if defined(__linux__)
+
+bool PinThread(int cpu) {
+  if (cpu < 0 || cpu >= CPU_SETSIZE) return false;
+  cpu_set_t only;
+  CPU_ZERO(&only);
+  CPU_SET(cpu, &only);
+  return sched_setaffinity(0, sizeof only, &only) == 0;
+}
+
+void DieWithParent() { prctl(PR_SET_PDEATHSIG, SIGKILL); }
+
+#else
+
+bool PinThread(int) { return false; }
+
+void DieWithParent() {}
+
+#endif
+
+std::size_t CacheLineBytes() {
+  std::int64_t bytes = 0;
+#if defined(__APPLE__)
+  std::size_t size = sizeof bytes;
+  sysctlbyname("hw.cachelinesize", &bytes, &size, nullptr, 0);
+#elif defined(_SC_LEVEL1_DCACHE_LINESIZE)
+  bytes = sysconf(_SC_LEVEL1_DCACHE_LINESIZE);
+#endif
+  return bytes >= 64 ? static_cast<std::size_t>(bytes) : 64;
+}
+
+bool CanEvictLines() {
+#if defined(__x86_64__)
+  unsigned a = 0, b = 0, c = 0, d = 0;
+  constexpr unsigned kClflushopt = 1U << 23;
+  return __get_cpuid_count(7, 0, &a, &b, &c, &d) != 0 && (b & kClflushopt) != 0;
+#elif defined(__linux__)
+  return true;
+#else
+  return false;
+#endif
+}
+
+std::shared_ptr<char> AllocatePages(std::size_t bytes) {
+  constexpr std::size_t kHugePage = std::size_t{2} << 20;
+  const std::size_t mapped = bytes + 2 * kHugePage;
+  void* start = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (start == MAP_FAILED) throw std::runtime_error("out of memory");
+#if defined(MADV_HUGEPAGE)
+  madvise(start, mapped, MADV_HUGEPAGE);
+#endif
+  char* aligned = static_cast<char*>(start) + (kHugePage - reinterpret_cast<std::uintptr_t>(start) % kHugePage);
+  return {aligned, [start, mapped](char*) { munmap(start, mapped); }};
+}
+
+const void* LoadSymbol(const std::string& library, const std::string& symbol) {
+  void* handle = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
+  const void* address = handle != nullptr ? dlsym(handle, symbol.c_str()) : nullptr;
+  if (address == nullptr) throw std::runtime_error(dlerror());
+  return address;
+}
+
+}  // namespace weakmem::platform
