@@ -19,8 +19,12 @@ export default defineConfig(
     languageOptions: { sourceType: 'commonjs', globals: { process: false, console: false, __dirname: false } },
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
-  ...layers.slice(0, -1).map((folder, at) =>
-    refuse(folder, [{ regex: `^(\\.\\./)+(${layers.slice(at + 1).join('|')})/`, message: 'Imports point backwards.' }]),
-  ),
+  ...layers
+    .slice(0, -1)
+    .map((folder, at) =>
+      refuse(folder, [
+        { regex: `^(\\.\\./)+(${layers.slice(at + 1).join('|')})/`, message: 'Imports point backwards.' },
+      ]),
+    ),
   refuse('atomics', [{ regex: '^\\.\\./', message: 'The atomics library imports nothing from the harness.' }]),
 );

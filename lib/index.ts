@@ -6,7 +6,14 @@ export { array, bool, f32, f64, i16, i32, i64, i8, u16, u32, u64, u8 } from './d
 export { InputError } from './errors';
 
 export type { BoolCell, Cell, FloatCell, IntegerCell, State, Tools } from './define/cells';
-export type { LitmusBody, LitmusDefinition, LitmusTest, StressDefinition, StressTest, Test } from './define/definitions';
+export type {
+  LitmusBody,
+  LitmusDefinition,
+  LitmusTest,
+  StressDefinition,
+  StressTest,
+  Test,
+} from './define/definitions';
 export type { LoadOrder, MemoryOrder, StoreOrder } from './define/orders';
 export type { Expectation, OutcomeRule } from './define/outcomes';
 export type { ArrayType, Result, ScalarType } from './define/types';

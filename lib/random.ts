@@ -3,7 +3,8 @@ export class Random {
   private state = 0;
 
   constructor(...seeds: readonly (number | string)[]) {
-    for (const character of seeds.join('\0')) this.state = Math.imul(this.state ^ character.codePointAt(0)!, 0x01000193);
+    for (const character of seeds.join('\0'))
+      this.state = Math.imul(this.state ^ character.codePointAt(0)!, 0x01000193);
   }
 
   /** A number in [0, 1). */

@@ -30,11 +30,14 @@ export async function stressSuite(path: string | URL, options: SuiteOptions = {}
     for (const { file: refused, error } of refusals) it(displayPath(refused), () => Promise.reject(error));
     for (const test of tests) {
       it(test.name, { timeout: NO_TIMEOUT }, async ({ signal, skip }) => {
-        const race = () => runTests({ mode: 'quick', ...options, signal }, performance.now(), { tests: [test], refusals: [] });
+        const race = () =>
+          runTests({ mode: 'quick', ...options, signal }, performance.now(), { tests: [test], refusals: [] });
         const { results } = await withCores(race, signal);
         const [result] = results.tests;
         if (isBad(result) || (options.failInconclusive && result.status === 'inconclusive')) {
-          throw new Error([...renderTest(result, results.host, plainStyle, false), ...(results.notes ?? [])].join('\n'));
+          throw new Error(
+            [...renderTest(result, results.host, plainStyle, false), ...(results.notes ?? [])].join('\n'),
+          );
         }
         if (result.status !== 'passed') skip(`${result.status}: ${result.reason}`);
       });

@@ -5,5 +5,8 @@ const { join } = require('node:path');
 const { root } = require('./stale.js');
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd: root, stdio: ['ignore', 2, 2] });
+const tsc = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc')], {
+  cwd: root,
+  stdio: ['ignore', 2, 2],
+});
 process.exitCode = tsc.status ?? 1;

@@ -88,15 +88,32 @@ class Striped<Kind extends string, V> extends Shared<StripedHandle<Kind, V>> {
   /* eslint-enable */
   protected readonly stripes: Stripes<V>;
 
-  constructor(kind: Kind, numbers: Numbers<V>, attached: unknown, how: Accumulation | Combine<V> | undefined, identity: V) {
+  constructor(
+    kind: Kind,
+    numbers: Numbers<V>,
+    attached: unknown,
+    how: Accumulation | Combine<V> | undefined,
+    identity: V,
+  ) {
     const names = Object.keys(numbers.named) as Accumulation[];
     const handle =
       attached instanceof Attachment
         ? checkHandle<StripedHandle<Kind, V>>(attached.handle, kind, (bytes) => bytes > 0 && bytes % STRIPE_BYTES === 0)
-        : { kind, buffer: new SharedArrayBuffer(STRIPES * STRIPE_BYTES), identity, accumulation: names.find((name) => how === name || how === numbers.named[name]) };
+        : {
+            kind,
+            buffer: new SharedArrayBuffer(STRIPES * STRIPE_BYTES),
+            identity,
+            accumulation: names.find((name) => how === name || how === numbers.named[name]),
+          };
     const combine = names.includes(handle.accumulation!) ? numbers.named[handle.accumulation!] : how;
     if (typeof combine !== 'function') {
-      throw wrongType(`The function of a ${kind}`, attached instanceof Attachment ? 'passed to from(handle, fn), since functions cannot be cloned' : "a function, 'sum', 'min' or 'max'", how);
+      throw wrongType(
+        `The function of a ${kind}`,
+        attached instanceof Attachment
+          ? 'passed to from(handle, fn), since functions cannot be cloned'
+          : "a function, 'sum', 'min' or 'max'",
+        how,
+      );
     }
     super(handle);
     this.stripes = new Stripes(handle, numbers, combine);

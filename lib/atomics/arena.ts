@@ -21,7 +21,9 @@ type ValueOf<Type, F extends Fields> = Type extends `final ${infer Kind}`
 export type Values<F extends Fields> = { [Name in keyof F]: ValueOf<F[Name], F> };
 
 /** A struct's fields are properties, read and written plainly. A field updater accesses them atomically. */
-export type Struct<F extends Fields> = AnyStruct & { readonly [Name in keyof F as F[Name] extends `final ${string}` ? Name : never]: ValueOf<F[Name], F> } & {
+export type Struct<F extends Fields> = AnyStruct & {
+  readonly [Name in keyof F as F[Name] extends `final ${string}` ? Name : never]: ValueOf<F[Name], F>;
+} & {
   -readonly [Name in keyof F as F[Name] extends `final ${string}` ? never : Name]: ValueOf<F[Name], F>;
 };
 
@@ -50,8 +52,14 @@ function openHeap(handle: ArenaHandle): Heap {
 }
 
 function attachHeap(given: unknown): Heap {
-  const handle = checkHandle<ArenaHandle>(given, 'Arena', (bytes, { id, types, capacity }) => typeof id === 'string' && describeArena(types, capacity).bytes === bytes);
-  return heaps.get(handle.id)?.deref() ?? openHeap({ ...handle, types: describeArena(handle.types, handle.capacity).types });
+  const handle = checkHandle<ArenaHandle>(
+    given,
+    'Arena',
+    (bytes, { id, types, capacity }) => typeof id === 'string' && describeArena(types, capacity).bytes === bytes,
+  );
+  return (
+    heaps.get(handle.id)?.deref() ?? openHeap({ ...handle, types: describeArena(handle.types, handle.capacity).types })
+  );
 }
 
 function createHeap(givenTypes: unknown, givenCapacity: unknown): Heap {
@@ -70,7 +78,8 @@ export class Arena extends Shared<ArenaHandle> {
 
   static {
     heapOf = (arena) => {
-      if (typeof arena !== 'object' || arena === null || !(#heap in arena)) throw wrongType('The arena', 'an Arena', arena);
+      if (typeof arena !== 'object' || arena === null || !(#heap in arena))
+        throw wrongType('The arena', 'an Arena', arena);
       return arena.#heap;
     };
   }
@@ -92,7 +101,12 @@ export class Arena extends Shared<ArenaHandle> {
   #indexOf(type: StructType): number {
     const signature = typeof type === 'object' && type !== null && signatureOf(type);
     const index = this.#heap.kinds.findIndex((kind) => kind.signature === signature);
-    if (index < 0) throw wrongType('The type', `one of this arena's (${this.#heap.kinds.map(({ name }) => name).join(', ')})`, type?.name ?? type);
+    if (index < 0)
+      throw wrongType(
+        'The type',
+        `one of this arena's (${this.#heap.kinds.map(({ name }) => name).join(', ')})`,
+        type?.name ?? type,
+      );
     return index;
   }
 
@@ -108,7 +122,8 @@ export class Arena extends Shared<ArenaHandle> {
   /** Gives a struct's room back. Free one only when no other thread is still using it. */
   free(struct: AnyStruct): void {
     const heap = heapOf(this);
-    if (!heap.slots.release(heap.liveReference(struct))) throw new RangeError(`${String(struct)} has been freed already.`);
+    if (!heap.slots.release(heap.liveReference(struct)))
+      throw new RangeError(`${String(struct)} has been freed already.`);
   }
 
   isLive(struct: AnyStruct): boolean {
@@ -125,7 +140,11 @@ export class Arena extends Shared<ArenaHandle> {
 
 export const Struct = {
   from<T extends AnyStruct = AnyStruct>(handle: StructHandle): T {
-    const { arena, reference } = checkHandle<StructHandle>(handle, 'Struct', (_, copy) => Number.isInteger(copy.reference) && copy.reference !== 0);
+    const { arena, reference } = checkHandle<StructHandle>(
+      handle,
+      'Struct',
+      (_, copy) => Number.isInteger(copy.reference) && copy.reference !== 0,
+    );
     const found = attachHeap(arena).decode(reference);
     identityOf(found).heap.liveReference(found);
     return found as T;

@@ -7,13 +7,18 @@ import { Integers, type Variables } from './operations';
 const MOST_ELEMENTS = 2 ** 28;
 
 /** A handle and the access to its elements, made from a length, a copied array or an attachment. */
-export function elementsFor<Kind extends string, V>(kind: Kind, source: unknown, layout: Layout<V>): [Handle<Kind>, Elements<V>] {
+export function elementsFor<Kind extends string, V>(
+  kind: Kind,
+  source: unknown,
+  layout: Layout<V>,
+): [Handle<Kind>, Elements<V>] {
   if (source instanceof Attachment) {
     const handle = checkHandle<Handle<Kind>>(source.handle, kind, (bytes) => bytes % layout.bytes === 0);
     return [handle, new Elements(handle.buffer, layout)];
   }
   const values = Array.isArray(source) || types.isTypedArray(source) ? (source as ArrayLike<V>) : undefined;
-  if (!values && typeof source !== 'number') throw wrongType(`The source of an ${kind}`, 'a length or an array', source);
+  if (!values && typeof source !== 'number')
+    throw wrongType(`The source of an ${kind}`, 'a length or an array', source);
   const length = checkWhole(values?.length ?? source, 0, MOST_ELEMENTS, 'The length');
   const buffer = new SharedArrayBuffer(length * layout.bytes);
   const elements = new Elements(buffer, layout);

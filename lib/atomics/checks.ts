@@ -7,7 +7,8 @@ export function describe(value: unknown): string {
   return typeof value === 'object' ? 'an object' : 'a function';
 }
 
-export const wrongType = (what: string, wanted: string, value: unknown): TypeError => new TypeError(`${what} must be ${wanted}, not ${describe(value)}.`);
+export const wrongType = (what: string, wanted: string, value: unknown): TypeError =>
+  new TypeError(`${what} must be ${wanted}, not ${describe(value)}.`);
 
 interface Primitives {
   number: number;
@@ -24,11 +25,17 @@ export function checkType<K extends keyof Primitives>(value: unknown, type: K, w
 export function checkWhole(value: unknown, least: number, most: number, what: string): number {
   if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) return value as number;
   checkType(value, 'number', what);
-  throw new RangeError(most < least ? `${what} ${describe(value)} is out of range: the array is empty.` : `${what} must be a whole number from ${least} to ${most}, not ${describe(value)}.`);
+  throw new RangeError(
+    most < least
+      ? `${what} ${describe(value)} is out of range: the array is empty.`
+      : `${what} must be a whole number from ${least} to ${most}, not ${describe(value)}.`,
+  );
 }
 
 export function checkIndex(index: number, length: number): number {
-  return typeof index === 'number' && index >>> 0 === index && index < length ? index : checkWhole(index, 0, length - 1, 'The index');
+  return typeof index === 'number' && index >>> 0 === index && index < length
+    ? index
+    : checkWhole(index, 0, length - 1, 'The index');
 }
 
 /** Wraps to 32 bits as Java's int does. A fraction is refused, since Java has no such int. */

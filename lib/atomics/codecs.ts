@@ -7,8 +7,17 @@ export interface Layout<V> extends Codec<V> {
 }
 
 export const ints = { bytes: 4, one: 1, encode: toInt, decode: (raw: Raw) => raw } as const;
-export const longs = { bytes: 8, one: 1n, encode: (value: bigint) => toLong(value) as unknown as Raw, decode: (raw: Raw) => raw as unknown as bigint } as const;
-export const booleans: Layout<boolean> = { bytes: 4, encode: (value) => Number(checkType(value, 'boolean')), decode: (raw) => raw !== 0 };
+export const longs = {
+  bytes: 8,
+  one: 1n,
+  encode: (value: bigint) => toLong(value) as unknown as Raw,
+  decode: (raw: Raw) => raw as unknown as bigint,
+} as const;
+export const booleans: Layout<boolean> = {
+  bytes: 4,
+  encode: (value) => Number(checkType(value, 'boolean')),
+  decode: (raw) => raw !== 0,
+};
 
 /** Access by index to a buffer that holds nothing else. */
 export class Elements<V> implements Access<number, V> {
@@ -33,8 +42,16 @@ export class Elements<V> implements Access<number, V> {
 
 /** The conversions of java.lang.Number. From a double, the integer ones round towards zero and saturate. */
 export const conversions = {
-  intValue: (value: number | bigint) => (typeof value === 'bigint' ? Number(BigInt.asIntN(32, value)) : Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, value)) | 0),
-  longValue: (value: number | bigint) => (typeof value === 'bigint' ? value : value >= 2 ** 63 ? 2n ** 63n - 1n : BigInt(Math.trunc(Math.max(-(2 ** 63), value)) || 0)),
+  intValue: (value: number | bigint) =>
+    typeof value === 'bigint'
+      ? Number(BigInt.asIntN(32, value))
+      : Math.max(-(2 ** 31), Math.min(2 ** 31 - 1, value)) | 0,
+  longValue: (value: number | bigint) =>
+    typeof value === 'bigint'
+      ? value
+      : value >= 2 ** 63
+        ? 2n ** 63n - 1n
+        : BigInt(Math.trunc(Math.max(-(2 ** 63), value)) || 0),
   floatValue: (value: number | bigint) => Math.fround(Number(value)),
   doubleValue: (value: number | bigint) => Number(value),
 };

@@ -35,15 +35,28 @@ export class Attachment {
 export const attachment = (handle: unknown): never => new Attachment(handle) as never;
 
 /** A copy of a handle that is of this kind and has a buffer of a fitting size. */
-export function checkHandle<H extends Handle>(given: unknown, kind: H['kind'], fits: (bytes: number, handle: H) => boolean): H {
+export function checkHandle<H extends Handle>(
+  given: unknown,
+  kind: H['kind'],
+  fits: (bytes: number, handle: H) => boolean,
+): H {
   const handle = { ...(given as H) };
-  if (handle.kind !== kind) throw wrongType(`The argument of ${kind}.from()`, `the .handle of a ${kind}`, typeof handle.kind === 'string' ? handle.kind : given);
-  if (!types.isSharedArrayBuffer(handle.buffer) || handle.buffer.growable) throw wrongType("A handle's buffer", 'a SharedArrayBuffer of fixed size', handle.buffer);
-  if (!fits(handle.buffer.byteLength, handle)) throw new RangeError(`This handle is forged or damaged: it does not describe the memory of a ${kind}.`);
+  if (handle.kind !== kind)
+    throw wrongType(
+      `The argument of ${kind}.from()`,
+      `the .handle of a ${kind}`,
+      typeof handle.kind === 'string' ? handle.kind : given,
+    );
+  if (!types.isSharedArrayBuffer(handle.buffer) || handle.buffer.growable)
+    throw wrongType("A handle's buffer", 'a SharedArrayBuffer of fixed size', handle.buffer);
+  if (!fits(handle.buffer.byteLength, handle))
+    throw new RangeError(`This handle is forged or damaged: it does not describe the memory of a ${kind}.`);
   return handle;
 }
 
 /** The handle for an object of a fixed size: the attached one, or one with fresh memory. */
 export function handleFor<Kind extends string>(kind: Kind, first: unknown, bytes: number): Handle<Kind> {
-  return first instanceof Attachment ? checkHandle<Handle<Kind>>(first.handle, kind, (actual) => actual === bytes) : { kind, buffer: new SharedArrayBuffer(bytes) };
+  return first instanceof Attachment
+    ? checkHandle<Handle<Kind>>(first.handle, kind, (actual) => actual === bytes)
+    : { kind, buffer: new SharedArrayBuffer(bytes) };
 }

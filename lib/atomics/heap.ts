@@ -21,7 +21,8 @@ export interface Identity {
   readonly reference: number;
 }
 
-export const slotBytesOf = (types: readonly StructType[]): number => 8 * (1 + Math.max(1, ...types.map((type) => layOut(type).length)));
+export const slotBytesOf = (types: readonly StructType[]): number =>
+  8 * (1 + Math.max(1, ...types.map((type) => layOut(type).length)));
 
 const identities = new WeakMap<object, Identity>();
 
@@ -66,7 +67,8 @@ export class Heap {
     const referenceOf = (struct: unknown) => this.liveReference(struct, index);
     const read = (field: FieldLayout, reference: number) => this.read(reference, field);
     const write = (field: FieldLayout, reference: number, value: unknown) => {
-      if (field.final) throw new TypeError(`${type.name}.${field.name} is final, so it is written only by arena.create().`);
+      if (field.final)
+        throw new TypeError(`${type.name}.${field.name} is final, so it is written only by arena.create().`);
       this.write(reference, field, this.encodeField(field, index, value));
     };
     for (const field of fields) {
@@ -92,17 +94,26 @@ export class Heap {
     if (struct === null) return 0;
     const { heap, reference } = identityOf(struct);
     if (heap !== this) throw new TypeError('The struct belongs to another arena.');
-    if (type !== undefined && this.slots.typeOf(reference) !== type) throw new TypeError(`The struct must be a ${this.kinds[type].name}, not a ${this.typeOf(reference).name}.`);
+    if (type !== undefined && this.slots.typeOf(reference) !== type)
+      throw new TypeError(`The struct must be a ${this.kinds[type].name}, not a ${this.typeOf(reference).name}.`);
     return reference;
   }
 
   decode(reference: number): AnyStruct | null {
     if (reference === 0) return null;
-    if (!this.slots.isWellFormed(reference)) throw new RangeError('The reference is forged or damaged: it points outside its arena.');
+    if (!this.slots.isWellFormed(reference))
+      throw new RangeError('The reference is forged or damaged: it points outside its arena.');
     const slot = this.slots.slotOf(reference);
     const known = this.structs.get(slot);
     if (known && identityOf(known).reference === reference) return known;
-    const struct = Object.preventExtensions(new (this.typeOf(reference).Instance)({ kind: 'Struct', buffer: this.handle.buffer, arena: this.handle, reference }));
+    const struct = Object.preventExtensions(
+      new (this.typeOf(reference).Instance)({
+        kind: 'Struct',
+        buffer: this.handle.buffer,
+        arena: this.handle,
+        reference,
+      }),
+    );
     identities.set(struct, { heap: this, reference });
     if (this.slots.isLive(reference)) this.structs.set(slot, struct);
     return struct;
@@ -122,13 +133,19 @@ export class Heap {
   encodeField({ name, kind }: FieldLayout, owner: number, value: unknown): number | bigint {
     if (kind === 'ref' || kind === 'self') return this.encode(value, kind === 'self' ? owner : undefined);
     const what = `${this.kinds[owner].name}.${name}`;
-    return kind === 'bool' ? Number(checkType(value, 'boolean', what)) : checkType(value, kind === 'i64' || kind === 'u64' ? 'bigint' : 'number', what);
+    return kind === 'bool'
+      ? Number(checkType(value, 'boolean', what))
+      : checkType(value, kind === 'i64' || kind === 'u64' ? 'bigint' : 'number', what);
   }
 
   private read(reference: number, field: FieldLayout): unknown {
     const cells = this.cellsOf(field);
     const raw = cells[(this.slots.byteOffsetOf(reference) + field.offset) / cells.BYTES_PER_ELEMENT];
-    return field.kind === 'ref' || field.kind === 'self' ? this.decode(raw as number) : field.kind === 'bool' ? raw !== 0 : raw;
+    return field.kind === 'ref' || field.kind === 'self'
+      ? this.decode(raw as number)
+      : field.kind === 'bool'
+        ? raw !== 0
+        : raw;
   }
 
   private write(reference: number, field: FieldLayout, raw: number | bigint): void {
@@ -140,7 +157,9 @@ export class Heap {
     const { fields } = this.kinds[type];
     // Checked before a slot is taken, so that a bad value leaks none.
     const zeroOf = ({ kind }: FieldLayout) => (kind === 'i64' || kind === 'u64' ? 0n : 0);
-    const raws = fields.map((field) => (values.has(field.name) ? this.encodeField(field, type, values.get(field.name)) : zeroOf(field)));
+    const raws = fields.map((field) =>
+      values.has(field.name) ? this.encodeField(field, type, values.get(field.name)) : zeroOf(field),
+    );
     const reference = this.slots.allocate(type);
     fields.forEach((field, at) => this.write(reference, field, raws[at]));
     // No later store, such as a plain one of the reference, may be seen before the fields. A reader's side is

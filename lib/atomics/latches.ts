@@ -13,7 +13,8 @@ export class CountDownLatch extends Shared<Handle<'CountDownLatch'>> {
     const handle = handleFor('CountDownLatch', count, 4);
     super(handle);
     this.#count = new Int32Array(handle.buffer);
-    if (!((count as unknown) instanceof Attachment)) Atomics.store(this.#count, 0, checkWhole(count, 0, 2 ** 31 - 1, 'The count'));
+    if (!((count as unknown) instanceof Attachment))
+      Atomics.store(this.#count, 0, checkWhole(count, 0, 2 ** 31 - 1, 'The count'));
   }
 
   static from(handle: Handle<'CountDownLatch'>): CountDownLatch {
@@ -78,7 +79,8 @@ export class SetOnceReference<T extends AnyStruct = AnyStruct> extends Shared<Re
   }
 
   set(value: T): void {
-    if (!this.trySet(value)) throw new TypeError('The reference has been set already. Use trySet() where threads compete.');
+    if (!this.trySet(value))
+      throw new TypeError('The reference has been set already. Use trySet() where threads compete.');
   }
 
   /** Returns null if the time ran out. */

@@ -32,7 +32,8 @@ abstract class Lock<Kind extends string> extends Shared<Handle<Kind>> {
   lock(timeout = Infinity): boolean {
     if (timeout !== Infinity) countdown(timeout);
     if (Atomics.compareExchange(this.#word, 0, 0, MINE) === 0) return true;
-    if (timeout === Infinity && this.isHeldByCurrentThread()) throw new TypeError('This thread holds the lock already, and would wait for ever. The lock is not reentrant.');
+    if (timeout === Infinity && this.isHeldByCurrentThread())
+      throw new TypeError('This thread holds the lock already, and would wait for ever. The lock is not reentrant.');
     return timeout > 0 && this.contend(this.#word, timeout);
   }
 
@@ -46,7 +47,8 @@ abstract class Lock<Kind extends string> extends Shared<Handle<Kind>> {
   }
 
   unlock(): void {
-    if (!this.isHeldByCurrentThread()) throw new TypeError('unlock() was called by a thread that does not hold the lock.');
+    if (!this.isHeldByCurrentThread())
+      throw new TypeError('unlock() was called by a thread that does not hold the lock.');
     // All sleepers wake, because one alone might be a promise whose thread is busy.
     if (Atomics.exchange(this.#word, 0, 0) & SLEEPERS) Atomics.notify(this.#word, 0);
   }
@@ -71,7 +73,8 @@ abstract class Lock<Kind extends string> extends Shared<Handle<Kind>> {
 }
 
 function spin(word: Int32Array, turns: number): boolean {
-  for (let turn = 0; turn < turns; turn++) if (Atomics.load(word, 0) === 0 && Atomics.compareExchange(word, 0, 0, MINE) === 0) return true;
+  for (let turn = 0; turn < turns; turn++)
+    if (Atomics.load(word, 0) === 0 && Atomics.compareExchange(word, 0, 0, MINE) === 0) return true;
   return false;
 }
 

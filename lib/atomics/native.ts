@@ -21,14 +21,20 @@ function connect(): Connection {
   const root = join(__dirname, '..', '..');
   try {
     const file = resolve(process.env.WEAKMEM_ADDON_DIR || join(root, 'build/Release'), 'weakmem_atomics.node');
-    return (createRequire(__filename)(file) as { connect(mailbox: Uint8Array): Connection }).connect(new Uint8Array(mailbox));
+    return (createRequire(__filename)(file) as { connect(mailbox: Uint8Array): Connection }).connect(
+      new Uint8Array(mailbox),
+    );
   } catch (cause) {
-    throw new Error(`weakmem's addon is not built for this machine. Build it with: npm --prefix ${JSON.stringify(root)} run build:addon`, { cause });
+    throw new Error(
+      `weakmem's addon is not built for this machine. Build it with: npm --prefix ${JSON.stringify(root)} run build:addon`,
+      { cause },
+    );
   }
 }
 
 /** The addon's function of this name, such as `store u32 release`, if it has one. */
-export const nativeCall = (name: string): NativeCall | undefined => (connection ??= connect())[name] as NativeCall | undefined;
+export const nativeCall = (name: string): NativeCall | undefined =>
+  (connection ??= connect())[name] as NativeCall | undefined;
 
 /** While this is reachable, the addon keeps the buffer alive and knows it by `number`. */
 export interface Binding {

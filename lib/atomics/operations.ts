@@ -59,7 +59,9 @@ export class Variables<K, V, H extends Handle = Handle> extends Shared<H> {
   #compareAndExchange(key: K, expected: Raw, value: V, order?: 'acquire' | 'release'): Raw {
     const access = this.#access;
     const [index, storage, raw] = [access.indexOf(key), access.storageOf(key), access.encode(value, key)];
-    return order ? storage.view.compareExchange(index, expected, raw, order) : Atomics.compareExchange(storage.array, index, expected, raw);
+    return order
+      ? storage.view.compareExchange(index, expected, raw, order)
+      : Atomics.compareExchange(storage.array, index, expected, raw);
   }
 
   #witness(key: K, expected: V, value: V, order?: 'acquire' | 'release'): V {
@@ -69,7 +71,9 @@ export class Variables<K, V, H extends Handle = Handle> extends Shared<H> {
   #weakCompareAndSet(key: K, expected: V, value: V, order: 'relaxed' | 'acquire' | 'release'): boolean {
     const access = this.#access;
     const index = access.indexOf(key);
-    return access.storageOf(key).view.compareExchangeWeak(index, access.encode(expected, key), access.encode(value, key), order);
+    return access
+      .storageOf(key)
+      .view.compareExchangeWeak(index, access.encode(expected, key), access.encode(value, key), order);
   }
 
   /** Returns the values before and after. `change` may be called more than once. */
@@ -79,7 +83,8 @@ export class Variables<K, V, H extends Handle = Handle> extends Shared<H> {
     for (;;) {
       const before = this.#load(key);
       const [expected, after] = [access.encode(before, key), change(before)];
-      if (this.#compareAndExchange(key, expected, after) === expected) return [before, access.decode(access.encode(after, key), key)];
+      if (this.#compareAndExchange(key, expected, after) === expected)
+        return [before, access.decode(access.encode(after, key), key)];
     }
   }
 

@@ -3,5 +3,7 @@ import * as library from './index';
 
 /** Attaches to an object of whichever class made the handle. */
 export function fromHandle(handle: unknown): unknown {
-  return (library as unknown as Record<string, { from(handle: unknown): unknown }>)[(handle as Handle).kind].from(handle);
+  return (library as unknown as Record<string, { from(handle: unknown): unknown }>)[(handle as Handle).kind].from(
+    handle,
+  );
 }

@@ -4,7 +4,11 @@ import { addConversions, defineMethod, type Conversions } from './codecs';
 import { Shared, type Handle } from './handles';
 import { Integers, Variables } from './operations';
 
-type WithoutKey<T> = { [Name in Exclude<keyof T, keyof Shared>]: T[Name] extends (key: number, ...rest: infer Rest) => infer Result ? (...rest: Rest) => Result : never };
+type WithoutKey<T> = {
+  [Name in Exclude<keyof T, keyof Shared>]: T[Name] extends (key: number, ...rest: infer Rest) => infer Result
+    ? (...rest: Rest) => Result
+    : never;
+};
 
 class Single<H extends Handle> extends Shared<H> {
   readonly #variables: Variables<number, unknown>;
@@ -18,7 +22,8 @@ class Single<H extends Handle> extends Shared<H> {
     for (const name of Object.getOwnPropertyNames(from).filter((each) => each !== 'constructor')) {
       const operation = Reflect.get(from, name) as (key: number, first: unknown, second: unknown) => unknown;
       defineMethod(to, name, function (this: unknown, first: unknown, second: unknown) {
-        if (typeof this !== 'object' || this === null || !(#variables in this)) throw wrongType(`\`this\` of ${name}()`, 'an atomic variable', this);
+        if (typeof this !== 'object' || this === null || !(#variables in this))
+          throw wrongType(`\`this\` of ${name}()`, 'an atomic variable', this);
         return operation.call(this.#variables, 0, first, second);
       });
     }
@@ -40,5 +45,9 @@ export interface VariableMethods<V> extends WithoutKey<Variables<number, V>> {}
 export interface IntegerMethods<V extends number | bigint> extends WithoutKey<Integers<number, V>>, Conversions {}
 /* eslint-enable @typescript-eslint/no-empty-object-type */
 
-export const SingleVariable = Single as unknown as new <V, H extends Handle>(variables: Variables<number, V, H>) => Shared<H> & VariableMethods<V>;
-export const SingleInteger = SingleWithArithmetic as unknown as new <V extends number | bigint, H extends Handle>(variables: Integers<number, V, H>) => Shared<H> & IntegerMethods<V>;
+export const SingleVariable = Single as unknown as new <V, H extends Handle>(
+  variables: Variables<number, V, H>,
+) => Shared<H> & VariableMethods<V>;
+export const SingleInteger = SingleWithArithmetic as unknown as new <V extends number | bigint, H extends Handle>(
+  variables: Integers<number, V, H>,
+) => Shared<H> & IntegerMethods<V>;

@@ -58,7 +58,9 @@ export class Slots {
 
   /** Replaces the head of the free list, unless it has changed. The count defeats ABA. */
   private swapHead(head: bigint, slot: number): boolean {
-    return Atomics.compareExchange(this.heads, FREE_HEAD, head, (((head >> 32n) + 1n) << 32n) | BigInt(slot >>> 0)) === head;
+    return (
+      Atomics.compareExchange(this.heads, FREE_HEAD, head, (((head >> 32n) + 1n) << 32n) | BigInt(slot >>> 0)) === head
+    );
   }
 
   private takeSlot(): number {
@@ -71,7 +73,9 @@ export class Slots {
       if (slot !== 0) {
         if (this.swapHead(head, Atomics.load(this.words, (slot * this.slotBytes) / 4 + NEXT_FREE))) return slot;
       } else if (used >= this.capacity) {
-        throw new RangeError(`The arena is full: all ${this.capacity} of its structs are in use. Free some with arena.free(), or give it a larger capacity.`);
+        throw new RangeError(
+          `The arena is full: all ${this.capacity} of its structs are in use. Free some with arena.free(), or give it a larger capacity.`,
+        );
       } else if (Atomics.compareExchange(this.words, USED, used, used + 1) === used) {
         return used + 1;
       }

@@ -41,11 +41,14 @@ const kinds = [...Object.keys(scalarArrays), 'ref', 'self'];
 
 /** Checks a struct type, wherever it came from, and lays out its fields. */
 export function layOut(type: StructType): FieldLayout[] {
-  if (typeof type?.name !== 'string' || typeof type.fields !== 'object' || type.fields === null) throw wrongType('A struct type', 'the result of struct(name, fields)', type);
+  if (typeof type?.name !== 'string' || typeof type.fields !== 'object' || type.fields === null)
+    throw wrongType('A struct type', 'the result of struct(name, fields)', type);
   return Object.entries(type.fields).map(([name, given], at) => {
     const kind = typeof given === 'string' ? given.replace(/^final /, '') : '';
-    if (!kinds.includes(kind)) throw wrongType(`The type of ${type.name}.${name}`, `one of ${kinds.join(', ')}, perhaps after 'final '`, given);
-    if (name === 'handle' || name in Object.prototype) throw new TypeError(`A field cannot be named '${name}', which every struct already has.`);
+    if (!kinds.includes(kind))
+      throw wrongType(`The type of ${type.name}.${name}`, `one of ${kinds.join(', ')}, perhaps after 'final '`, given);
+    if (name === 'handle' || name in Object.prototype)
+      throw new TypeError(`A field cannot be named '${name}', which every struct already has.`);
     return { name, kind: kind as FieldKind, final: kind !== given, offset: 8 * (at + 1) };
   });
 }

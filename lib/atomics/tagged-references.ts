@@ -62,12 +62,18 @@ class TaggedReference<T extends AnyStruct, Tag, Kind extends string> extends Sha
   }
 }
 
-export class AtomicStampedReference<T extends AnyStruct = AnyStruct> extends TaggedReference<T, number, 'AtomicStampedReference'> {
+export class AtomicStampedReference<T extends AnyStruct = AnyStruct> extends TaggedReference<
+  T,
+  number,
+  'AtomicStampedReference'
+> {
   constructor(arena: Arena, initial: T | null = null, stamp = 0) {
     super('AtomicStampedReference', ints, arena, initial, stamp);
   }
 
-  static from<T extends AnyStruct = AnyStruct>(handle: ReferenceHandle<'AtomicStampedReference'>): AtomicStampedReference<T> {
+  static from<T extends AnyStruct = AnyStruct>(
+    handle: ReferenceHandle<'AtomicStampedReference'>,
+  ): AtomicStampedReference<T> {
     return new AtomicStampedReference<T>(attachment(handle));
   }
 
@@ -80,12 +86,18 @@ export class AtomicStampedReference<T extends AnyStruct = AnyStruct> extends Tag
   }
 }
 
-export class AtomicMarkableReference<T extends AnyStruct = AnyStruct> extends TaggedReference<T, boolean, 'AtomicMarkableReference'> {
+export class AtomicMarkableReference<T extends AnyStruct = AnyStruct> extends TaggedReference<
+  T,
+  boolean,
+  'AtomicMarkableReference'
+> {
   constructor(arena: Arena, initial: T | null = null, mark = false) {
     super('AtomicMarkableReference', booleans, arena, initial, mark);
   }
 
-  static from<T extends AnyStruct = AnyStruct>(handle: ReferenceHandle<'AtomicMarkableReference'>): AtomicMarkableReference<T> {
+  static from<T extends AnyStruct = AnyStruct>(
+    handle: ReferenceHandle<'AtomicMarkableReference'>,
+  ): AtomicMarkableReference<T> {
     return new AtomicMarkableReference<T>(attachment(handle));
   }
 

@@ -5,10 +5,22 @@ import { checkHandle, Shared, type Handle } from './handles';
 import { bind, bufferSlot, byteOffsetSlot, mailbox, storedSlot, type Binding } from './native';
 import { byOrder, callsNamed, choose, type ByOrder, type LoadOrder, type MemoryOrder, type StoreOrder } from './orders';
 
-const arrayTypes = { Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Uint32Array, BigInt64Array, BigUint64Array, Float32Array, Float64Array };
+const arrayTypes = {
+  Int8Array,
+  Uint8Array,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  BigInt64Array,
+  BigUint64Array,
+  Float32Array,
+  Float64Array,
+};
 type ArrayName = keyof typeof arrayTypes;
 
-export type NumberArray = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+export type NumberArray =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 export type BigIntArray = BigInt64Array | BigUint64Array;
 
 export interface ViewHandle extends Handle<'AtomicView'> {
@@ -53,10 +65,19 @@ const intrinsic = (array: unknown, key: PropertyKey): unknown => Reflect.get(Int
 
 function handleOfArray(array: unknown): ViewHandle {
   const type = intrinsic(array, Symbol.toStringTag) as ArrayName | undefined;
-  if (!type || !Object.hasOwn(arrayTypes, type)) throw wrongType('The argument of atomicView()', 'an integer or floating-point typed array', type ?? array);
-  const [buffer, byteOffset, length] = ['buffer', 'byteOffset', 'length'].map((key) => intrinsic(array, key)) as [unknown, number, number];
-  if (!types.isSharedArrayBuffer(buffer)) throw new TypeError('The array must lie in a SharedArrayBuffer. This one is in an unshared buffer, which can be detached or resized.');
-  if (buffer.growable) throw new TypeError('The array must lie in a SharedArrayBuffer of fixed size. This one is growable.');
+  if (!type || !Object.hasOwn(arrayTypes, type))
+    throw wrongType('The argument of atomicView()', 'an integer or floating-point typed array', type ?? array);
+  const [buffer, byteOffset, length] = ['buffer', 'byteOffset', 'length'].map((key) => intrinsic(array, key)) as [
+    unknown,
+    number,
+    number,
+  ];
+  if (!types.isSharedArrayBuffer(buffer))
+    throw new TypeError(
+      'The array must lie in a SharedArrayBuffer. This one is in an unshared buffer, which can be detached or resized.',
+    );
+  if (buffer.growable)
+    throw new TypeError('The array must lie in a SharedArrayBuffer of fixed size. This one is growable.');
   return { kind: 'AtomicView', buffer, type, byteOffset, length };
 }
 
@@ -77,14 +98,21 @@ export class AtomicView<V extends number | bigint = number> extends Shared<ViewH
   }
 
   static from<V extends number | bigint = number>(handle: ViewHandle): AtomicView<V> {
-    const { buffer, type, byteOffset, length } = checkHandle<ViewHandle>(handle, 'AtomicView', (_, copy) => typeof copy.type === 'string' && Object.hasOwn(arrayTypes, copy.type));
-    const extent = [byteOffset, length].map((value) => checkWhole(value, 0, buffer.byteLength, "A handle's offset or length"));
+    const { buffer, type, byteOffset, length } = checkHandle<ViewHandle>(
+      handle,
+      'AtomicView',
+      (_, copy) => typeof copy.type === 'string' && Object.hasOwn(arrayTypes, copy.type),
+    );
+    const extent = [byteOffset, length].map((value) =>
+      checkWhole(value, 0, buffer.byteLength, "A handle's offset or length"),
+    );
     return new AtomicView<V>(Reflect.construct(arrayTypes[type], [buffer, ...extent]) as never);
   }
 
   /** Points the mailbox at an element. No user code runs between this and the call that follows. */
   static #aim(view: unknown, index: number): Element {
-    if (typeof view !== 'object' || view === null || !(#element in view)) throw wrongType('`this`', 'a view from atomicView()', view);
+    if (typeof view !== 'object' || view === null || !(#element in view))
+      throw wrongType('`this`', 'a view from atomicView()', view);
     const element = view.#element;
     byteOffsetSlot[0] = view.#byteOffset + checkIndex(index, view.#length) * element.bytes;
     bufferSlot[0] = view.#binding.number;
@@ -152,11 +180,17 @@ export class AtomicView<V extends number | bigint = number> extends Shared<ViewH
 }
 
 function put({ operands, isBig, name }: Element, slot: number, value: number | bigint): void {
-  if (isBig ? typeof value !== 'bigint' : typeof value !== 'number') throw wrongType(`A value for a ${name}`, isBig ? 'a bigint' : 'a number', value);
+  if (isBig ? typeof value !== 'bigint' : typeof value !== 'number')
+    throw wrongType(`A value for a ${name}`, isBig ? 'a bigint' : 'a number', value);
   operands[slot] = value;
 }
 
-function update<V extends number | bigint>(element: Element, operation: Update, operand: V, order: MemoryOrder = 'seq_cst'): V {
+function update<V extends number | bigint>(
+  element: Element,
+  operation: Update,
+  operand: V,
+  order: MemoryOrder = 'seq_cst',
+): V {
   const calls = element[operation];
   if (!calls) throw new TypeError(`${operation}() needs an integer array, not a ${element.name}.`);
   put(element, 0, operand);
@@ -165,11 +199,22 @@ function update<V extends number | bigint>(element: Element, operation: Update, 
 }
 
 /** Without `failure`, a failed exchange has the order of `success` less its release half, as in C++. */
-function compare(element: Element, calls: ByOrder<ByOrder>, expected: number | bigint, desired: number | bigint, success: MemoryOrder = 'seq_cst', failure?: LoadOrder): void {
+function compare(
+  element: Element,
+  calls: ByOrder<ByOrder>,
+  expected: number | bigint,
+  desired: number | bigint,
+  success: MemoryOrder = 'seq_cst',
+  failure?: LoadOrder,
+): void {
   put(element, 0, expected);
   put(element, 8 / element.bytes, desired);
   const implied = success === 'acq_rel' ? 'acquire' : success === 'release' ? 'relaxed' : success;
-  choose(choose(calls, success, 'a compare-exchange'), failure === undefined ? implied : failure, 'a failed compare-exchange')();
+  choose(
+    choose(calls, success, 'a compare-exchange'),
+    failure === undefined ? implied : failure,
+    'a failed compare-exchange',
+  )();
 }
 
 /** Gives the elements of a typed array over a SharedArrayBuffer the operations and memory orders of `std::atomic`. */

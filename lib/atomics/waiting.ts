@@ -6,7 +6,8 @@ export type Attempt = () => true | number;
 
 /** A function that says how many of `timeout` milliseconds are left. */
 export function countdown(timeout: number): () => number {
-  if (!(checkType(timeout, 'number', 'The timeout') >= 0)) throw new RangeError(`The timeout must be 0 or more milliseconds, not ${timeout}.`);
+  if (!(checkType(timeout, 'number', 'The timeout') >= 0))
+    throw new RangeError(`The timeout must be 0 or more milliseconds, not ${timeout}.`);
   if (timeout === 0 || timeout === Infinity) return () => timeout;
   const deadline = performance.now() + timeout;
   return () => Math.max(0, deadline - performance.now());
@@ -14,7 +15,7 @@ export function countdown(timeout: number): () => number {
 
 /** Returns false if the time ran out. */
 export function waitFor(word: Int32Array, attempt: Attempt, timeout: number): boolean {
-  for (const left = countdown(timeout); ; ) {
+  for (const left = countdown(timeout); ;) {
     const seen = attempt();
     if (seen === true || left() === 0) return seen === true;
     Atomics.wait(word, 0, seen, left());

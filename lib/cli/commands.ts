@@ -7,8 +7,10 @@ import { engines, stressors } from '../results/schema';
 import { modes } from '../runner/options';
 import { cpus, duration, listOf, pattern, repeated, shard, wholeNumber } from './flags';
 
-const format = (...choices: string[]) => new Option('--format <format>', 'what goes to standard output').choices(choices).default('text');
-const oneModel = () => new Option('--model <name>', "the model to ask (default: cpp20, or an assembly test's own)").choices(modelNames);
+const format = (...choices: string[]) =>
+  new Option('--format <format>', 'what goes to standard output').choices(choices).default('text');
+const oneModel = () =>
+  new Option('--model <name>', "the model to ask (default: cpp20, or an assembly test's own)").choices(modelNames);
 
 /** `finish` receives the chosen command's exit status. */
 export function buildCommands(finish: (status: number) => void): Command {
@@ -17,7 +19,10 @@ export function buildCommands(finish: (status: number) => void): Command {
     .description('Races small concurrent tests on real cores, and checks what they do against memory models.')
     .version(version)
     .exitOverride()
-    .addHelpText('after', '\nExit status: 0 nothing failed, 1 a test failed or broke, 2 bad usage or input, 130 interrupted.');
+    .addHelpText(
+      'after',
+      '\nExit status: 0 nothing failed, 1 a test failed or broke, 2 bad usage or input, 130 interrupted.',
+    );
 
   const onTests = (name: string, description: string) =>
     program
@@ -27,7 +32,11 @@ export function buildCommands(finish: (status: number) => void): Command {
       .option('-t, --test <regex>', 'only tests whose names match', pattern);
 
   onTests('run', 'race tests, and grade what they do')
-    .addOption(new Option('-m, --mode <mode>', 'how many configurations, and how much time').choices(Object.keys(modes)).default('default'))
+    .addOption(
+      new Option('-m, --mode <mode>', 'how many configurations, and how much time')
+        .choices(Object.keys(modes))
+        .default('default'),
+    )
     .option('--time <time>', 'the budget for the whole run, such as 90s or 10m', duration)
     .option('-c, --cpus <cpus>', 'how many CPUs to use, or a list of their ids', cpus)
     .option('-v, --verbose', 'show every configuration of every test')

@@ -13,32 +13,62 @@ import { exitStatus, print, printJson, style } from './output';
 
 export async function doctorCommand({ format }: { format: 'text' | 'json' }): Promise<number> {
   const [load] = loadavg();
-  const { results } = await runTests({ paths: [packagePath('templates/first.stress.ts')], stressors: ['hardware'], seconds: 2 });
-  const { host, tests: [test] } = results;
+  const { results } = await runTests({
+    paths: [packagePath('templates/first.stress.ts')],
+    stressors: ['hardware'],
+    seconds: 2,
+  });
+  const {
+    host,
+    tests: [test],
+  } = results;
   const cpus = allowedCpus();
   const compilers = findCompilers().map(({ name }) => name);
   const addon = harnessAddon();
   // Last, since it binds this thread.
   const pinning = addon?.pinThread(cpus[0]) ?? false;
   const smt = (host.cores ?? host.cpus) < host.cpus;
-  const races = test.runs.map(({ engine, samples, overlapped = 0, outcomes }) => ({ engine, samples, overlapped, weak: sum(outcomes.filter(({ expect }) => expect === 'interesting'), ({ count }) => count) }));
+  const races = test.runs.map(({ engine, samples, overlapped = 0, outcomes }) => ({
+    engine,
+    samples,
+    overlapped,
+    weak: sum(
+      outcomes.filter(({ expect }) => expect === 'interesting'),
+      ({ count }) => count,
+    ),
+  }));
   const showsWeakOutcomes = races.some(({ weak }) => weak > 0);
   const advice = [
-    showsWeakOutcomes ? 'This machine exhibits weak outcomes.' : `This machine showed no weak outcome${test.reason ? `: ${test.reason}` : ''}. \`weakmem model\` still says what can happen.`,
+    showsWeakOutcomes
+      ? 'This machine exhibits weak outcomes.'
+      : `This machine showed no weak outcome${test.reason ? `: ${test.reason}` : ''}. \`weakmem model\` still says what can happen.`,
     host.emulated && EMULATION_WARNING,
     host.cpus < 2 && 'Actors cannot race on one CPU, so every test will be inconclusive. Allow at least two.',
     host.cpus >= 2 && host.cpus < 4 && `Tests with more than ${host.cpus} actors will be inconclusive here.`,
-    host.quota !== undefined && host.quota < Math.min(2, host.cpus) && 'The CPU quota is below two CPUs, so actors will often be throttled. Raise it, or give more time.',
+    host.quota !== undefined &&
+      host.quota < Math.min(2, host.cpus) &&
+      'The CPU quota is below two CPUs, so actors will often be throttled. Raise it, or give more time.',
     host.cores === 1 && smt && 'All usable CPUs are threads of one core, which race differently from separate cores.',
     load > host.cpus / 2 + 0.5 && `The load average is ${load.toFixed(1)}. Races need idle CPUs.`,
     compilers.length === 0 && `The native engine is skipped: ${missingCompilerReason()}`,
     !addon && `The addon is not built, so only the js engine and the models work. ${ADDON_ADVICE}`,
     addon && !pinning && 'Threads cannot be pinned here, so weak outcomes may be rarer.',
-    host.arch === 'x64' && 'x86 reorders only a store with a later load. Ask `weakmem model --model armv8` what ARM may do.',
+    host.arch === 'x64' &&
+      'x86 reorders only a store with a later load. Ask `weakmem model --model armv8` what ARM may do.',
   ].filter((line) => typeof line === 'string');
 
   if (format === 'json') {
-    printJson({ host, usableCpus: cpus, smt, compilers, addon: Boolean(addon), pinning, races, showsWeakOutcomes, advice });
+    printJson({
+      host,
+      usableCpus: cpus,
+      smt,
+      compilers,
+      addon: Boolean(addon),
+      pinning,
+      races,
+      showsWeakOutcomes,
+      advice,
+    });
     return exitStatus.ok;
   }
   const yesNo = (value: unknown) => (value ? 'yes' : 'no');
@@ -51,8 +81,20 @@ export async function doctorCommand({ format }: { format: 'text' | 'json' }): Pr
     ['Emulated', yesNo(host.emulated)],
     ['Compilers', compilers.join(', ') || 'none'],
     ['Node', `${host.node} on ${host.platform}, addon ${addon ? 'built' : 'not built'}`],
-    ...races.map(({ engine, weak, samples, overlapped }) => [`Race (${engine})`, `${brief(weak)} weak outcomes in ${brief(samples)} samples of store buffering, ${share(overlapped, samples)} overlapped`]),
+    ...races.map(({ engine, weak, samples, overlapped }) => [
+      `Race (${engine})`,
+      `${brief(weak)} weak outcomes in ${brief(samples)} samples of store buffering, ${share(overlapped, samples)} overlapped`,
+    ]),
   ];
-  print([...table(facts.map((cells) => ({ cells })), 'l', ''), '', style.bold('Advice'), ...advice.flatMap((line) => wrapped(line))]);
+  print([
+    ...table(
+      facts.map((cells) => ({ cells })),
+      'l',
+      '',
+    ),
+    '',
+    style.bold('Advice'),
+    ...advice.flatMap((line) => wrapped(line)),
+  ]);
   return exitStatus.ok;
 }

@@ -22,16 +22,24 @@ const units = { ms: 0.001, s: 1, m: 60, min: 60, h: 3600, '': 1 };
 export function duration(text: string): number {
   const part = /(\d+(?:\.\d+)?|\.\d+)(ms|s|min|m|h|$)/gy;
   const parts = [...text.matchAll(part)];
-  const seconds = parts.reduce((total, [, amount, unit]) => total + Number(amount) * units[unit as keyof typeof units], 0);
-  return seconds > 0 && parts.map(([whole]) => whole).join('') === text ? seconds : refuse('Give a time such as 500ms, 90s, 10m or 1h30m.');
+  const seconds = parts.reduce(
+    (total, [, amount, unit]) => total + Number(amount) * units[unit as keyof typeof units],
+    0,
+  );
+  return seconds > 0 && parts.map(([whole]) => whole).join('') === text
+    ? seconds
+    : refuse('Give a time such as 500ms, 90s, 10m or 1h30m.');
 }
 
-export const wholeNumber = (text: string): number => (/^\d{1,15}$/.test(text) ? Number(text) : refuse('Give a whole number from 0 up.'));
+export const wholeNumber = (text: string): number =>
+  /^\d{1,15}$/.test(text) ? Number(text) : refuse('Give a whole number from 0 up.');
 
 export function cpus(text: string): number | number[] {
   if (/^[1-9]\d{0,4}$/.test(text)) return Number(text);
   const isList = /[,-]/.test(text) && /^\d{1,4}(-\d{1,4})?(,\d{1,4}(-\d{1,4})?)*,?$/.test(text);
-  return isList ? parseCpuList(text.replace(/,$/, '')) : refuse('Give a count such as 2, or a list of ids such as 0,2 or 4-7.');
+  return isList
+    ? parseCpuList(text.replace(/,$/, ''))
+    : refuse('Give a count such as 2, or a list of ids such as 0,2 or 4-7.');
 }
 
 export function shard(text: string): Shard {
@@ -43,7 +51,9 @@ export function shard(text: string): Shard {
 export function listOf<T extends string>(known: readonly T[]): (text: string, earlier?: T[]) => T[] {
   return (text, earlier = []) => {
     const names = text.split(',').map((name) => name.trim() as T);
-    return names.every((name) => known.includes(name)) ? [...new Set([...earlier, ...names])] : refuse(`Choose among ${known.join(', ')}.`);
+    return names.every((name) => known.includes(name))
+      ? [...new Set([...earlier, ...names])]
+      : refuse(`Choose among ${known.join(', ')}.`);
   };
 }
 

@@ -29,22 +29,34 @@ function readManifest(text: string): Manifest {
   try {
     const manifest = JSON.parse(text) as Record<string, unknown>;
     const isTable = (value: unknown) => Object.prototype.toString.call(value) === '[object Object]';
-    if (![manifest, manifest.scripts ?? {}, manifest.devDependencies ?? {}].every(isTable)) throw new Error('it, its scripts or its devDependencies is not an object');
+    if (![manifest, manifest.scripts ?? {}, manifest.devDependencies ?? {}].every(isTable))
+      throw new Error('it, its scripts or its devDependencies is not an object');
     return manifest;
   } catch (error) {
-    throw new InputError(`This is not a valid package.json: ${messageOf(error)}.`, 'Correct it, and run `weakmem init` again.', { file: resolve('package.json') });
+    throw new InputError(
+      `This is not a valid package.json: ${messageOf(error)}.`,
+      'Correct it, and run `weakmem init` again.',
+      { file: resolve('package.json') },
+    );
   }
 }
 
 /** Makes the script work at once where weakmem was run without being installed, as by npx. */
 function linkSelf(manifest: Manifest): string[] {
-  const installed = createRequire(resolve('package.json')).resolve.paths('weakmem')?.some((folder) => existsSync(join(folder, 'weakmem')));
+  const installed = createRequire(resolve('package.json'))
+    .resolve.paths('weakmem')
+    ?.some((folder) => existsSync(join(folder, 'weakmem')));
   if (installed || manifest.name === 'weakmem') return [];
   const root = packagePath();
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
-  if (!manifest.dependencies?.weakmem) (manifest.devDependencies ??= {}).weakmem ??= root.includes('node_modules') ? `^${version}` : `file:${root}`;
+  if (!manifest.dependencies?.weakmem)
+    (manifest.devDependencies ??= {}).weakmem ??= root.includes('node_modules') ? `^${version}` : `file:${root}`;
   mkdirSync('node_modules/.bin', { recursive: true });
-  for (const [target, path] of [[root, 'node_modules/weakmem'], ['../weakmem/bin/weakmem.js', 'node_modules/.bin/weakmem']]) if (!isTaken(path)) symlinkSync(target, path, 'junction');
+  for (const [target, path] of [
+    [root, 'node_modules/weakmem'],
+    ['../weakmem/bin/weakmem.js', 'node_modules/.bin/weakmem'],
+  ])
+    if (!isTaken(path)) symlinkSync(target, path, 'junction');
   return ['Added weakmem to devDependencies, and linked this copy until your next `npm install`.'];
 }
 
@@ -52,14 +64,21 @@ function initialise(ci: boolean): string[] {
   const text = existsSync('package.json') ? readText(resolve('package.json'), 1 << 24) : '{\n  "private": true\n}\n';
   const manifest = readManifest(text);
   const before = JSON.stringify(manifest);
-  const done = [copyTemplate('first.stress.ts', 'stress/first.stress.ts'), ...(ci ? [copyTemplate('weakmem.yml', '.github/workflows/weakmem.yml')] : []), ...linkSelf(manifest)];
+  const done = [
+    copyTemplate('first.stress.ts', 'stress/first.stress.ts'),
+    ...(ci ? [copyTemplate('weakmem.yml', '.github/workflows/weakmem.yml')] : []),
+    ...linkSelf(manifest),
+  ];
   const scripts = (manifest.scripts ??= {});
   const name = ['stress', 'weakmem', 'stress:weakmem'].find((each) => (scripts[each] ?? SCRIPT) === SCRIPT);
   if (name && !scripts[name]) done.push(`Added the script "${name}" to package.json.`);
   if (name) scripts[name] = SCRIPT;
   if (JSON.stringify(manifest) !== before) {
     const newline = existsSync('package.json') && readFileSync('package.json').includes('\r\n') ? '\r\n' : '\n';
-    writeFileSync('package.json', `${JSON.stringify(manifest, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`.replaceAll('\n', newline));
+    writeFileSync(
+      'package.json',
+      `${JSON.stringify(manifest, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`.replaceAll('\n', newline),
+    );
   }
   return [...done, `Now run: ${name ? `npm run ${name}` : `npx ${SCRIPT}`}`];
 }
@@ -68,7 +87,12 @@ export function initCommand({ ci = false }: { ci?: boolean }): number {
   try {
     print(initialise(ci));
   } catch (error) {
-    throw error instanceof InputError ? error : new InputError(`A file could not be written: ${messageOf(error)}.`, 'Run `weakmem init` in a folder that you can write to.');
+    throw error instanceof InputError
+      ? error
+      : new InputError(
+          `A file could not be written: ${messageOf(error)}.`,
+          'Run `weakmem init` in a folder that you can write to.',
+        );
   }
   return exitStatus.ok;
 }

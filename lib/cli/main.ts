@@ -9,7 +9,11 @@ function statusOf(error: unknown): number {
     tell(error.message);
     return exitStatus.badInput;
   }
-  tell(process.env.WEAKMEM_DEBUG && error instanceof Error ? String(error.stack) : `weakmem stopped: ${messageOf(error)}\nSet WEAKMEM_DEBUG=1 to see where.`);
+  tell(
+    process.env.WEAKMEM_DEBUG && error instanceof Error
+      ? String(error.stack)
+      : `weakmem stopped: ${messageOf(error)}\nSet WEAKMEM_DEBUG=1 to see where.`,
+  );
   return exitStatus.failed;
 }
 

@@ -18,32 +18,58 @@ export function finish({ refusals }: Selection, status: number): number {
   return refusals.length > 0 ? exitStatus.badInput : status;
 }
 
-export async function listCommand(paths: string[], flags: { test?: RegExp; shard?: Shard; verbose?: boolean; format: 'text' | 'json' }): Promise<number> {
+export async function listCommand(
+  paths: string[],
+  flags: { test?: RegExp; shard?: Shard; verbose?: boolean; format: 'text' | 'json' },
+): Promise<number> {
   const selection = await loadTests(paths, flags.test);
-  const tests = (flags.shard ? selectShard(selection.tests, flags.shard) : selection.tests).map(({ name, file, place, threads, termination, description, program }) => ({
+  const tests = (flags.shard ? selectShard(selection.tests, flags.shard) : selection.tests).map(
+    ({ name, file, place, threads, termination, description, program }) => ({
+      name,
+      file: displayPath(file),
+      line: place.file === file ? place.line : undefined,
+      kind: program ? 'litmus' : 'stress',
+      actors: threads - Number(termination),
+      description,
+    }),
+  );
+  const cells = ({ name, file, line, actors, description = '' }: (typeof tests)[number]) => [
     name,
-    file: displayPath(file),
-    line: place.file === file ? place.line : undefined,
-    kind: program ? 'litmus' : 'stress',
-    actors: threads - Number(termination),
-    description,
-  }));
-  const cells = ({ name, file, line, actors, description = '' }: (typeof tests)[number]) => [name, plural(actors, 'actor'), line ? `${file}:${line}` : file, flags.verbose ? description : ''];
+    plural(actors, 'actor'),
+    line ? `${file}:${line}` : file,
+    flags.verbose ? description : '',
+  ];
   if (flags.format === 'json') printJson({ schema: SCHEMA, tests });
-  else print(table(tests.map((test) => ({ cells: cells(test) })), 'l', ''));
+  else
+    print(
+      table(
+        tests.map((test) => ({ cells: cells(test) })),
+        'l',
+        '',
+      ),
+    );
   return finish(selection, exitStatus.ok);
 }
 
 /** The one model to use where only one can be: assembly's own, else the language's. */
-export const homeModel = ({ program }: LoadedTest, language: ModelName): ModelName => (program?.assembly ? modelsFor(program).at(-1)! : language);
+export const homeModel = ({ program }: LoadedTest, language: ModelName): ModelName =>
+  program?.assembly ? modelsFor(program).at(-1)! : language;
 
-export async function modelCommand(paths: string[], flags: { test?: RegExp; model?: ModelName[]; format: 'text' | 'json' | 'herd' }): Promise<number> {
+export async function modelCommand(
+  paths: string[],
+  flags: { test?: RegExp; model?: ModelName[]; format: 'text' | 'json' | 'herd' },
+): Promise<number> {
   const selection = await loadTests(paths, flags.test);
   // A herd7 log is the answer of one model.
-  const results = modelTests(selection, (test) => flags.model ?? (flags.format === 'herd' ? [homeModel(test, 'rc11')] : undefined));
+  const results = modelTests(
+    selection,
+    (test) => flags.model ?? (flags.format === 'herd' ? [homeModel(test, 'rc11')] : undefined),
+  );
   if (flags.format === 'json') printJson(results);
   else print(flags.format === 'herd' ? renderHerdLog(results) : renderModelResults(results, style));
   // A search that was cut short is not a pass.
-  const status = results.tests.some((test) => isBad(test) || test.status === 'inconclusive') ? exitStatus.failed : exitStatus.ok;
+  const status = results.tests.some((test) => isBad(test) || test.status === 'inconclusive')
+    ? exitStatus.failed
+    : exitStatus.ok;
   return finish(selection, status);
 }

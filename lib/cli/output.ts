@@ -8,7 +8,8 @@ export const exitStatus = { ok: 0, failed: 1, badInput: 2, interrupted: 130 } as
 
 export const style = styleFor(process.stdout);
 
-export const print = (lines: readonly string[]): void => void process.stdout.write(lines.map((line) => `${line}\n`).join(''));
+export const print = (lines: readonly string[]): void =>
+  void process.stdout.write(lines.map((line) => `${line}\n`).join(''));
 
 export const printJson = (value: unknown): void => void process.stdout.write(toJson(value));
 
@@ -18,7 +19,10 @@ export const tell = (text: string): void => void process.stderr.write(`${visible
 export const resultsFileIn = (folder: string): string => join(folder, 'results.json');
 
 export async function writeReports(results: Results, folder: string, failInconclusive = false): Promise<void> {
-  const [{ renderReport }, { renderJunit }] = await Promise.all([import('../report/html/page.js'), import('../report/junit.js')]);
+  const [{ renderReport }, { renderJunit }] = await Promise.all([
+    import('../report/html/page.js'),
+    import('../report/junit.js'),
+  ]);
   writeWhole(join(folder, 'index.html'), renderReport(results), { durable: false });
   writeWhole(join(folder, 'junit.xml'), renderJunit(results, failInconclusive), { durable: false });
 }

@@ -29,7 +29,10 @@ export async function openProgress(): Promise<ProgressView> {
     linewrap: true,
     // A function, since a format string would expand the braces in a test's name.
     format: (options, { progress, value, total }) =>
-      `[${Format.BarFormat(progress, options)}] ${value}/${total}, ${clock(Math.max(0, end - performance.now()) / 1000)} left  ${activity}`.slice(0, (process.stderr.columns || 80) - 1),
+      `[${Format.BarFormat(progress, options)}] ${value}/${total}, ${clock(Math.max(0, end - performance.now()) / 1000)} left  ${activity}`.slice(
+        0,
+        (process.stderr.columns || 80) - 1,
+      ),
   });
   return {
     update(progress) {

@@ -12,7 +12,10 @@ import { isBad } from '../results/schema';
 import { toJson, writeWhole } from '../results/write';
 import { exitStatus, print, printJson, resultsFileIn, style, tell, writeReports } from './output';
 
-export function compareCommand(files: string[], { format }: { format: 'text' | 'json' | 'markdown' | 'md' | 'html' }): number {
+export function compareCommand(
+  files: string[],
+  { format }: { format: 'text' | 'json' | 'markdown' | 'md' | 'html' },
+): number {
   const comparison = compareResults(files.map(readResults));
   if (format === 'json') printJson(comparison);
   else if (format === 'html') print([renderComparisonPage(comparison)]);
@@ -20,7 +23,10 @@ export function compareCommand(files: string[], { format }: { format: 'text' | '
   return exitStatus.ok;
 }
 
-export async function mergeCommand(files: string[], { out, format }: { out: string; format: 'text' | 'json' }): Promise<number> {
+export async function mergeCommand(
+  files: string[],
+  { out, format }: { out: string; format: 'text' | 'json' },
+): Promise<number> {
   const merged = mergeResults(files.map(readResults));
   writeWhole(resultsFileIn(out), toJson(merged));
   await writeReports(merged, out);
@@ -31,12 +37,16 @@ export async function mergeCommand(files: string[], { out, format }: { out: stri
   return merged.tests.some(isBad) ? exitStatus.failed : exitStatus.ok;
 }
 
-export async function reportCommand(path: string, flags: { out?: string; verbose?: boolean; format: 'text' | 'json' | 'herd' }): Promise<number> {
+export async function reportCommand(
+  path: string,
+  flags: { out?: string; verbose?: boolean; format: 'text' | 'json' | 'herd' },
+): Promise<number> {
   const { file, results } = readResults(path);
   const folder = flags.out ?? dirname(file);
   await writeReports(results, folder);
   if (flags.format === 'json') printJson(results);
-  else print(flags.format === 'herd' ? renderLitmusLog(results) : renderResults(results, style, Boolean(flags.verbose)));
+  else
+    print(flags.format === 'herd' ? renderLitmusLog(results) : renderResults(results, style, Boolean(flags.verbose)));
   tell(`Report: ${displayPath(join(folder, 'index.html'))}`);
   return exitStatus.ok;
 }

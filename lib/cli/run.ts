@@ -41,13 +41,16 @@ function checkpointer(folder: string): { note(progress: Progress): void; stop():
         save(progress);
         for (const name of ['index.html', 'junit.xml']) rmSync(join(folder, name), { force: true });
       } else if (progress.finished) {
-        timer ??= setTimeout(() => {
-          timer = undefined;
-          // The disk may have room again by the end, and the last write reports it if not.
-          try {
-            save(progress);
-          } catch {}
-        }, Math.max(0, due - performance.now()));
+        timer ??= setTimeout(
+          () => {
+            timer = undefined;
+            // The disk may have room again by the end, and the last write reports it if not.
+            try {
+              save(progress);
+            } catch {}
+          },
+          Math.max(0, due - performance.now()),
+        );
       }
     },
     stop: () => clearTimeout(timer),
@@ -55,7 +58,8 @@ function checkpointer(folder: string): { note(progress: Progress): void; stop():
 }
 
 async function printResults(results: Results, { format, verbose = false }: RunFlags): Promise<void> {
-  if (format === 'text') return print((await import('../report/console/results.js')).renderResults(results, style, verbose));
+  if (format === 'text')
+    return print((await import('../report/console/results.js')).renderResults(results, style, verbose));
   for (const note of results.notes ?? []) tell(note);
   if (format === 'json') printJson(results);
   else print((await import('../report/herd.js')).renderLitmusLog(results));
@@ -67,13 +71,41 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<numb
   let listening = false;
   const onProgress = (progress: Progress) => {
     // Until the tests have loaded there is nothing to keep, and a file that spins on import must stay interruptible.
-    if (!listening) for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
+    if (!listening)
+      for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
     listening = true;
     checkpoints.note(progress);
     view.update(progress);
   };
-  const { test: filter, time: seconds, engine: engines, stressor: stressors, asm: machineCode, mode, cpus, seed, shard, bail, failPredicted } = flags;
-  const options = { paths, filter, seconds, engines, stressors, machineCode, mode, cpus, seed, shard, bail, failPredicted, signal: interruption.signal, onProgress };
+  const {
+    test: filter,
+    time: seconds,
+    engine: engines,
+    stressor: stressors,
+    asm: machineCode,
+    mode,
+    cpus,
+    seed,
+    shard,
+    bail,
+    failPredicted,
+  } = flags;
+  const options = {
+    paths,
+    filter,
+    seconds,
+    engines,
+    stressors,
+    machineCode,
+    mode,
+    cpus,
+    seed,
+    shard,
+    bail,
+    failPredicted,
+    signal: interruption.signal,
+    onProgress,
+  };
   // The budget began when the process did.
   const { results, selection } = await runTests(options, 0).finally(() => {
     checkpoints.stop();
@@ -88,5 +120,7 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<numb
 
   if (interruption.signal.aborted) return exitStatus.interrupted;
   if (selection.refusals.length > 0) return exitStatus.badInput;
-  return results.tests.some((test) => isBad(test) || (flags.failInconclusive && test.status === 'inconclusive')) ? exitStatus.failed : exitStatus.ok;
+  return results.tests.some((test) => isBad(test) || (flags.failInconclusive && test.status === 'inconclusive'))
+    ? exitStatus.failed
+    : exitStatus.ok;
 }

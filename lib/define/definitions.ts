@@ -18,17 +18,26 @@ interface Common<Body, R> {
   readonly outcomes?: readonly OutcomeRule[];
 }
 
-export type LitmusBody<S extends StateShape, R extends ResultShape, P> = (s: State<S>, r: Result<R>, t: Tools & P) => unknown;
+export type LitmusBody<S extends StateShape, R extends ResultShape, P> = (
+  s: State<S>,
+  r: Result<R>,
+  t: Tools & P,
+) => unknown;
 
-export interface LitmusDefinition<S extends StateShape = StateShape, R extends ResultShape = ResultShape, P = object>
-  extends Common<LitmusBody<S, R, P>, R> {
+export interface LitmusDefinition<
+  S extends StateShape = StateShape,
+  R extends ResultShape = ResultShape,
+  P = object,
+> extends Common<LitmusBody<S, R, P>, R> {
   readonly state: S;
   /** Constants and helper functions, which bodies read from `t`. */
   readonly params?: P;
 }
 
-export interface StressDefinition<Shared = unknown, View = Shared, R extends ResultShape = ResultShape>
-  extends Common<(view: View, r: Result<R>) => unknown, R> {
+export interface StressDefinition<Shared = unknown, View = Shared, R extends ResultShape = ResultShape> extends Common<
+  (view: View, r: Result<R>) => unknown,
+  R
+> {
   /** Makes one sample's state: anything cloneable that holds shared memory. */
   readonly state: () => Shared;
   /** Makes one thread's own view of a sample. */
@@ -58,9 +67,11 @@ function define(kind: Test['kind'], definition: unknown, caller: (definition: ne
 }
 
 /** Defines a portable test, which runs as C++ and as JavaScript and is checked against the memory models. */
-export function litmus<S extends StateShape, R extends ResultShape = Record<never, never>, const P extends object = object>(
-  definition: LitmusDefinition<S, R, P>,
-): LitmusTest {
+export function litmus<
+  S extends StateShape,
+  R extends ResultShape = Record<never, never>,
+  const P extends object = object,
+>(definition: LitmusDefinition<S, R, P>): LitmusTest {
   return define('litmus', definition, litmus) as LitmusTest;
 }
 

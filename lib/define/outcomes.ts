@@ -16,6 +16,7 @@ export const patternsOf = (rule: OutcomeRule): (string | RegExp)[] => [rule.id ?
 /** The first rule that names the outcome, else the default rule. */
 export function findRule(rules: readonly OutcomeRule[], id: string): OutcomeRule | undefined {
   // search(), unlike test(), keeps no state in a global or sticky expression.
-  const matches = (pattern: string | RegExp) => (typeof pattern === 'string' ? pattern === id : id.search(pattern) >= 0);
+  const matches = (pattern: string | RegExp) =>
+    typeof pattern === 'string' ? pattern === id : id.search(pattern) >= 0;
   return rules.find((rule) => patternsOf(rule).some(matches)) ?? rules.find((rule) => rule.id === undefined);
 }

@@ -11,7 +11,8 @@ const commonKeys = ['name', 'description', 'refs', 'state', 'result', 'actors', 
 const keysOf = { litmus: [...commonKeys, 'params'], stress: [...commonKeys, 'attach'] };
 const typeAdvice = `Use one of ${Object.keys(scalars).join('(), ')}().`;
 
-const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null && !Array.isArray(value);
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function demand(condition: unknown, what: string, advice: string): asserts condition {
   if (!condition) throw new InputError(what, advice);
@@ -25,10 +26,15 @@ function checkKeys(fields: Fields, known: readonly string[], owner: string): voi
 
 function checkScalar(path: string, field: unknown): void {
   demand(typeof field !== 'function', `\`${path}\` is a function, not a type.`, 'Call it, as in `i32()`.');
-  demand(isFields(field) && Object.hasOwn(scalars, String(field.type)), `\`${path}\` is not a scalar type.`, typeAdvice);
+  demand(
+    isFields(field) && Object.hasOwn(scalars, String(field.type)),
+    `\`${path}\` is not a scalar type.`,
+    typeAdvice,
+  );
   const type = field.type as ScalarName;
   const { kind } = scalars[type];
-  const initial = kind === 'bigint' && Number.isSafeInteger(field.initial) ? BigInt(field.initial as number) : field.initial;
+  const initial =
+    kind === 'bigint' && Number.isSafeInteger(field.initial) ? BigInt(field.initial as number) : field.initial;
   demand(typeof initial === kind, `\`${path}\` cannot start as a ${typeof initial}.`, `Give ${type}() a ${kind}.`);
   demand(
     isFloat(type) || wrap(type, initial as Value) === initial,
@@ -46,7 +52,11 @@ function checkShape(name: 'state' | 'result', shape: unknown, most: number): voi
     if (name === 'state' && isFields(field) && field.type === 'array') {
       const cells = field.length as number;
       const fits = Number.isInteger(cells) && cells >= 1 && cells <= limits.arrayLength;
-      demand(fits, `\`${path}\` cannot have length ${String(cells)}.`, `Give a whole number from 1 to ${limits.arrayLength}.`);
+      demand(
+        fits,
+        `\`${path}\` cannot have length ${String(cells)}.`,
+        `Give a whole number from 1 to ${limits.arrayLength}.`,
+      );
       checkScalar(`${path}[]`, field.element);
     } else {
       checkScalar(path, field);
@@ -77,7 +87,9 @@ function checkOutcomes(outcomes: unknown, fieldCount: number | undefined): void 
       // An id that can never match would silently leave its outcome to the default.
       const values = id.split(', ');
       demand(
-        fieldCount === undefined ? id === TERMINATED || id === STALE : values.length === fieldCount && values.every(isPrintedValue),
+        fieldCount === undefined
+          ? id === TERMINATED || id === STALE
+          : values.length === fieldCount && values.every(isPrintedValue),
         `No outcome of this test can have the id '${id}'.`,
         fieldCount === undefined
           ? `A termination test has the ids ${TERMINATED} and ${STALE}.`
@@ -95,20 +107,35 @@ export function validate({ kind, definition }: Test): void {
   const test: unknown = definition;
   demand(isFields(test), `${kind}() takes one object.`, `Write \`${kind}({ name, state, result, actors })\`.`);
   checkKeys(test, keysOf[kind], `a ${kind}() test`);
-  demand(typeof test.name === 'string' && test.name.trim() !== '', 'The test has no `name`.', 'Give it a non-empty string.');
+  demand(
+    typeof test.name === 'string' && test.name.trim() !== '',
+    'The test has no `name`.',
+    'Give it a non-empty string.',
+  );
   demand(['undefined', 'string'].includes(typeof test.description), '`description` is not a string.', 'Give it text.');
   const refs = test.refs ?? [];
-  demand(Array.isArray(refs) && refs.every((ref) => typeof ref === 'string'), '`refs` is malformed.', 'Give a list of URLs.');
+  demand(
+    Array.isArray(refs) && refs.every((ref) => typeof ref === 'string'),
+    '`refs` is malformed.',
+    'Give a list of URLs.',
+  );
 
   const { actors } = test;
   demand(Array.isArray(actors) && actors.length > 0, '`actors` must be a list of functions.', 'Give at least one.');
   demand(actors.length <= limits.actors, `The test has ${actors.length} actors.`, `The limit is ${limits.actors}.`);
   const optional = ['arbiter', 'signal', 'attach'].filter((key) => test[key] !== undefined);
-  const bodies = [...Array.from(actors, (body, at) => [`actors[${at}]`, body]), ...optional.map((key) => [key, test[key]])];
+  const bodies = [
+    ...Array.from(actors, (body, at) => [`actors[${at}]`, body]),
+    ...optional.map((key) => [key, test[key]]),
+  ];
   if (kind === 'stress') bodies.push(['state', test.state]);
   for (const [name, body] of bodies) {
     demand(typeof body === 'function', `\`${name}\` is not a function.`, 'Give it a function.');
-    demand(body.constructor === Function, `\`${name}\` is async or a generator.`, 'Samples run synchronously: use a plain function.');
+    demand(
+      body.constructor === Function,
+      `\`${name}\` is async or a generator.`,
+      'Samples run synchronously: use a plain function.',
+    );
   }
 
   if (kind === 'litmus') {
@@ -129,6 +156,10 @@ export function validate({ kind, definition }: Test): void {
     fieldCount = Object.keys(test.result as Fields).length;
     demand(fieldCount > 0, '`result` has no fields.', 'Name what the actors report, as in `result: { seen: i32() }`.');
   }
-  demand(kind === 'litmus' || test.outcomes, 'A stress() test needs `outcomes`.', 'No model can grade arbitrary JavaScript, so list them.');
+  demand(
+    kind === 'litmus' || test.outcomes,
+    'A stress() test needs `outcomes`.',
+    'No model can grade arbitrary JavaScript, so list them.',
+  );
   if (test.outcomes !== undefined) checkOutcomes(test.outcomes, fieldCount);
 }

@@ -26,7 +26,9 @@ export function pack(locations: readonly Location[]): { offsets: number[]; bytes
 function writeCell(view: DataView, offset: number, type: ScalarName, value: Value): void {
   if (type === 'f32') view.setFloat32(offset, Number.isNaN(value) ? NaN : Number(value), true);
   else if (type === 'f64') view.setFloat64(offset, Number.isNaN(value) ? NaN : Number(value), true);
-  else for (let byte = 0; byte < scalars[type].bytes; byte++) view.setUint8(offset + byte, Number((BigInt(value) >> BigInt(8 * byte)) & 0xffn));
+  else
+    for (let byte = 0; byte < scalars[type].bytes; byte++)
+      view.setUint8(offset + byte, Number((BigInt(value) >> BigInt(8 * byte)) & 0xffn));
 }
 
 function imageOf(locations: readonly Location[], step: number): Uint8Array {
@@ -52,10 +54,18 @@ export function placeActors(cores: Machine['cores'], placement: number, actors: 
   const first = Math.floor(((placement >> 1) * cores.length) / 3);
   // Later placements skip ahead, to reach cores that share no cache with the first.
   const rotated = [cores[0], ...cores.slice(1 + first), ...cores.slice(1, 1 + first)];
-  const order = placement % 2 === 1 ? rotated.flat() : range(Math.max(...cores.map(({ length }) => length))).flatMap((sibling) => rotated.flatMap((core) => core[sibling] ?? []));
+  const order =
+    placement % 2 === 1
+      ? rotated.flat()
+      : range(Math.max(...cores.map(({ length }) => length))).flatMap((sibling) =>
+          rotated.flatMap((core) => core[sibling] ?? []),
+        );
   const random = new Random(placement);
   // Where actors must share CPUs, which of them do decides which pairs can race.
-  const seats = range(actors).map((actor) => ({ seat: actor % order.length, rank: placement > 0 && actors > order.length ? random.next() : actor }));
+  const seats = range(actors).map((actor) => ({
+    seat: actor % order.length,
+    rank: placement > 0 && actors > order.length ? random.next() : actor,
+  }));
   return seats.sort((a, b) => a.rank - b.rank).map(({ seat }) => order[seat]);
 }
 
@@ -71,13 +81,17 @@ export class Planner {
     private readonly fixedOffsets: boolean,
   ) {
     this.locations = program?.locations ?? [];
-    this.accesses = (program?.actors ?? []).flatMap((routine, actor) => accessesOf(routine).map(({ address, kind }) => ({ actor, location: address.location, reads: kind === 'load' })));
+    this.accesses = (program?.actors ?? []).flatMap((routine, actor) =>
+      accessesOf(routine).map(({ address, kind }) => ({ actor, location: address.location, reads: kind === 'load' })),
+    );
   }
 
   private ownerOf({ reset }: Setting, group: readonly number[], random: Random): number {
     if (reset === 'seeded') return random.below(this.threads + 2) - 2;
     if (reset === 'slices' || reset === 'turns') return reset === 'slices' ? BY_SLICES : BY_TURNS;
-    const users = this.accesses.filter(({ location, reads }) => group.includes(location) && reads === (reset === 'reader'));
+    const users = this.accesses.filter(
+      ({ location, reads }) => group.includes(location) && reads === (reset === 'reader'),
+    );
     return users.length > 0 ? random.pick(users).actor : BY_SLICES;
   }
 
@@ -85,7 +99,11 @@ export class Planner {
     const { cores, cacheLine } = this.machine;
     const random = new Random(setting.variant);
     const layout = this.fixedOffsets ? 'record' : setting.layout;
-    const groups = [...groupBy(range(this.locations.length), (index) => (layout === 'record' ? 0 : layout === 'columns' ? index : random.below(2))).values()];
+    const groups = [
+      ...groupBy(range(this.locations.length), (index) =>
+        layout === 'record' ? 0 : layout === 'columns' ? index : random.below(2),
+      ).values(),
+    ];
     const members = groups.map((group) => group.map((index) => this.locations[index]));
     const packed = members.map(pack);
     const least = Math.max(4, setting.spacing * cacheLine, ...packed.map(({ bytes }) => bytes));
@@ -97,12 +115,31 @@ export class Planner {
     const offsets: number[] = [];
     const regions = groups.map((group, at): Region => {
       group.forEach((location, member) => (offsets[location] = at * span + packed[at].offsets[member]));
-      return { offset: at * span, owner: this.ownerOf(setting, group, random), image: imageOf(members[at], step), used: packed[at].bytes };
+      return {
+        offset: at * span,
+        owner: this.ownerOf(setting, group, random),
+        image: imageOf(members[at], step),
+        used: packed[at].bytes,
+      };
     });
     const stride = Math.min(setting.stride, epoch);
     const { stall, jitter } = setting;
     const cpus = placeActors(cores, setting.placement, this.threads);
-    const stalling = stall === 'none' ? { burst: stride, stallStores: 0 } : { burst: Math.min(setting.burst, stride), stallStores: setting.stallStores };
-    return { step, offsets, regions, epoch, stride, stall, ...stalling, jitter, cpus, crowded: this.threads > cores.flat().length };
+    const stalling =
+      stall === 'none'
+        ? { burst: stride, stallStores: 0 }
+        : { burst: Math.min(setting.burst, stride), stallStores: setting.stallStores };
+    return {
+      step,
+      offsets,
+      regions,
+      epoch,
+      stride,
+      stall,
+      ...stalling,
+      jitter,
+      cpus,
+      crowded: this.threads > cores.flat().length,
+    };
   }
 }

@@ -24,7 +24,11 @@ export class EngineProcess {
   constructor(flags: readonly string[], cwd?: string) {
     const [program, ...args] = nodeCommand();
     // Coverage and debuggers would slow the actors until they no longer race.
-    const env = { ...process.env, NODE_V8_COVERAGE: '', NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(/--inspect\S*/g, '') ?? '' };
+    const env = {
+      ...process.env,
+      NODE_V8_COVERAGE: '',
+      NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(/--inspect\S*/g, '') ?? '',
+    };
     // In a group of its own: Ctrl-C is for the runner to handle, and the whole group can be killed.
     this.child = spawn(program, [...args, ...flags, packagePath('dist/engine/child.js')], {
       cwd,
@@ -44,12 +48,17 @@ export class EngineProcess {
     this.closed = new Promise((resolve) => {
       this.child.on('error', (error) => resolve(this.kill(`the test's process failed: ${error.message}`)));
       this.child.on('exit', () => this.killGroup());
-      this.child.on('close', (status, signal) => resolve(this.kill(this.describeDeath(signal ?? `exit status ${status}`))));
+      this.child.on('close', (status, signal) =>
+        resolve(this.kill(this.describeDeath(signal ?? `exit status ${status}`))),
+      );
     });
   }
 
   private describeDeath(how: string): string {
-    const culprit = this.output.split('\n').findLast((line) => line.startsWith(LAST_WORDS))?.slice(LAST_WORDS.length);
+    const culprit = this.output
+      .split('\n')
+      .findLast((line) => line.startsWith(LAST_WORDS))
+      ?.slice(LAST_WORDS.length);
     const complaint = /^.*(FATAL|Error|error).*$/m.exec(this.output)?.[0].slice(0, 200);
     return `${culprit ?? 'an actor'} crashed its process (${how}${complaint ? `: ${complaint}` : ''})`;
   }

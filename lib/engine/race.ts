@@ -42,7 +42,9 @@ const tooMany = `the test has more than ${MOST_OUTCOMES} distinct outcomes; repo
 function complaintOf({ culprit, check, tooManyOutcomes }: Findings, { test, program }: Race): string | undefined {
   if (culprit < 0) return tooManyOutcomes ? tooMany : undefined;
   const who = routineName(culprit, test.threads, test.termination);
-  return check === 0 ? `${who} never finished a sample: it spins for ever` : `${who} failed: ${describeCheck(routinesOf(program!)[culprit], check)}`;
+  return check === 0
+    ? `${who} never finished a sample: it spins for ever`
+    : `${who} failed: ${describeCheck(routinesOf(program!)[culprit], check)}`;
 }
 
 export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
@@ -51,18 +53,24 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
   const columns = test.termination ? 1 : columnCount(test.results);
   const ids = new Map<string, string | undefined>();
   const idOf = (row: Uint32Array) =>
-    remember(ids, row.join(), () => (test.termination ? (row[0] ? STALE : TERMINATED) : test.idOf(decodeRow(test.results, row))));
+    remember(ids, row.join(), () =>
+      test.termination ? (row[0] ? STALE : TERMINATED) : test.idOf(decodeRow(test.results, row)),
+    );
   const weakness = new Map<string, boolean>();
   const tuner = new Tuner(random, (id) => remember(weakness, id, () => spec.isWeak(id)));
 
   try {
     await engine.open(spec.job);
     const until = Math.max(spec.until, performance.now() + spec.leastMs);
-    for (let over = false; !over; ) {
+    for (let over = false; !over;) {
       const choice = tuner.next();
       const plan = planner.plan(choice.setting);
       const left = Math.max(0.2, until - performance.now());
-      const { findings, milliseconds } = await engine.trial({ ...plan, seed: random.below(2 ** 31), milliseconds: Math.min(choice.milliseconds, left) });
+      const { findings, milliseconds } = await engine.trial({
+        ...plan,
+        seed: random.below(2 ** 31),
+        milliseconds: Math.min(choice.milliseconds, left),
+      });
       const complaint = complaintOf(findings, spec);
       if (complaint) throw new Breakdown(complaint);
 

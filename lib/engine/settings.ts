@@ -24,7 +24,19 @@ export type Setting = { readonly [K in keyof typeof choices]: (typeof choices)[K
 
 const dimensions = Object.keys(choices) as (keyof Setting)[];
 
-const plain: Setting = { layout: 'record', spacing: 1 / 4, reset: 'slices', variant: 0, epoch: 4096, stride: 1024, burst: 32768, stall: 'none', stallStores: 2, jitter: 0, placement: 0 };
+const plain: Setting = {
+  layout: 'record',
+  spacing: 1 / 4,
+  reset: 'slices',
+  variant: 0,
+  epoch: 4096,
+  stride: 1024,
+  burst: 32768,
+  stall: 'none',
+  stallStores: 2,
+  jitter: 0,
+  placement: 0,
+};
 
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [

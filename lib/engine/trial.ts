@@ -80,5 +80,7 @@ export interface StressJob extends WorkerJob {
 export type Job = NativeJob | ScriptJob | StressJob;
 export type Request = { readonly open: Job } | { readonly trial: Plan };
 /** After a failure the process is spent. */
-export type Reply = { readonly opened: true } | { readonly findings: Findings; readonly milliseconds: number } | { readonly failure: string };
-
+export type Reply =
+  | { readonly opened: true }
+  | { readonly findings: Findings; readonly milliseconds: number }
+  | { readonly failure: string };

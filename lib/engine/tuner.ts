@@ -60,7 +60,9 @@ export class Tuner {
 
   /** The outcomes seen so far, rarest first. */
   private seen(): { weak: Goal[]; ordinary: Goal[] } {
-    const ids = [...this.totals.keys()].filter((goal) => goal !== OVERLAP).sort((a, b) => this.totals.get(a)! - this.totals.get(b)!);
+    const ids = [...this.totals.keys()]
+      .filter((goal) => goal !== OVERLAP)
+      .sort((a, b) => this.totals.get(a)! - this.totals.get(b)!);
     return { weak: ids.filter(this.isWeak), ordinary: ids.filter((id) => !this.isWeak(id)) };
   }
 
@@ -78,7 +80,9 @@ export class Tuner {
     }
     // Mostly the best is varied, but runners-up keep other regions of the space alive.
     const parent = ranked[Math.floor(random.next() ** 3 * Math.min(8, ranked.length))];
-    const setting = openingSettings[this.opened++] ?? (random.chance(found ? 0.15 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
+    const setting =
+      openingSettings[this.opened++] ??
+      (random.chance(found ? 0.15 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
     const candidate = new Candidate(setting);
     this.candidates.push(candidate);
     return candidate;

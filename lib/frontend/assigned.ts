@@ -17,7 +17,12 @@ export function checkAssigned({ locals, body }: Routine): void {
       if (!assigned) break;
       const known: Set<number> = assigned;
       const unset = usesOf(statement).find(({ id }) => !known.has(id));
-      if (unset) throw new InputError(`\`${locals[unset.id]}\` may have no value here.`, 'Give it one on every path.', statement.at);
+      if (unset)
+        throw new InputError(
+          `\`${locals[unset.id]}\` may have no value here.`,
+          'Give it one on every path.',
+          statement.at,
+        );
       for (const { id } of targetsOf(statement)) known.add(id);
       if (statement.kind === 'if') {
         assigned = meet(flow(statement.then, known), flow(statement.else, known));

@@ -39,7 +39,9 @@ function filesAt(file: string): string[] {
     throw new InputError(`The folder cannot be read: ${messageOf(error)}.`, 'Check its permissions.', { file });
   }
   if (TEST_FILE.test(file)) return [file];
-  throw new InputError('This is not a test file.', 'Tests are in .ts, .mts, .js, .mjs, .cjs or .litmus files.', { file });
+  throw new InputError('This is not a test file.', 'Tests are in .ts, .mts, .js, .mjs, .cjs or .litmus files.', {
+    file,
+  });
 }
 
 export const cataloguePath = packagePath('stress');
@@ -70,6 +72,10 @@ export async function loadTests(paths: readonly string[], filter?: RegExp): Prom
     if (refusals.length > 1) return { tests: [], refusals };
     throw refusals[0].error;
   }
-  if (tests.length > 0) throw new InputError(`No test's name matches ${String(filter)}.`, 'See the names with `weakmem list`.');
-  throw new InputError(`No tests were found in ${roots.join(', ')}.`, 'Export litmus() or stress() tests from a file named *.stress.ts; `weakmem init` writes one.');
+  if (tests.length > 0)
+    throw new InputError(`No test's name matches ${String(filter)}.`, 'See the names with `weakmem list`.');
+  throw new InputError(
+    `No tests were found in ${roots.join(', ')}.`,
+    'Export litmus() or stress() tests from a file named *.stress.ts; `weakmem init` writes one.',
+  );
 }

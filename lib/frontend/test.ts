@@ -44,7 +44,8 @@ export function canonicalJson(value: unknown): string {
   return JSON.stringify(value, (key, inner: unknown) => {
     if (key === 'at') return undefined;
     if (Object.is(inner, -0)) return '-0';
-    const plain = typeof inner === 'number' ? Number.isFinite(inner) : typeof inner !== 'bigint' && !(inner instanceof RegExp);
+    const plain =
+      typeof inner === 'number' ? Number.isFinite(inner) : typeof inner !== 'bigint' && !(inner instanceof RegExp);
     return plain ? inner : `${typeof inner} ${String(inner)}`;
   });
 }

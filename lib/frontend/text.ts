@@ -27,6 +27,10 @@ export function readText(file: string, mostBytes: number): string {
     if (stats.size > mostBytes) throw new Error(`it has ${stats.size} bytes, and the limit is ${mostBytes}`);
     return decodeText(readFileSync(file));
   } catch (error) {
-    throw new InputError(`The file cannot be read: ${messageOf(error)}.`, 'Check that the path names the file you mean.', { file });
+    throw new InputError(
+      `The file cannot be read: ${messageOf(error)}.`,
+      'Check that the path names the file you mean.',
+      { file },
+    );
   }
 }

@@ -1,5 +1,16 @@
 // Where compiled code is kept. What lies there gets executed, so no other user may be able to write to it.
-import { accessSync, constants, lstatSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, statSync, type Stats } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  statSync,
+  type Stats,
+} from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { remember } from '../collections';
@@ -11,7 +22,8 @@ const STICKY = 0o1000;
 const user = process.getuid?.();
 
 /** Whether only this user can have written the file. */
-export const isPrivate = ({ uid, mode }: Stats): boolean => user === undefined || (uid === user && !(mode & OTHERS_WRITE));
+export const isPrivate = ({ uid, mode }: Stats): boolean =>
+  user === undefined || (uid === user && !(mode & OTHERS_WRITE));
 
 /** Whoever can write to a parent can swap the folder for another, unless that parent is sticky like /tmp. */
 function hasSafeParents(folder: string): boolean {
@@ -60,7 +72,9 @@ export function cacheFolder(name: string): string {
 export function trimFolder(folder: string, mostBytes = MOST_BYTES): void {
   const files = readdirSync(folder).flatMap((name) => {
     const stats = lstatSync(join(folder, name), { throwIfNoEntry: false });
-    return stats ? [{ path: join(folder, name), used: stats.mtimeMs, bytes: Math.max(4096, stats.size / stats.nlink) }] : [];
+    return stats
+      ? [{ path: join(folder, name), used: stats.mtimeMs, bytes: Math.max(4096, stats.size / stats.nlink) }]
+      : [];
   });
   let total = 0;
   for (const { path, bytes } of files.sort((a, b) => b.used - a.used)) {

@@ -30,9 +30,20 @@ function compilerFor(words: readonly string[]): Compiler[] {
   if (!program) return [];
   // A launcher such as ccache names the real compiler among its arguments.
   const files = words.flatMap((word) => findProgram(word) ?? []).map((path) => realpathSync(path));
-  const identity = JSON.stringify([words.slice(1), files.map((file) => [file, statSync(file).size, statSync(file).mtimeMs])]);
-  const family = process.platform === 'darwin' || files.some((file) => basename(file).includes('clang')) ? 'clang' : 'gcc';
-  return [{ command: [program, ...words.slice(1)], name: [basename(words[0]), ...words.slice(1)].join(' '), family, identity }];
+  const identity = JSON.stringify([
+    words.slice(1),
+    files.map((file) => [file, statSync(file).size, statSync(file).mtimeMs]),
+  ]);
+  const family =
+    process.platform === 'darwin' || files.some((file) => basename(file).includes('clang')) ? 'clang' : 'gcc';
+  return [
+    {
+      command: [program, ...words.slice(1)],
+      name: [basename(words[0]), ...words.slice(1)].join(' '),
+      family,
+      identity,
+    },
+  ];
 }
 
 /** `CXX` alone if it is set; else one compiler of each family on the path. */
@@ -45,6 +56,7 @@ export function findCompilers(): Compiler[] {
 
 export function missingCompilerReason(): string {
   const chosen = process.env.CXX?.trim();
-  const install = process.platform === 'darwin' ? '`xcode-select --install`' : '`apt install g++` or `dnf install gcc-c++`';
+  const install =
+    process.platform === 'darwin' ? '`xcode-select --install`' : '`apt install g++` or `dnf install gcc-c++`';
   return `no C++ compiler was found${chosen ? ` at CXX=${chosen}` : ''}. Install one with ${install}, or name it in CXX.`;
 }

@@ -22,7 +22,9 @@ export function allowedCpus(): number[] {
 
 /** The CPUs grouped by physical core. SMT siblings share a group. */
 export function coresOf(cpus: readonly number[], read = systemFile): number[][] {
-  return [...groupBy(cpus, (cpu) => read(`/sys/devices/system/cpu/cpu${cpu}/topology/thread_siblings_list`) || cpu).values()];
+  return [
+    ...groupBy(cpus, (cpu) => read(`/sys/devices/system/cpu/cpu${cpu}/topology/thread_siblings_list`) || cpu).values(),
+  ];
 }
 
 /** The CPUs' worth of time that the tightest enclosing cgroup allows, if any limits it. A quota is not a mask. */
@@ -32,7 +34,9 @@ export function cpuQuota(read = systemFile): number | undefined {
     if (controllers && !controllers.split(',').includes('cpu')) continue;
     for (let group = path; ; group = posix.dirname(group)) {
       const file = (name: string) => read(posix.join('/sys/fs/cgroup', controllers && 'cpu', group, name));
-      const [quota, period] = controllers ? [file('cpu.cfs_quota_us'), file('cpu.cfs_period_us')] : file('cpu.max').split(' ');
+      const [quota, period] = controllers
+        ? [file('cpu.cfs_quota_us'), file('cpu.cfs_period_us')]
+        : file('cpu.max').split(' ');
       if (Number(quota) > 0) quotas.push(Number(quota) / Number(period));
       if (group === '/') break;
     }

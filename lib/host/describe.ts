@@ -37,6 +37,8 @@ export function describeHost(cpus: readonly number[]): Host & { cacheLine: numbe
 /** An architecture's name. An emulated one never passes for the real thing. */
 export const archLabel = ({ arch, emulated }: Host): string => (emulated ? `emulated ${arch}` : arch);
 
-export const hostLabel = (host: Host): string => `${archLabel(host)}, ${host.cpu}, ${host.cpus} CPU${host.cpus === 1 ? '' : 's'}`;
+export const hostLabel = (host: Host): string =>
+  `${archLabel(host)}, ${host.cpu}, ${host.cpus} CPU${host.cpus === 1 ? '' : 's'}`;
 
-export const EMULATION_WARNING = 'Emulated: the ordering seen is that of the machine underneath, not of the emulated architecture.';
+export const EMULATION_WARNING =
+  'Emulated: the ordering seen is that of the machine underneath, not of the emulated architecture.';

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { systemFile } from './system-files';
 
 /** qemu-user fakes /proc/self/cmdline, but not the same file of a task. */
-const trueCommandLine = (read: typeof systemFile) => read(`/proc/${process.pid}/task/${process.pid}/cmdline`).split('\0');
+const trueCommandLine = (read: typeof systemFile) =>
+  read(`/proc/${process.pid}/task/${process.pid}/cmdline`).split('\0');
 
 /** Whether this process's instructions are translated. Its memory ordering is then the host's, not its architecture's. */
 export function isEmulated(cpuModel: string, arch: string = process.arch, read = systemFile): boolean {
@@ -16,5 +17,7 @@ export function isEmulated(cpuModel: string, arch: string = process.arch, read =
 export function nodeCommand(): string[] {
   const words = trueCommandLine(systemFile);
   const node = words.findIndex((word) => basename(word) === basename(process.argv0));
-  return /^qemu-\w+(-static)?$/.test(basename(words[0])) && node > 0 ? [...words.slice(0, node), process.execPath] : [process.execPath];
+  return /^qemu-\w+(-static)?$/.test(basename(words[0])) && node > 0
+    ? [...words.slice(0, node), process.execPath]
+    : [process.execPath];
 }

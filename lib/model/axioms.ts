@@ -53,7 +53,9 @@ export function acyclic(relations: Named): Axiom {
     holds: () => all().plus().isIrreflexive(),
     cycle() {
       const relation = all();
-      const cycles = Array.from({ length: relation.size }, (_, event) => relation.shortestPath(event, event)).filter((path) => path !== undefined);
+      const cycles = Array.from({ length: relation.size }, (_, event) => relation.shortestPath(event, event)).filter(
+        (path) => path !== undefined,
+      );
       return edgesAlong(cycles.sort((a, b) => a.length - b.length)[0] ?? [], relations);
     },
   };
@@ -65,7 +67,9 @@ export function irreflexive(steps: Named): Axiom {
   return {
     holds: () => seq(...relations).isIrreflexive(),
     cycle() {
-      const [start] = seq(...relations).pairs().find(([from, to]) => from === to)!;
+      const [start] = seq(...relations)
+        .pairs()
+        .find(([from, to]) => from === to)!;
       let at = start;
       return relations.map((relation, step) => {
         const rest = seq(new Relation(relation.size).optional(), ...relations.slice(step + 1));
@@ -78,7 +82,8 @@ export function irreflexive(steps: Named): Axiom {
 }
 
 /** No other thread's write comes between the two halves of a read-modify-write. */
-export const atomicity = (e: Execution): Axiom => irreflexive({ fr: e.across(e.fr), co: e.across(e.co), 'rmw⁻¹': e.rmw.inverse() });
+export const atomicity = (e: Execution): Axiom =>
+  irreflexive({ fr: e.across(e.fr), co: e.across(e.co), 'rmw⁻¹': e.rmw.inverse() });
 
 /** Each cell, taken alone, is sequentially consistent. */
 export const coherence = (e: Execution): Axiom => acyclic({ po: e.poLoc, rf: e.rf, co: e.co, fr: e.fr });
@@ -104,5 +109,8 @@ export function orderable(base: Named, alternatives: readonly (readonly [Pair, P
       })
     );
   }
-  return { holds: () => solve(new Relation(given.size)), cycle: () => acyclic({ ...base, 'memory-order': refuted }).cycle() };
+  return {
+    holds: () => solve(new Relation(given.size)),
+    cycle: () => acyclic({ ...base, 'memory-order': refuted }).cycle(),
+  };
 }

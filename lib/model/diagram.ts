@@ -23,13 +23,21 @@ export function describeEvent(program: Program, { kind, cell, value, order, stat
   return `${thread === INITIAL ? 'initial' : kind} ${cellName(program, cell)} = ${printValue(value).replace(/n$/, '')}`;
 }
 
-export const threadName = ({ actors, termination }: Program, thread: number): string => routineName(thread, actors.length, termination);
+export const threadName = ({ actors, termination }: Program, thread: number): string =>
+  routineName(thread, actors.length, termination);
 
 export function diagramOf(title: string, program: Program, graph: Graph, marked: readonly Edge[]): Diagram {
   const { events, po, rf, co, fr, external } = new Execution(graph);
   const [ownOrder, nextWrite] = [po.minus(external), co.minus(seq(co, co))];
-  const relations = { po: ownOrder.minus(seq(ownOrder, ownOrder)), rf, co: nextWrite, fr: fr.minus(seq(fr, co)).and(external) };
-  const edges = Object.entries(relations).flatMap(([name, relation]) => relation.pairs().map(([from, to]) => ({ from, to, name })));
+  const relations = {
+    po: ownOrder.minus(seq(ownOrder, ownOrder)),
+    rf,
+    co: nextWrite,
+    fr: fr.minus(seq(fr, co)).and(external),
+  };
+  const edges = Object.entries(relations).flatMap(([name, relation]) =>
+    relation.pairs().map(([from, to]) => ({ from, to, name })),
+  );
   const columns = Math.max(program.actors.length, ...events.map(({ thread }) => thread + 1));
   return {
     title,
@@ -37,7 +45,11 @@ export function diagramOf(title: string, program: Program, graph: Graph, marked:
     nodes: events.map((event) => {
       const line = event.statement?.at?.line;
       const order = event.kind === 'fence' || event.thread === INITIAL || program.assembly ? [] : [event.order];
-      return { column: event.thread, label: describeEvent(program, event), detail: [...order, ...(line ? [`line ${line}`] : [])].join(', ') };
+      return {
+        column: event.thread,
+        label: describeEvent(program, event),
+        detail: [...order, ...(line ? [`line ${line}`] : [])].join(', '),
+      };
     }),
     edges: [
       ...edges.filter((edge) => !marked.some(({ from, to }) => from === edge.from && to === edge.to)),

@@ -74,13 +74,15 @@ export class Execution {
       if (readsFrom[id] >= 0) this.rf.add(readsFrom[id], id);
       if (read !== undefined) this.rmw.add(read, id);
       for (const other of events) {
-        if (other.id > id && thread !== INITIAL && (other.thread === thread || other.thread === arbiter)) this.po.add(id, other.id);
+        if (other.id > id && thread !== INITIAL && (other.thread === thread || other.thread === arbiter))
+          this.po.add(id, other.id);
         if (other.thread !== thread) this.external.add(id, other.id);
         if (other.cell === cell && cell >= 0) this.sameCell.add(id, other.id);
       }
     }
     for (const writes of coherence.values()) {
-      for (let later = 1; later < writes.length; later++) for (let earlier = 0; earlier < later; earlier++) this.co.add(writes[earlier], writes[later]);
+      for (let later = 1; later < writes.length; later++)
+        for (let earlier = 0; earlier < later; earlier++) this.co.add(writes[earlier], writes[later]);
     }
     this.fr = seq(this.rf.inverse(), this.co);
   }

@@ -33,7 +33,13 @@ function explainAllowed(title: string, program: Program, model: Model, graph: Gr
   const relaxed = pairs.filter(({ from, to }) => !preserved?.has(from, to));
   const reordered = relaxed.length > 0 ? relaxed : pairs;
   const marked = cycle.map((edge) => (reordered.includes(edge) ? { ...edge, name: 'reordered' } : edge));
-  return { verdict: 'allowed', program, shown: { graph, cycle, diagram: diagramOf(title, program, graph, marked) }, reordered, racy };
+  return {
+    verdict: 'allowed',
+    program,
+    shown: { graph, cycle, diagram: diagramOf(title, program, graph, marked) },
+    reordered,
+    racy,
+  };
 }
 
 /** Spells out an edge of a derived relation, such as hb, as the steps that it stands for. */
@@ -41,7 +47,8 @@ function spellOut(e: Execution, { from, to, name: padded }: Edge): Edge[] {
   const name = padded.trim();
   if (from === to) return [];
   if (name.endsWith('⁻¹') || name === 'memory-order' || e.po.has(from, to)) return [{ from, to, name }];
-  const steps = name === 'hb' ? { rf: e.rf, po: e.po } : { rf: e.rf, co: e.co, fr: e.fr, ...(name === 'eco' ? {} : { po: e.po }) };
+  const steps =
+    name === 'hb' ? { rf: e.rf, po: e.po } : { rf: e.rf, co: e.co, fr: e.fr, ...(name === 'eco' ? {} : { po: e.po }) };
   const path = union(e.rf, ...Object.values(steps)).shortestPath(from, to);
   return path ? edgesAlong(path, steps) : [{ from, to, name }];
 }
@@ -55,16 +62,30 @@ function explainForbidden(title: string, program: Program, oracle: Oracle, model
       work: searchLimits.work / 10,
       onCandidate(found, memory) {
         if (found !== id || candidates.size >= MOST_CANDIDATES) return;
-        candidates.set(JSON.stringify([memory.readsFrom, [...memory.coherence], memory.events.map(({ thread }) => thread)]), memory.snapshot());
+        candidates.set(
+          JSON.stringify([memory.readsFrom, [...memory.coherence], memory.events.map(({ thread }) => thread)]),
+          memory.snapshot(),
+        );
       },
     });
     const graph = [...candidates.values()].sort((a, b) => a.events.length - b.events.length)[0];
-    if (!graph && incomplete && unpruned) return { verdict: 'undecided', program, reason: `the model forbids it, but no cycle was found, since ${incomplete}` };
+    if (!graph && incomplete && unpruned)
+      return {
+        verdict: 'undecided',
+        program,
+        reason: `the model forbids it, but no cycle was found, since ${incomplete}`,
+      };
     if (!graph) continue;
     const e = new Execution(graph);
     const [axiom, broken] = Object.entries(model.judge(e).axioms).find(([, each]) => !each.holds())!;
     const cycle = broken.cycle().flatMap((edge) => spellOut(e, edge));
-    return { verdict: 'forbidden', program, axiom, candidates: candidates.size, shown: { graph, cycle, diagram: diagramOf(title, program, graph, cycle) } };
+    return {
+      verdict: 'forbidden',
+      program,
+      axiom,
+      candidates: candidates.size,
+      shown: { graph, cycle, diagram: diagramOf(title, program, graph, cycle) },
+    };
   }
   return { verdict: 'impossible', program };
 }
@@ -76,5 +97,7 @@ export function explain(oracle: Oracle, name: ModelName, id: string): Explanatio
   const graph = outcomes.get(id);
   const title = `${name} ${graph ? 'allows' : 'forbids'} ${id}`;
   if (graph) return explainAllowed(title, program, model, graph, racy);
-  return incomplete ? { verdict: 'undecided', program, reason: incomplete } : explainForbidden(title, program, oracle, model, id);
+  return incomplete
+    ? { verdict: 'undecided', program, reason: incomplete }
+    : explainForbidden(title, program, oracle, model, id);
 }

@@ -111,12 +111,22 @@ export class Explorer {
     const thread = this.threads[index];
     const statement = thread.next;
     if (statement.kind === 'fence') {
-      const { id } = memory.add({ thread: index, kind: 'fence', cell: -1, value: 0, order: statement.order, statement, dependencies: thread.dependencies() });
+      const { id } = memory.add({
+        thread: index,
+        kind: 'fence',
+        cell: -1,
+        value: 0,
+        order: statement.order,
+        statement,
+        dependencies: thread.dependencies(),
+      });
       this.proceed(index, thread.resumed(id));
       return memory.removeLast();
     }
     const cell = this.cellOf(thread);
-    memory.withCell(cell, () => (statement.kind === 'store' ? this.store(index, cell, statement) : this.chooseSource(index, cell)));
+    memory.withCell(cell, () =>
+      statement.kind === 'store' ? this.store(index, cell, statement) : this.chooseSource(index, cell),
+    );
   }
 
   private store(index: number, cell: number, statement: StatementOf<'store'>): void {
@@ -131,19 +141,39 @@ export class Explorer {
     if (stored) this.proceed(index, finishPair(thread.resumed(thread.lastEvent), false));
     const read = stored && thread.reservation;
     if (stored && (read === undefined || this.memory.events[read].cell !== cell)) return;
-    this.write(index, cell, thread.valueOf(statement.value), thread.taintOf(statement.value), read, (successor) => this.proceed(index, finishPair(successor, true)));
+    this.write(index, cell, thread.valueOf(statement.value), thread.taintOf(statement.value), read, (successor) =>
+      this.proceed(index, finishPair(successor, true)),
+    );
   }
 
-  private write(index: number, cell: number, value: Value, taint: Taint, read: number | undefined, resume: (successor: Thread) => void): void {
+  private write(
+    index: number,
+    cell: number,
+    value: Value,
+    taint: Taint,
+    read: number | undefined,
+    resume: (successor: Thread) => void,
+  ): void {
     const { memory } = this;
     const thread = this.threads[index];
     const statement = thread.next;
     const writes = memory.writesTo(cell);
     const places = memory.placesFor(index, cell, read);
-    const { id } = memory.add({ thread: index, kind: 'write', cell, value, order: statement.order, statement, dependencies: thread.dependencies(taint), read });
+    const { id } = memory.add({
+      thread: index,
+      kind: 'write',
+      cell,
+      value,
+      order: statement.order,
+      statement,
+      dependencies: thread.dependencies(taint),
+      read,
+    });
     if (this.guesses === 0) this.visitor.wrote(cell, value);
     const effects = read !== undefined && Object.is(memory.events[read].value, value) ? 0 : 1;
-    const matching = this.owed.filter((owed) => owed.cell === cell && owed.thread !== index && Object.is(owed.value, value));
+    const matching = this.owed.filter(
+      (owed) => owed.cell === cell && owed.thread !== index && Object.is(owed.value, value),
+    );
     for (const place of places) {
       writes.splice(place, 0, id);
       this.settle(matching, id, () => {
@@ -172,7 +202,8 @@ export class Explorer {
     const { memory, waitingFrom } = this;
     const from = waitingFrom[index];
     const readable = memory.readable(index, cell);
-    for (const source of readable) if (source >= from) this.read(index, cell, memory.events[source].value, source, readable.length > 1);
+    for (const source of readable)
+      if (source >= from) this.read(index, cell, memory.events[source].value, source, readable.length > 1);
     if (!this.othersMayWrite(index, cell)) return;
     waitingFrom[index] = memory.events.length;
     this.explore();
@@ -192,10 +223,14 @@ export class Explorer {
     const thread = this.threads[index];
     const statement = thread.next as Reading;
     const matches = statement.kind === 'compareExchange' && Object.is(value, thread.valueOf(statement.expected));
-    const successes = statement.kind !== 'compareExchange' ? [true] : matches && statement.weak ? [true, false] : [matches];
+    const successes =
+      statement.kind !== 'compareExchange' ? [true] : matches && statement.weak ? [true, false] : [matches];
     for (const succeeds of successes) {
       const order = statement.kind === 'compareExchange' && !succeeds ? statement.failure : statement.order;
-      const event = memory.add({ thread: index, kind: 'read', cell, value, order, statement, dependencies: thread.dependencies() }, source);
+      const event = memory.add(
+        { thread: index, kind: 'read', cell, value, order, statement, dependencies: thread.dependencies() },
+        source,
+      );
       if (source < 0) this.owed = [...owed, event];
       if (!contested || this.visitor.admits(memory)) this.completeRead(index, event, statement, succeeds);
       this.owed = owed;
@@ -206,17 +241,31 @@ export class Explorer {
   private completeRead(index: number, { id, cell, value }: Event, statement: Reading, succeeds: boolean): void {
     const thread = this.threads[index];
     const seen: Taint = { data: 1n << BigInt(id), pick: 0n };
-    const resume = (taint: Taint, verdict = taint) => (successor: Thread) => {
-      successor.set(statement.target, value, taint);
-      if (statement.kind === 'compareExchange') successor.set(statement.stored, succeeds, verdict);
-      if (statement.trait === 'exclusive') successor.reservation = id;
-      this.proceed(index, successor);
-    };
+    const resume =
+      (taint: Taint, verdict = taint) =>
+      (successor: Thread) => {
+        successor.set(statement.target, value, taint);
+        if (statement.kind === 'compareExchange') successor.set(statement.stored, succeeds, verdict);
+        if (statement.trait === 'exclusive') successor.reservation = id;
+        this.proceed(index, successor);
+      };
     if (statement.kind === 'load') return resume(seen)(thread.resumed(id));
     const [operand, operandTaint] = [thread.valueOf(statement.value), thread.taintOf(statement.value)];
     if (statement.kind === 'update') {
-      const stored = updatedValue(statement.operation, this.program.locations[statement.address.location].type, value, operand);
-      return this.write(index, cell, stored, joinTaints(operandTaint, statement.operation === 'exchange' ? untainted : seen), id, resume(seen));
+      const stored = updatedValue(
+        statement.operation,
+        this.program.locations[statement.address.location].type,
+        value,
+        operand,
+      );
+      return this.write(
+        index,
+        cell,
+        stored,
+        joinTaints(operandTaint, statement.operation === 'exchange' ? untainted : seen),
+        id,
+        resume(seen),
+      );
     }
     const expected = thread.taintOf(statement.expected);
     const comparison = asPick(joinTaints(seen, expected));

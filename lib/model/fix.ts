@@ -34,8 +34,10 @@ export interface Advice {
   readonly incomplete?: string;
 }
 
-const changesIn = (choices: Choices): Change[] => [...choices].filter(([site, to]) => to !== site.written).map(([site, to]) => ({ site, to }));
-const costOf = (changes: readonly Change[]) => sum(changes, ({ site, to }) => strengths[to] - strengths[site.written] + (site.kind === 'new fence' ? 1.5 : 0.25));
+const changesIn = (choices: Choices): Change[] =>
+  [...choices].filter(([site, to]) => to !== site.written).map(([site, to]) => ({ site, to }));
+const costOf = (changes: readonly Change[]) =>
+  sum(changes, ({ site, to }) => strengths[to] - strengths[site.written] + (site.kind === 'new fence' ? 1.5 : 0.25));
 
 class Advisor {
   incomplete?: string;
@@ -59,7 +61,9 @@ class Advisor {
     const { program, idOf } = this.oracle.test;
     const changed = new Map(changesIn(choices).map(({ site, to }) => [site, to]));
     const options = { deadline: this.deadline, work: searchLimits.work / 4 };
-    const answer = remember(this.answers, this.keyOf(choices), () => search({ program: applyChoices(program, changed), idOf }, models[this.model], options));
+    const answer = remember(this.answers, this.keyOf(choices), () =>
+      search({ program: applyChoices(program, changed), idOf }, models[this.model], options),
+    );
     this.incomplete ??= answer.incomplete;
     return answer;
   }
@@ -70,7 +74,12 @@ class Advisor {
   }
 
   /** Takes each site in turn to the weakest of its `levels` that `accepts`. */
-  private descend(start: Choices, sites: readonly Site[], levels: (site: Site) => readonly Level[], accepts: (choices: Choices) => boolean): Choices {
+  private descend(
+    start: Choices,
+    sites: readonly Site[],
+    levels: (site: Site) => readonly Level[],
+    accepts: (choices: Choices) => boolean,
+  ): Choices {
     let choices = start;
     for (const site of sites) {
       const now = choices.get(site) ?? site.written;
@@ -83,16 +92,24 @@ class Advisor {
   fixes(): Choices[] {
     const stronger = (site: Site) => site.levels.filter((level) => covers(level, site.written));
     const open = this.sites.filter((site) => stronger(site).length > 0);
-    const kinds = [open.filter(({ kind }) => kind === 'order'), open.filter(({ statements, kind }) => kind === 'new fence' || statements[0].kind === 'fence'), open];
+    const kinds = [
+      open.filter(({ kind }) => kind === 'order'),
+      open.filter(({ statements, kind }) => kind === 'new fence' || statements[0].kind === 'fence'),
+      open,
+    ];
     const found = new Map<string, Choices>();
     for (const sites of kinds) {
       const strongest = new Map(sites.map((site) => [site, stronger(site).at(-1)!]));
       if (!this.isFixed(strongest)) continue;
       for (const attempt of range(DESCENTS)) {
         const random = new Random(attempt);
-        const order = sites.map((site) => ({ site, rank: random.next() })).sort((a, b) => a.rank - b.rank).map(({ site }) => site);
+        const order = sites
+          .map((site) => ({ site, rank: random.next() }))
+          .sort((a, b) => a.rank - b.rank)
+          .map(({ site }) => site);
         const accepts = (choices: Choices) => this.isFixed(choices);
-        const fewest = attempt % 2 === 0 ? this.descend(strongest, order, (site) => [site.written], accepts) : strongest;
+        const fewest =
+          attempt % 2 === 0 ? this.descend(strongest, order, (site) => [site.written], accepts) : strongest;
         const weakest = this.descend(fewest, order, (site) => [site.written, ...stronger(site)], accepts);
         found.set(this.keyOf(weakest), new Map(sites.map((site) => [site, weakest.get(site)!])));
       }
@@ -107,12 +124,26 @@ class Advisor {
   /** A weakening may add no race and no outcome but acceptable ones. Atomic accesses stay atomic. */
   surplus(base: Choices): Change[] {
     const before = this.ask(base);
-    const harmless = (id: string) => before.outcomes.has(id) || (!this.isUnwanted(id) && (this.oracle.test.grade?.(id).expect ?? 'interesting') === 'acceptable');
-    const untouched = this.sites.filter((site) => site.kind === 'order' && (base.get(site) ?? site.written) === site.written);
-    const weakened = this.descend(base, untouched, ({ levels }) => levels.filter((level) => level !== 'plain'), (choices) => {
-      const { incomplete, racy, outcomes, fault } = this.ask(choices);
-      return !incomplete && (before.racy || !racy) && (!fault || Boolean(before.fault)) && [...outcomes.keys()].every(harmless);
-    });
+    const harmless = (id: string) =>
+      before.outcomes.has(id) ||
+      (!this.isUnwanted(id) && (this.oracle.test.grade?.(id).expect ?? 'interesting') === 'acceptable');
+    const untouched = this.sites.filter(
+      (site) => site.kind === 'order' && (base.get(site) ?? site.written) === site.written,
+    );
+    const weakened = this.descend(
+      base,
+      untouched,
+      ({ levels }) => levels.filter((level) => level !== 'plain'),
+      (choices) => {
+        const { incomplete, racy, outcomes, fault } = this.ask(choices);
+        return (
+          !incomplete &&
+          (before.racy || !racy) &&
+          (!fault || Boolean(before.fault)) &&
+          [...outcomes.keys()].every(harmless)
+        );
+      },
+    );
     return changesIn(weakened).filter(({ site }) => untouched.includes(site));
   }
 }
@@ -120,11 +151,20 @@ class Advisor {
 /** Unwanted are the outcomes that fail the test, and those in `alsoUnwanted`. */
 export function adviseOn(oracle: Oracle, model: ModelName, alsoUnwanted: readonly string[] = []): Advice {
   const { grade } = oracle.test;
-  const advisor = new Advisor(oracle, model, (id) => alsoUnwanted.includes(id) || (grade !== undefined && isFailing(grade(id))));
+  const advisor = new Advisor(
+    oracle,
+    model,
+    (id) => alsoUnwanted.includes(id) || (grade !== undefined && isFailing(grade(id))),
+  );
   const { outcomes, incomplete } = oracle.ask(model);
   const unwanted = [...outcomes.keys()].filter(advisor.isUnwanted);
   if (incomplete) return { unwanted, fixes: [], surplus: [], incomplete };
   const fixes = unwanted.length > 0 ? advisor.fixes() : [];
   const surplus = unwanted.length > 0 && fixes.length === 0 ? [] : advisor.surplus(fixes[0] ?? new Map());
-  return { unwanted, fixes: fixes.map((choices) => advisor.describe(choices)), surplus, incomplete: advisor.incomplete };
+  return {
+    unwanted,
+    fixes: fixes.map((choices) => advisor.describe(choices)),
+    surplus,
+    incomplete: advisor.incomplete,
+  };
 }

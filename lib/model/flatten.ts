@@ -35,14 +35,17 @@ export interface FlatRoutine {
   readonly lastWrite: ReadonlyMap<number, number>;
 }
 
-const isStatement = (step: Step): step is Leaf | StatementOf<'assign'> => !['branch', 'head', 'jump', 'enter'].includes(step.kind);
+const isStatement = (step: Step): step is Leaf | StatementOf<'assign'> =>
+  !['branch', 'head', 'jump', 'enter'].includes(step.kind);
 
 function markLiveLocals(steps: readonly Step[]): void {
   const bits = (locals: readonly { id: number }[]) => locals.reduce((set, { id }) => set | (1n << BigInt(id)), 0n);
-  const uses = steps.map((step) => bits(isStatement(step) ? usesOf(step) : step.kind === 'branch' ? localsIn(step.condition) : []));
+  const uses = steps.map((step) =>
+    bits(isStatement(step) ? usesOf(step) : step.kind === 'branch' ? localsIn(step.condition) : []),
+  );
   const targets = steps.map((step) => bits(isStatement(step) ? targetsOf(step) : []));
   const live = new Array<bigint>(steps.length + 1).fill(0n);
-  for (let changed = true; changed; ) {
+  for (let changed = true; changed;) {
     changed = false;
     for (let at = steps.length - 1; at >= 0; at--) {
       const step = steps[at];
@@ -54,7 +57,8 @@ function markLiveLocals(steps: readonly Step[]): void {
     }
   }
   steps.forEach((step, at) => {
-    if (step.kind === 'head') step.live = [...live[at].toString(2)].reverse().flatMap((bit, id) => (bit === '1' ? [id] : []));
+    if (step.kind === 'head')
+      step.live = [...live[at].toString(2)].reverse().flatMap((bit, id) => (bit === '1' ? [id] : []));
   });
 }
 
@@ -110,13 +114,16 @@ export function flatten({ body, locals }: Routine): FlatRoutine {
     for (const { start } of left) from = Math.min(from, start);
     // Whether a loop ends decides whether anything after it happens.
     step.scopeEnd = left.length > 0 ? steps.length : end;
-    step.decides = steps.slice(from, end).flatMap((inner) => (isStatement(inner) ? targetsOf(inner).map(({ id }) => id) : []));
+    step.decides = steps
+      .slice(from, end)
+      .flatMap((inner) => (isStatement(inner) ? targetsOf(inner).map(({ id }) => id) : []));
   });
   if (loops.length > 0) markLiveLocals(steps);
 
   const lastWrite = new Map<number, number>();
   steps.forEach((step, at) => {
-    if ('address' in step && step.kind !== 'load') lastWrite.set(step.address.location, Math.max(at, ...loopsAround(at).map(({ end }) => end - 1)));
+    if ('address' in step && step.kind !== 'load')
+      lastWrite.set(step.address.location, Math.max(at, ...loopsAround(at).map(({ end }) => end - 1)));
   });
   return { steps, locals: locals.length, lastWrite };
 }

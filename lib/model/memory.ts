@@ -50,7 +50,15 @@ export class Memory implements Graph {
   withCell(cell: number, explore: () => void): void {
     if (this.writes.has(cell)) return explore();
     const location = locationOf(cell);
-    const writes = [this.add({ thread: INITIAL, kind: 'write', cell, value: this.program.locations[location].initial, order: 'plain' }).id];
+    const writes = [
+      this.add({
+        thread: INITIAL,
+        kind: 'write',
+        cell,
+        value: this.program.locations[location].initial,
+        order: 'plain',
+      }).id,
+    ];
     this.writes.set(cell, writes);
     if (!this.unordered.has(location)) this.coherence.set(cell, writes);
     explore();
@@ -95,7 +103,13 @@ export class Memory implements Graph {
         const displaced = place < writes.length ? this.events[writes[place]].read : undefined;
         if (displaced !== undefined && this.readsFrom[displaced] === writes[place - 1]) continue;
         const before = writes[place - 1];
-        if (read !== undefined && this.readsFrom[read] >= 0 && this.readsFrom[read] !== before && this.events[before].thread !== thread) continue;
+        if (
+          read !== undefined &&
+          this.readsFrom[read] >= 0 &&
+          this.readsFrom[read] !== before &&
+          this.events[before].thread !== thread
+        )
+          continue;
       }
       places.push(place);
     }

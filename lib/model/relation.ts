@@ -10,7 +10,8 @@ export class Relation {
 
   static of(size: number, relates: (from: number, to: number) => boolean): Relation {
     const relation = new Relation(size);
-    for (let from = 0; from < size; from++) for (let to = 0; to < size; to++) if (relates(from, to)) relation.add(from, to);
+    for (let from = 0; from < size; from++)
+      for (let to = 0; to < size; to++) if (relates(from, to)) relation.add(from, to);
     return relation;
   }
 
@@ -126,7 +127,8 @@ export class Relation {
 }
 
 /** `a; b; c` */
-export const seq = (...relations: readonly Relation[]): Relation => relations.reduce((left, right) => left.followedBy(right));
+export const seq = (...relations: readonly Relation[]): Relation =>
+  relations.reduce((left, right) => left.followedBy(right));
 
 /** `a ∪ b ∪ c` */
 export const union = (first: Relation, ...others: readonly Relation[]): Relation => first.or(...others);

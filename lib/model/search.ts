@@ -70,7 +70,8 @@ class Search implements Visitor {
     private readonly options: SearchOptions,
   ) {
     const accesses = program.actors.flatMap(accessesOf);
-    this.mayRace = model.level === 'language' && !options.onCandidate && accesses.some(({ order }) => order === 'plain');
+    this.mayRace =
+      model.level === 'language' && !options.onCandidate && accesses.some(({ order }) => order === 'plain');
     for (const access of accesses) {
       const storesOperand = access.kind !== 'load' && (access.kind !== 'update' || access.operation === 'exchange');
       if (storesOperand && access.value.op === 'const') this.wrote(-1 - access.address.location, access.value.value);
@@ -80,10 +81,16 @@ class Search implements Visitor {
   /** Explores once without guesses, which finds the values worth guessing, and again while guesses find more. */
   run(): void {
     const { model, options } = this;
-    const known = (values: Iterable<{ size: number } | Value[]>) => [...values].reduce((count, each) => count + ('size' in each ? each.size : each.length), 0);
+    const known = (values: Iterable<{ size: number } | Value[]>) =>
+      [...values].reduce((count, each) => count + ('size' in each ? each.size : each.length), 0);
     for (;;) {
       new Explorer(this.program, { ...model, unpruned: options.unpruned }, this).explore();
-      if (!this.wantedGuess || !(model.loadBuffering || options.onCandidate) || known(this.written.values()) === known(this.guessable.values())) return;
+      if (
+        !this.wantedGuess ||
+        !(model.loadBuffering || options.onCandidate) ||
+        known(this.written.values()) === known(this.guessable.values())
+      )
+        return;
       this.guessable = new Map([...this.written].map(([cell, values]) => [cell, [...values]]));
     }
   }
@@ -92,7 +99,8 @@ class Search implements Visitor {
     this.work += work;
     if (this.work < this.nextClockCheck) return;
     this.nextClockCheck = this.work + 2000;
-    if (this.work > (this.options.work ?? searchLimits.work)) throw new LimitReached('the test has too many executions to search');
+    if (this.work > (this.options.work ?? searchLimits.work))
+      throw new LimitReached('the test has too many executions to search');
     if (performance.now() > (this.options.deadline ?? Infinity)) throw new LimitReached('the search ran out of time');
   }
 
@@ -122,7 +130,8 @@ class Search implements Visitor {
   }
 
   grew({ events }: Memory): void {
-    if (events.length > searchLimits.events) throw new LimitReached(`an execution has more than ${searchLimits.events} events`);
+    if (events.length > searchLimits.events)
+      throw new LimitReached(`an execution has more than ${searchLimits.events} events`);
   }
 
   admits(memory: Memory): boolean {
@@ -133,7 +142,10 @@ class Search implements Visitor {
   private spinsForEver(memory: Memory, actor: Thread): boolean {
     return memory.events.every(({ id, thread, kind, cell, order, value }) => {
       if (thread !== 0 || id <= actor.spinsAfter || kind !== 'read') return true;
-      return (order === 'plain' && this.model.level === 'language') || Object.is(value, memory.events[memory.writesTo(cell).at(-1)!].value);
+      return (
+        (order === 'plain' && this.model.level === 'language') ||
+        Object.is(value, memory.events[memory.writesTo(cell).at(-1)!].value)
+      );
     });
   }
 
@@ -142,7 +154,11 @@ class Search implements Visitor {
     if (this.program.termination) {
       const [actor, signal] = threads;
       if (!finished(signal)) return undefined;
-      return finished(actor) ? TERMINATED : actor.status === 'spinning' && this.spinsForEver(memory, actor) ? STALE : undefined;
+      return finished(actor)
+        ? TERMINATED
+        : actor.status === 'spinning' && this.spinsForEver(memory, actor)
+          ? STALE
+          : undefined;
     }
     if (!threads.every(finished)) return undefined;
     const values: Value[] = [];
@@ -157,7 +173,11 @@ class Search implements Visitor {
     const fault = threads.find((thread) => thread.fault)?.fault;
     const cut = threads.some(({ status }) => status === 'cut');
     const isNew = id !== undefined && !this.outcomes.has(id);
-    const unheard = guessed ? memory.events.filter(({ kind, cell, value, statement }) => kind === 'write' && statement && !this.written.get(cell)?.has(value)) : [];
+    const unheard = guessed
+      ? memory.events.filter(
+          ({ kind, cell, value, statement }) => kind === 'write' && statement && !this.written.get(cell)?.has(value),
+        )
+      : [];
     if (!isNew && !this.seeksRace && !(fault && !this.fault) && !(cut && !this.cut) && unheard.length === 0) return;
 
     const judgement = this.judge(memory);
@@ -167,7 +187,8 @@ class Search implements Visitor {
     if (this.seeksRace) this.racy = !judgement.races!().isEmpty();
     for (const { cell, value } of unheard) this.wrote(cell, value);
     if (isNew) this.outcomes.set(id, memory.snapshot());
-    if (this.outcomes.size > searchLimits.outcomes) throw new LimitReached(`the test has more than ${searchLimits.outcomes} outcomes`);
+    if (this.outcomes.size > searchLimits.outcomes)
+      throw new LimitReached(`the test has more than ${searchLimits.outcomes} outcomes`);
   }
 }
 

@@ -22,12 +22,24 @@ export interface Site {
 
 export type Choices = ReadonlyMap<Site, Level>;
 
-export const strengths: Record<Level, number> = { none: 0, plain: 0, relaxed: 1, acquire: 2, release: 2, acq_rel: 3, seq_cst: 5 };
+export const strengths: Record<Level, number> = {
+  none: 0,
+  plain: 0,
+  relaxed: 1,
+  acquire: 2,
+  release: 2,
+  acq_rel: 3,
+  seq_cst: 5,
+};
 
 /** Whether `level` promises all that `other` does. */
 export function covers(level: Level, other: Level): boolean {
   if (level === 'none' || other === 'none') return other === 'none';
-  return strengths[level] >= strengths[other] && (acquires(level) || !acquires(other)) && (releases(level) || !releases(other));
+  return (
+    strengths[level] >= strengths[other] &&
+    (acquires(level) || !acquires(other)) &&
+    (releases(level) || !releases(other))
+  );
 }
 
 function levelsFor(kind: Statement['kind'], { assembly }: Program, model: ModelName): Level[] {
@@ -35,31 +47,44 @@ function levelsFor(kind: Statement['kind'], { assembly }: Program, model: ModelN
   if (model === 'js') return [fence ? 'none' : 'plain', 'seq_cst'];
   if (assembly?.arch === 'x64') return fence ? ['none', 'seq_cst'] : [];
   if (fence) return assembly ? ['none', 'acquire', 'seq_cst'] : ['none', 'acquire', 'release', 'acq_rel', 'seq_cst'];
-  const halves: Level[] = kind === 'load' ? ['acquire'] : kind === 'store' ? ['release'] : ['acquire', 'release', 'acq_rel'];
+  const halves: Level[] =
+    kind === 'load' ? ['acquire'] : kind === 'store' ? ['release'] : ['acquire', 'release', 'acq_rel'];
   return ['relaxed', ...halves, ...(assembly ? [] : ['seq_cst' as const])];
 }
 
 export function sitesOf(program: Program, model: ModelName): Site[] {
   const ordered = program.actors.flatMap(({ body }, actor) =>
-    statementsIn(body).flatMap((statement) => ('order' in statement && !('barrier' in statement && statement.barrier) ? [{ statement, actor }] : [])),
+    statementsIn(body).flatMap((statement) =>
+      'order' in statement && !('barrier' in statement && statement.barrier) ? [{ statement, actor }] : [],
+    ),
   );
-  const groups = groupBy(ordered, ({ statement }) => (statement.at ? JSON.stringify([statement.at, statement.kind, statement.order]) : statement));
+  const groups = groupBy(ordered, ({ statement }) =>
+    statement.at ? JSON.stringify([statement.at, statement.kind, statement.order]) : statement,
+  );
   return [...groups.values()].flatMap((group) => {
     const [{ statement }] = group;
-    const common = { statements: group.map((each) => each.statement), place: statement.at, actors: [...new Set(group.map(({ actor }) => actor))] };
+    const common = {
+      statements: group.map((each) => each.statement),
+      place: statement.at,
+      actors: [...new Set(group.map(({ actor }) => actor))],
+    };
     // In JavaScript an atomic access of any order is already seq_cst.
     const written = model === 'js' && statement.order !== 'plain' ? 'seq_cst' : statement.order;
     const own: Site = { ...common, kind: 'order', written, levels: levelsFor(statement.kind, program, model) };
-    return isAccess(statement) ? [own, { ...common, kind: 'new fence', written: 'none', levels: levelsFor('fence', program, model) }] : [own];
+    return isAccess(statement)
+      ? [own, { ...common, kind: 'new fence', written: 'none', levels: levelsFor('fence', program, model) }]
+      : [own];
   });
 }
 
 /** The program with the chosen orders, and with the chosen fences before their accesses. */
 export function applyChoices(program: Program, choices: Choices): Program {
   const change = (statement: Statement): Statement[] => {
-    const levelAt = (kind: Site['kind']) => [...choices].find(([site]) => site.kind === kind && site.statements.includes(statement))?.[1];
+    const levelAt = (kind: Site['kind']) =>
+      [...choices].find(([site]) => site.kind === kind && site.statements.includes(statement))?.[1];
     const [order, fence = 'none'] = [levelAt('order'), levelAt('new fence')];
-    const before: Statement[] = fence === 'none' ? [] : [{ kind: 'fence', order: fence as MemoryOrder, at: statement.at }];
+    const before: Statement[] =
+      fence === 'none' ? [] : [{ kind: 'fence', order: fence as MemoryOrder, at: statement.at }];
     if (!order || order === 'none') return order ? before : [...before, statement];
     const failure = statement.kind === 'compareExchange' ? { failure: failureOrderOf(order as MemoryOrder) } : {};
     return [...before, { ...statement, order, ...failure } as Statement];

@@ -7,7 +7,8 @@ import type { Dependencies, Reads, Taint } from './execution';
 import type { Branch, FlatRoutine, LoopHead, Step } from './flatten';
 
 export const untainted: Taint = { data: 0n, pick: 0n };
-export const joinTaints = (a: Taint, b: Taint): Taint => (a === untainted ? b : b === untainted ? a : { data: a.data | b.data, pick: a.pick | b.pick });
+export const joinTaints = (a: Taint, b: Taint): Taint =>
+  a === untainted ? b : b === untainted ? a : { data: a.data | b.data, pick: a.pick | b.pick };
 export const asPick = ({ data, pick }: Taint): Taint => ({ data: 0n, pick: data | pick });
 
 export interface Fault {
@@ -86,7 +87,9 @@ export class Thread {
 
   taintOf(expression: Expression): Taint {
     if (expression.op === 'local') return this.taints[expression.id];
-    return expression.op === 'const' ? untainted : expression.args.reduce((taint, arg) => joinTaints(taint, this.taintOf(arg)), untainted);
+    return expression.op === 'const'
+      ? untainted
+      : expression.args.reduce((taint, arg) => joinTaints(taint, this.taintOf(arg)), untainted);
   }
 
   private guardReads(): Reads {
@@ -101,7 +104,12 @@ export class Thread {
 
   dependencies(value = untainted): Dependencies {
     const { next } = this;
-    return { address: 'address' in next ? this.taintOf(next.address.index) : untainted, value, branches: this.branches, guards: this.guardReads() };
+    return {
+      address: 'address' in next ? this.taintOf(next.address.index) : untainted,
+      value,
+      branches: this.branches,
+      guards: this.guardReads(),
+    };
   }
 
   private branch({ condition, to, scopeEnd, decides }: Branch): number {
@@ -109,7 +117,10 @@ export class Thread {
     if (taint !== untainted) {
       this.decisions++;
       this.branches = joinTaints(this.branches, taint);
-      this.guards = [...this.guards.filter(({ end }) => this.position < end), { end: scopeEnd, reads: taint.data | taint.pick }];
+      this.guards = [
+        ...this.guards.filter(({ end }) => this.position < end),
+        { end: scopeEnd, reads: taint.data | taint.pick },
+      ];
       for (const id of decides) this.taints[id] = joinTaints(this.taints[id], asPick(taint));
     }
     return this.valueOf(condition) ? this.position + 1 : to;

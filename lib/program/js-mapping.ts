@@ -15,9 +15,18 @@ export function mapToJavaScript(program: Program): Program {
     const target: Local = { op: 'local', kind: 'number', id: locals.length };
     const mapStatement = (statement: Statement): Statement => {
       if (statement.kind === 'fence') {
-        return { kind: 'update', operation: 'fetchAdd', target, address, value: constant(0), order: 'seq_cst', at: statement.at };
+        return {
+          kind: 'update',
+          operation: 'fetchAdd',
+          target,
+          address,
+          value: constant(0),
+          order: 'seq_cst',
+          at: statement.at,
+        };
       }
-      if (statement.kind === 'compareExchange') return { ...statement, order: 'seq_cst', failure: 'seq_cst', weak: false };
+      if (statement.kind === 'compareExchange')
+        return { ...statement, order: 'seq_cst', failure: 'seq_cst', weak: false };
       return 'order' in statement && statement.order !== 'plain' ? { ...statement, order: 'seq_cst' } : statement;
     };
     return { locals: [...locals, ''], body: rewrite(body, mapStatement) };

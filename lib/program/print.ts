@@ -43,7 +43,11 @@ export abstract class JavaScriptPrinter {
         }
         case 'loop':
         case 'block':
-          return [`L${statement.label}: ${statement.kind === 'loop' ? 'for (;;) ' : ''}{`, ...indented(statement.body), '}'];
+          return [
+            `L${statement.label}: ${statement.kind === 'loop' ? 'for (;;) ' : ''}{`,
+            ...indented(statement.body),
+            '}',
+          ];
         case 'break':
         case 'continue':
           return `${statement.kind} L${statement.label};`;
@@ -78,7 +82,8 @@ class ReadablePrinter extends JavaScriptPrinter {
 
   private describe(statement: Leaf): string {
     if (statement.kind === 'fence') return `t.fence('${statement.order}')`;
-    if (!('address' in statement)) return statement.kind === 'pause' || statement.kind === 'compilerFence' ? `t.${statement.kind}()` : '';
+    if (!('address' in statement))
+      return statement.kind === 'pause' || statement.kind === 'compilerFence' ? `t.${statement.kind}()` : '';
     const { name, length } = this.program.locations[statement.address.location];
     const cell = `s.${name}${length === undefined ? '' : `[${this.expression(statement.address.index)}]`}`;
     const order = `'${statement.order}'`;
@@ -86,8 +91,10 @@ class ReadablePrinter extends JavaScriptPrinter {
       return `${this.local(statement.target)} = ${cell}.${statement.order === 'plain' ? 'value' : `load(${order})`}`;
     }
     const value = this.expression(statement.value);
-    if (statement.kind === 'store') return statement.order === 'plain' ? `${cell}.value = ${value}` : `${cell}.store(${value}, ${order})`;
-    if (statement.kind === 'update') return `${this.local(statement.target)} = ${cell}.${statement.operation}(${value}, ${order})`;
+    if (statement.kind === 'store')
+      return statement.order === 'plain' ? `${cell}.value = ${value}` : `${cell}.store(${value}, ${order})`;
+    if (statement.kind === 'update')
+      return `${this.local(statement.target)} = ${cell}.${statement.operation}(${value}, ${order})`;
     const call = `${cell}.compareExchange${statement.weak ? 'Weak' : ''}(${this.expression(statement.expected)}, ${value}, ${order})`;
     return `${this.local(statement.weak ? statement.stored : statement.target)} = ${call}`;
   }
@@ -97,6 +104,9 @@ class ReadablePrinter extends JavaScriptPrinter {
 export function printProgram(program: Program): string {
   const { actors, termination } = program;
   const printActor = (actor: Routine, index: number) =>
-    [`// ${routineName(index, actors.length, termination)}`, ...new ReadablePrinter(program, actor).block(actor.body)].join('\n');
+    [
+      `// ${routineName(index, actors.length, termination)}`,
+      ...new ReadablePrinter(program, actor).block(actor.body),
+    ].join('\n');
   return actors.map(printActor).join('\n');
 }

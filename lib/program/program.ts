@@ -5,10 +5,36 @@ import type { Place } from '../errors';
 
 /** Each operator means what the JavaScript of the same spelling does. Its operands are all of one kind. */
 export type Operator =
-  | '+' | '-' | '*' | '/' | '%' | '&' | '|' | '^' | '<<' | '>>' | '>>>'
-  | '<' | '<=' | '>' | '>=' | '===' | '!=='
-  | 'neg' | '~' | '!' | 'Number' | 'BigInt' | 'Boolean'
-  | 'Math.min' | 'Math.max' | 'Math.abs' | 'Math.floor' | 'Math.ceil' | 'Math.trunc' | 'Math.imul';
+  | '+'
+  | '-'
+  | '*'
+  | '/'
+  | '%'
+  | '&'
+  | '|'
+  | '^'
+  | '<<'
+  | '>>'
+  | '>>>'
+  | '<'
+  | '<='
+  | '>'
+  | '>='
+  | '==='
+  | '!=='
+  | 'neg'
+  | '~'
+  | '!'
+  | 'Number'
+  | 'BigInt'
+  | 'Boolean'
+  | 'Math.min'
+  | 'Math.max'
+  | 'Math.abs'
+  | 'Math.floor'
+  | 'Math.ceil'
+  | 'Math.trunc'
+  | 'Math.imul';
 
 export interface Constant {
   readonly op: 'const';
@@ -51,7 +77,12 @@ export type Statement = { readonly at?: Place } & (
   | { readonly kind: 'assign'; readonly target: Local; readonly value: Expression }
   | ({ readonly kind: 'load'; readonly target: Local; readonly order: AccessMode } & Access)
   // An exclusive store may fail, and says in `stored` whether it happened.
-  | ({ readonly kind: 'store'; readonly value: Expression; readonly order: AccessMode; readonly stored?: Local } & Access)
+  | ({
+      readonly kind: 'store';
+      readonly value: Expression;
+      readonly order: AccessMode;
+      readonly stored?: Local;
+    } & Access)
   | ({
       readonly kind: 'update';
       readonly operation: UpdateOperation;

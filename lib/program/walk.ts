@@ -33,7 +33,10 @@ export function usesOf(statement: Statement): Local[] {
 
 /** The locals that a statement itself assigns. */
 export function targetsOf(statement: Statement): Local[] {
-  return [...('target' in statement ? [statement.target] : []), ...('stored' in statement && statement.stored ? [statement.stored] : [])];
+  return [
+    ...('target' in statement ? [statement.target] : []),
+    ...('stored' in statement && statement.stored ? [statement.stored] : []),
+  ];
 }
 
 /** The same statement with each block inside it replaced. */
@@ -47,7 +50,8 @@ export function rewrite(block: Block, change: (statement: Statement) => Statemen
   return block.flatMap((statement) => change(mapChildren(statement, (child) => rewrite(child, change))));
 }
 
-export const routinesOf = ({ actors, arbiter }: Program): readonly Routine[] => (arbiter ? [...actors, arbiter] : actors);
+export const routinesOf = ({ actors, arbiter }: Program): readonly Routine[] =>
+  arbiter ? [...actors, arbiter] : actors;
 
 export const accessesOf = (routine: Routine): AccessStatement[] => statementsIn(routine.body).filter(isAccess);
 

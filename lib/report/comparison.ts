@@ -20,45 +20,91 @@ function describeCell(cell: Cell): string {
 }
 
 /** Differences first. */
-export function sectionsOf({ columns, differences, notCompared, rows }: Comparison): { lead: Section[]; tables: Section[] } {
-  const sides = columns.map(({ label, host }) => `${label}: ${host ? `${hostLabel(host)}${host.emulated ? `. ${EMULATION_WARNING}` : ''}` : "Arm's memory model; nothing was run"}`);
-  const told = differences.map((each) => `${each.test}, ${kindOf(each)}, '${each.outcome}' (${each.expect}): ${each.summary}. ${each.explanation}`);
+export function sectionsOf({ columns, differences, notCompared, rows }: Comparison): {
+  lead: Section[];
+  tables: Section[];
+} {
+  const sides = columns.map(
+    ({ label, host }) =>
+      `${label}: ${host ? `${hostLabel(host)}${host.emulated ? `. ${EMULATION_WARNING}` : ''}` : "Arm's memory model; nothing was run"}`,
+  );
+  const told = differences.map(
+    (each) => `${each.test}, ${kindOf(each)}, '${each.outcome}' (${each.expect}): ${each.summary}. ${each.explanation}`,
+  );
   const tables = [...groupBy(rows, ({ test }) => test)].map(([title, own]) => ({
     title,
-    rows: [['run', 'outcome', 'grade', ...columns.map(({ label }) => label)], ...own.map((row) => [kindOf(row), row.outcome, row.expect, ...row.cells.map(describeCell)])],
+    rows: [
+      ['run', 'outcome', 'grade', ...columns.map(({ label }) => label)],
+      ...own.map((row) => [kindOf(row), row.outcome, row.expect, ...row.cells.map(describeCell)]),
+    ],
   }));
-  const omitted = notCompared.length > 0 ? [{ title: 'Not compared', items: notCompared.map(({ test, reason }) => `${test}: ${reason}.`) }] : [];
-  const agreement = columns.length > 1 ? 'Each outcome was seen everywhere that its test ran.' : 'There is only one host to show.';
-  return { lead: [{ title: plural(told.length, 'difference'), items: told.length > 0 ? told : [agreement] }, ...omitted, { title: 'Hosts', items: sides }], tables };
+  const omitted =
+    notCompared.length > 0
+      ? [{ title: 'Not compared', items: notCompared.map(({ test, reason }) => `${test}: ${reason}.`) }]
+      : [];
+  const agreement =
+    columns.length > 1 ? 'Each outcome was seen everywhere that its test ran.' : 'There is only one host to show.';
+  return {
+    lead: [
+      { title: plural(told.length, 'difference'), items: told.length > 0 ? told : [agreement] },
+      ...omitted,
+      { title: 'Hosts', items: sides },
+    ],
+    tables,
+  };
 }
 
 export function renderComparisonText(comparison: Comparison, style: Style): string[] {
-  return Object.values(sectionsOf(comparison)).flat().flatMap(({ title, items = [], rows = [] }) => [
-    style.bold(oneLine(title)),
-    ...items.flatMap((item) => wrapped(oneLine(item), '    ').map((line, at) => (at === 0 ? `  - ${line.trimStart()}` : line))),
-    ...table(rows.map((cells, at) => ({ cells, paint: at === 0 ? style.dim : undefined })), 'lllr'),
-    '',
-  ]);
+  return Object.values(sectionsOf(comparison))
+    .flat()
+    .flatMap(({ title, items = [], rows = [] }) => [
+      style.bold(oneLine(title)),
+      ...items.flatMap((item) =>
+        wrapped(oneLine(item), '    ').map((line, at) => (at === 0 ? `  - ${line.trimStart()}` : line)),
+      ),
+      ...table(
+        rows.map((cells, at) => ({ cells, paint: at === 0 ? style.dim : undefined })),
+        'lllr',
+      ),
+      '',
+    ]);
 }
 
 /** Entities, because backslashes do not stop HTML in every renderer, nor a bare URL from becoming a link. */
-const inMarkdown = (text: string) => oneLine(text).replace(/[&<>\\`*_[\]|~$@#!]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d+)[.)]/gi, (character) => `&#${character.charCodeAt(0)};`);
+const inMarkdown = (text: string) =>
+  oneLine(text).replace(
+    /[&<>\\`*_[\]|~$@#!]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d+)[.)]/gi,
+    (character) => `&#${character.charCodeAt(0)};`,
+  );
 
 /** GitHub refuses a job summary of more than a mebibyte. */
 const MOST_MARKDOWN = 900_000;
 
 export function renderComparisonMarkdown(comparison: Comparison): string[] {
   const row = (cells: readonly string[]) => `| ${cells.map(inMarkdown).join(' | ')} |`;
-  const section = (level: string) => ({ title, items = [], rows: [heading, ...rows] = [] }: Section) => [
-    `${level} ${inMarkdown(title)}`,
-    '',
-    ...items.map((item) => `- ${inMarkdown(item)}`),
-    ...(heading ? [row(heading), `|${heading.map((_, at) => (at < 3 ? ' --- |' : ' ---: |')).join('')}`, ...rows.map(row)] : []),
-    '',
-  ];
+  const section =
+    (level: string) =>
+    ({ title, items = [], rows: [heading, ...rows] = [] }: Section) => [
+      `${level} ${inMarkdown(title)}`,
+      '',
+      ...items.map((item) => `- ${inMarkdown(item)}`),
+      ...(heading
+        ? [row(heading), `|${heading.map((_, at) => (at < 3 ? ' --- |' : ' ---: |')).join('')}`, ...rows.map(row)]
+        : []),
+      '',
+    ];
   const { lead, tables } = sectionsOf(comparison);
-  const lines = ['# weakmem comparison', '', ...lead.flatMap(section('##')), '## Outcomes', '', ...tables.flatMap(section('###'))];
+  const lines = [
+    '# weakmem comparison',
+    '',
+    ...lead.flatMap(section('##')),
+    '## Outcomes',
+    '',
+    ...tables.flatMap(section('###')),
+  ];
   let size = 0;
   const fitting = lines.filter((line) => (size += Buffer.byteLength(line) + 1) < MOST_MARKDOWN);
-  return fitting.length === lines.length ? lines : [...fitting, '', 'The rest is too long for Markdown; the HTML and JSON formats have it all.'];
+  return fitting.length === lines.length
+    ? lines
+    : [...fitting, '', 'The rest is too long for Markdown; the HTML and JSON formats have it all.'];
 }

@@ -16,15 +16,28 @@ const wordOf = (text: string) => oneLine(text).replace(/\s/g, '_');
 
 function stateLine({ condition, fields = [] }: TestHeading, id: string): string {
   if (condition) return id;
-  return fields.length === 0 ? `[${id}]=1;` : id.split(', ').map((value, at) => `[${fields[at].replace(/\W/g, '_')}]=${{ true: 1, false: 0 }[value] ?? value};`).join(' ');
+  return fields.length === 0
+    ? `[${id}]=1;`
+    : id
+        .split(', ')
+        .map((value, at) => `[${fields[at].replace(/\W/g, '_')}]=${{ true: 1, false: 0 }[value] ?? value};`)
+        .join(' ');
 }
 
 /** The parts that both layouts share. A litmus() test reads as asserting that nothing it forbids exists. */
 function readingOf(test: TestHeading, states: readonly State[]) {
   const quantifier = test.condition?.quantifier ?? '~exists';
-  const satisfies = (state: State) => (quantifier === 'exists' ? state.expect === 'interesting' : isFailing(state) === (quantifier === '~exists'));
-  const [yes, no] = [true, false].map((wanted) => sum(states.filter((state) => satisfies(state) === wanted), ({ count }) => count));
-  const forbidden = states.filter(isFailing).map(({ id }) => `(${stateLine(test, id).slice(0, -1).replaceAll('; ', ' /\\ ')})`);
+  const satisfies = (state: State) =>
+    quantifier === 'exists' ? state.expect === 'interesting' : isFailing(state) === (quantifier === '~exists');
+  const [yes, no] = [true, false].map((wanted) =>
+    sum(
+      states.filter((state) => satisfies(state) === wanted),
+      ({ count }) => count,
+    ),
+  );
+  const forbidden = states
+    .filter(isFailing)
+    .map(({ id }) => `(${stateLine(test, id).slice(0, -1).replaceAll('; ', ' /\\ ')})`);
   const name = wordOf(test.name);
   return {
     satisfies,
@@ -41,7 +54,10 @@ function readingOf(test: TestHeading, states: readonly State[]) {
 export function renderHerdLog({ tests }: ModelResults): string[] {
   return tests.flatMap((test) =>
     Object.entries(test.models).flatMap(([model, { outcomes, racy, incomplete }]) => {
-      const reading = readingOf(test, outcomes.map((id) => ({ id, count: 1, expect: test.grades![id] })));
+      const reading = readingOf(
+        test,
+        outcomes.map((id) => ({ id, count: 1, expect: test.grades![id] })),
+      );
       const undefinedBehaviour = racy && model !== 'js';
       return [
         reading.title,
@@ -68,7 +84,10 @@ export function renderLitmusLog(results: Results): string[] {
     return [
       reading.title,
       `Histogram (${states.length} states)`,
-      ...states.map((state) => `${String(state.count).padEnd(6)}${reading.satisfies(state) !== (test.condition?.quantifier === 'forall') ? '*' : ':'}>${stateLine(test, state.id)}`),
+      ...states.map(
+        (state) =>
+          `${String(state.count).padEnd(6)}${reading.satisfies(state) !== (test.condition?.quantifier === 'forall') ? '*' : ':'}>${stateLine(test, state.id)}`,
+      ),
       reading.validated ? 'Ok' : 'No',
       '',
       'Witnesses',

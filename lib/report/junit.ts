@@ -12,10 +12,25 @@ type Element = 'failure' | 'error' | 'skipped';
 /** An inconclusive test is never shown as passed: it is skipped or, with `failInconclusive`, a failure. */
 export function renderJunit(results: Results, failInconclusive = false): string {
   const elementOf = ({ status }: TestResult): Element | undefined =>
-    (({ passed: undefined, failed: 'failure', error: 'error', skipped: 'skipped', inconclusive: failInconclusive ? 'failure' : 'skipped' }) as const)[status];
-  const secondsOf = (tests: readonly TestResult[]) => sum(tests, ({ runs }) => sum(runs, ({ seconds }) => seconds)).toFixed(3);
-  const countOf = (tests: readonly TestResult[], element: Element) => tests.filter((test) => elementOf(test) === element).length;
-  const totals = (tests: readonly TestResult[]) => ({ '@tests': tests.length, '@failures': countOf(tests, 'failure'), '@errors': countOf(tests, 'error'), '@time': secondsOf(tests) });
+    (
+      ({
+        passed: undefined,
+        failed: 'failure',
+        error: 'error',
+        skipped: 'skipped',
+        inconclusive: failInconclusive ? 'failure' : 'skipped',
+      }) as const
+    )[status];
+  const secondsOf = (tests: readonly TestResult[]) =>
+    sum(tests, ({ runs }) => sum(runs, ({ seconds }) => seconds)).toFixed(3);
+  const countOf = (tests: readonly TestResult[], element: Element) =>
+    tests.filter((test) => elementOf(test) === element).length;
+  const totals = (tests: readonly TestResult[]) => ({
+    '@tests': tests.length,
+    '@failures': countOf(tests, 'failure'),
+    '@errors': countOf(tests, 'error'),
+    '@time': secondsOf(tests),
+  });
 
   function suiteName(test: TestResult): string {
     const host = hostOf(results, test);
@@ -26,11 +41,33 @@ export function renderJunit(results: Results, failInconclusive = false): string 
   function testCase(test: TestResult): object {
     const element = elementOf(test);
     const details = renderTest(test, hostOf(results, test), plainStyle, false).join('\n');
-    const verdict = element && { [element]: { '@message': oneLine(`${test.status}: ${test.reason ?? ''}`), ...(element === 'skipped' ? {} : { '@type': test.status, '#text': details }) } };
-    return { '@name': oneLine(test.name), '@classname': suiteName(test), '@time': secondsOf([test]), ...verdict, ...(test.runs.length > 0 ? { 'system-out': details } : {}) };
+    const verdict = element && {
+      [element]: {
+        '@message': oneLine(`${test.status}: ${test.reason ?? ''}`),
+        ...(element === 'skipped' ? {} : { '@type': test.status, '#text': details }),
+      },
+    };
+    return {
+      '@name': oneLine(test.name),
+      '@classname': suiteName(test),
+      '@time': secondsOf([test]),
+      ...verdict,
+      ...(test.runs.length > 0 ? { 'system-out': details } : {}),
+    };
   }
 
-  const suites = [...groupBy(results.tests, suiteName)].map(([name, tests]) => ({ '@name': name, ...totals(tests), '@skipped': countOf(tests, 'skipped'), testcase: tests.map(testCase) }));
-  const builder = new XMLBuilder({ ignoreAttributes: false, attributeNamePrefix: '@', format: true, suppressEmptyNode: true, suppressBooleanAttributes: false });
+  const suites = [...groupBy(results.tests, suiteName)].map(([name, tests]) => ({
+    '@name': name,
+    ...totals(tests),
+    '@skipped': countOf(tests, 'skipped'),
+    testcase: tests.map(testCase),
+  }));
+  const builder = new XMLBuilder({
+    ignoreAttributes: false,
+    attributeNamePrefix: '@',
+    format: true,
+    suppressEmptyNode: true,
+    suppressBooleanAttributes: false,
+  });
   return `<?xml version="1.0" encoding="UTF-8"?>\n${builder.build({ testsuites: { '@name': 'weakmem', ...totals(results.tests), testsuite: suites } })}`;
 }

@@ -10,7 +10,9 @@ type Part = Markup | string | number | false | undefined | readonly Part[];
 function textOf(part: Part): string {
   if (part instanceof Markup) return part.text;
   if (typeof part === 'object') return part.map(textOf).join('');
-  return part === false || part === undefined ? '' : visible(String(part)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+  return part === false || part === undefined
+    ? ''
+    : visible(String(part)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function markup(strings: TemplateStringsArray, ...parts: readonly Part[]): Markup {

@@ -6,7 +6,10 @@ import { overlappedIn, samplesIn } from '../results/totals';
 
 /** Shows control characters and direction overrides as escapes, so that a user's text can only ever be text. */
 export function visible(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]|[\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(
+    /[^\P{Cc}\n\t]|[\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 export const oneLine = (text: string): string => visible(text).replaceAll('\n', '\\n').replaceAll('\t', ' ');
@@ -30,11 +33,17 @@ export function share(count: number, samples: number): string {
 
 export const plural = (count: number, noun: string): string => `${exact(count)} ${noun}${count === 1 ? '' : 's'}`;
 
-export const gradeLabel = ({ expect, outside }: Pick<Outcome, 'expect' | 'outside'>): string => (outside ? `outside ${outside}` : expect);
+export const gradeLabel = ({ expect, outside }: Pick<Outcome, 'expect' | 'outside'>): string =>
+  outside ? `outside ${outside}` : expect;
 
 export function tallyStatuses(tests: readonly TestHeading[]): string {
   const counts = statuses.map((status) => ({ status, count: tests.filter((test) => test.status === status).length }));
-  return counts.filter(({ count }) => count > 0).map(({ status, count }) => `${exact(count)} ${status}`).join(', ') || 'no tests';
+  return (
+    counts
+      .filter(({ count }) => count > 0)
+      .map(({ status, count }) => `${exact(count)} ${status}`)
+      .join(', ') || 'no tests'
+  );
 }
 
 /** How much it means that an outcome was never seen. */
@@ -42,16 +51,24 @@ export function describeStrength({ runs }: Pick<TestResult, 'runs'>): string {
   const overlapped = overlappedIn(runs);
   const seen = `${exact(samplesIn(runs))} samples, of which ${exact(overlapped)} overlapped.`;
   // The rule of three: no event in n independent trials bounds its chance by 3/n, with 95% confidence.
-  return overlapped < 30 ? seen : `${seen} An outcome never seen is rarer than 1 in ${brief(Math.floor(overlapped / 3))} of those (95%), assuming samples are independent and alike.`;
+  return overlapped < 30
+    ? seen
+    : `${seen} An outcome never seen is rarer than 1 in ${brief(Math.floor(overlapped / 3))} of those (95%), assuming samples are independent and alike.`;
 }
 
 export function describePrediction(prediction: NonNullable<TestResult['predictions']>[number]): string {
   const allowing = `${prediction.models.join(', ')} allow${prediction.models.length === 1 ? 's' : ''} '${prediction.id}'`;
-  return isFailing(prediction) ? `Predicted, not seen: ${allowing}, which the test forbids.` : `Predicted, not seen: ${allowing}.`;
+  return isFailing(prediction)
+    ? `Predicted, not seen: ${allowing}, which the test forbids.`
+    : `Predicted, not seen: ${allowing}.`;
 }
 
 /** What a reader of any report must know of the run as a whole. */
 export function caveatsOf({ notes = [], complete, missingShards = [] }: Results): string[] {
   const missing = missingShards.length > 0 ? [`Missing shards: ${missingShards.join(', ')}.`] : [];
-  return unique([...notes, ...missing, ...(complete || missing.length > 0 ? [] : ['The run is incomplete: some tests were skipped.'])]);
+  return unique([
+    ...notes,
+    ...missing,
+    ...(complete || missing.length > 0 ? [] : ['The run is incomplete: some tests were skipped.']),
+  ]);
 }

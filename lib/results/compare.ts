@@ -16,7 +16,10 @@ export interface Column {
 }
 
 /** What one column says of one outcome: a count, a prediction, or nothing where the test did not run there. */
-export type Cell = { readonly count: number; readonly samples: number; readonly overlapped?: number } | { readonly allowed: boolean } | null;
+export type Cell =
+  | { readonly count: number; readonly samples: number; readonly overlapped?: number }
+  | { readonly allowed: boolean }
+  | null;
 
 export interface Row {
   readonly test: string;
@@ -49,11 +52,18 @@ interface Side extends Column {
 }
 
 function sidesOf(inputs: readonly ResultsFile[]): Side[] {
-  const sides = inputs.flatMap(({ file, results }) => hostsOf(results).map((host, at) => ({ host, file, tests: results.tests.filter((test) => (test.host ?? 0) === at) })));
+  const sides = inputs.flatMap(({ file, results }) =>
+    hostsOf(results).map((host, at) => ({
+      host,
+      file,
+      tests: results.tests.filter((test) => (test.host ?? 0) === at),
+    })),
+  );
   const namings: ((side: (typeof sides)[number], at: number) => string)[] = [
     ({ host }) => archLabel(host),
     ({ host }) => `${archLabel(host)} (${host.cpu})`,
-    ({ host, file }) => `${archLabel(host)} (${basename(file) === 'results.json' ? basename(dirname(file)) : basename(file)})`,
+    ({ host, file }) =>
+      `${archLabel(host)} (${basename(file) === 'results.json' ? basename(dirname(file)) : basename(file)})`,
     ({ host }, at) => `${archLabel(host)} #${at + 1}`,
   ];
   const labels = namings.map((naming) => sides.map(naming)).find((names) => unique(names).length === names.length)!;
@@ -65,18 +75,40 @@ function modelAllows(test: TestResult, model: string | undefined, id: string): b
   return answer && (answer.outcomes.includes(id) || (answer.incomplete ? undefined : false));
 }
 
-function explain(row: Row, test: TestResult, seen: readonly Column[], unseen: readonly Column[]): Pick<Difference, 'explained' | 'explanation'> {
-  const unexplained = (explanation: string) => ({ explained: false, explanation: `Not explained by the models: ${explanation}.` });
-  if ([seen, unseen].some((columns) => columns.every(({ host }) => host?.emulated))) return unexplained("an emulator shows its host's ordering, not its architecture's");
+function explain(
+  row: Row,
+  test: TestResult,
+  seen: readonly Column[],
+  unseen: readonly Column[],
+): Pick<Difference, 'explained' | 'explanation'> {
+  const unexplained = (explanation: string) => ({
+    explained: false,
+    explanation: `Not explained by the models: ${explanation}.`,
+  });
+  if ([seen, unseen].some((columns) => columns.every(({ host }) => host?.emulated)))
+    return unexplained("an emulator shows its host's ordering, not its architecture's");
   const isHardware = row.engine === 'native' && row.stressor === 'hardware';
   const language = row.engine === 'js' ? 'js' : 'cpp20';
-  const modelOf = ({ host }: Column) => (!host ? PREDICTOR : isHardware || seen.some(({ predicted }) => predicted) ? modelOfArchitecture(host.arch) : language);
-  const [present, absent] = [seen, unseen].map((columns) => unique(columns.filter(({ host }) => !host?.emulated).map(modelOf)));
+  const modelOf = ({ host }: Column) =>
+    !host
+      ? PREDICTOR
+      : isHardware || seen.some(({ predicted }) => predicted)
+        ? modelOfArchitecture(host.arch)
+        : language;
+  const [present, absent] = [seen, unseen].map((columns) =>
+    unique(columns.filter(({ host }) => !host?.emulated).map(modelOf)),
+  );
   const allows = (model: string | undefined) => modelAllows(test, model, row.outcome);
-  if ([...present, ...absent].some((model) => allows(model) === undefined)) return unexplained('they have no complete answer for this test');
-  if (!present.every(allows)) return unexplained(`${present.filter((model) => !allows(model)).join(' and ')} forbids it where it was seen`);
-  if (absent.some(allows)) return unexplained(`${absent.filter(allows).join(' and ')} allows it there too, so it may only be rare`);
-  return { explained: true, explanation: `Explained by the models: ${present.join(' and ')} allows it, and ${absent.join(' and ')} forbids it.` };
+  if ([...present, ...absent].some((model) => allows(model) === undefined))
+    return unexplained('they have no complete answer for this test');
+  if (!present.every(allows))
+    return unexplained(`${present.filter((model) => !allows(model)).join(' and ')} forbids it where it was seen`);
+  if (absent.some(allows))
+    return unexplained(`${absent.filter(allows).join(' and ')} allows it there too, so it may only be rare`);
+  return {
+    explained: true,
+    explanation: `Explained by the models: ${present.join(' and ')} allows it, and ${absent.join(' and ')} forbids it.`,
+  };
 }
 
 function differenceIn(row: Row, test: TestResult, columns: readonly Column[]): Difference[] {
@@ -90,7 +122,9 @@ function differenceIn(row: Row, test: TestResult, columns: readonly Column[]): D
     const overlapped = cell.overlapped === undefined ? '' : ` (${cell.overlapped.toLocaleString('en-US')} overlapped)`;
     return `never on ${column.label} in ${cell.samples.toLocaleString('en-US')} samples${overlapped}`;
   });
-  const where = seen[0].predicted ? `predicted by ${PREDICTOR}` : `seen on ${seen.map(({ label }) => label).join(' and ')}`;
+  const where = seen[0].predicted
+    ? `predicted by ${PREDICTOR}`
+    : `seen on ${seen.map(({ label }) => label).join(' and ')}`;
   return [{ ...row, summary: [where, ...never].join(', '), ...explain(row, test, seen, unseen) }];
 }
 
@@ -99,16 +133,33 @@ function rowsOf(name: string, versions: readonly (TestResult | undefined)[], pre
   return [...groupBy(kinds.flat(), kindOf)].flatMap(([kind, runs]) => {
     const { engine, stressor } = runs[0];
     // Arm's model speaks of the accesses as written, which is what the native engine runs under `hardware`.
-    const predicted = predicts && kind === kindOf(kinds[0].find((run) => run.stressor === 'hardware') ?? runs[0]) ? versions[0]! : undefined;
-    const grades = new Map([...(predicted?.predictions ?? []), ...sumOutcomes(versions.flatMap((test) => test?.runs ?? []))].map(({ id, expect }) => [id, expect]));
-    const ids = unique([...sumOutcomes(runs).map(({ id }) => id), ...(predicted?.models?.[PREDICTOR]?.outcomes ?? [])]).sort(naturalOrder);
+    const predicted =
+      predicts && kind === kindOf(kinds[0].find((run) => run.stressor === 'hardware') ?? runs[0])
+        ? versions[0]!
+        : undefined;
+    const grades = new Map(
+      [...(predicted?.predictions ?? []), ...sumOutcomes(versions.flatMap((test) => test?.runs ?? []))].map(
+        ({ id, expect }) => [id, expect],
+      ),
+    );
+    const ids = unique([
+      ...sumOutcomes(runs).map(({ id }) => id),
+      ...(predicted?.models?.[PREDICTOR]?.outcomes ?? []),
+    ]).sort(naturalOrder);
     return ids.map((outcome): Row => {
       const cells = kinds.map((own): Cell => {
         const run = own.find((each) => kindOf(each) === kind);
         return run ? { count: countOf(run, outcome), samples: run.samples, overlapped: run.overlapped } : null;
       });
       const allowed = predicted && modelAllows(predicted, PREDICTOR, outcome);
-      return { test: name, engine, stressor, outcome, expect: grades.get(outcome) ?? 'ungraded', cells: predicts ? [...cells, allowed === undefined ? null : { allowed }] : cells };
+      return {
+        test: name,
+        engine,
+        stressor,
+        outcome,
+        expect: grades.get(outcome) ?? 'ungraded',
+        cells: predicts ? [...cells, allowed === undefined ? null : { allowed }] : cells,
+      };
     });
   });
 }
@@ -116,12 +167,26 @@ function rowsOf(name: string, versions: readonly (TestResult | undefined)[], pre
 export function compareResults(inputs: readonly ResultsFile[]): Comparison {
   const sides = sidesOf(inputs);
   const predicts = sides.length === 1 && (sides[0].host!.arch !== 'arm64' || sides[0].host!.emulated);
-  const columns: Column[] = [...sides.map(({ label, host, file }) => ({ label, host, file })), ...(predicts ? [{ label: `${PREDICTOR} (predicted)`, predicted: true }] : [])];
+  const columns: Column[] = [
+    ...sides.map(({ label, host, file }) => ({ label, host, file })),
+    ...(predicts ? [{ label: `${PREDICTOR} (predicted)`, predicted: true }] : []),
+  ];
 
   // Checkouts differ in their paths, so tests are matched by name wherever that is enough.
-  const ambiguous = new Set(sides.flatMap(({ tests }) => [...groupBy(tests, ({ name }) => name)].filter(([, same]) => unique(same.map(({ file }) => file)).length > 1).map(([name]) => name)));
+  const ambiguous = new Set(
+    sides.flatMap(({ tests }) =>
+      [...groupBy(tests, ({ name }) => name)]
+        .filter(([, same]) => unique(same.map(({ file }) => file)).length > 1)
+        .map(([name]) => name),
+    ),
+  );
   const nameOf = ({ name, file }: TestResult) => (ambiguous.has(name) ? `${name} (${file})` : name);
-  const byName = sides.map(({ tests }) => groupBy(tests.filter(({ runs }) => runs.length > 0), nameOf));
+  const byName = sides.map(({ tests }) =>
+    groupBy(
+      tests.filter(({ runs }) => runs.length > 0),
+      nameOf,
+    ),
+  );
 
   const [rows, differences, notCompared]: [Row[], Difference[], { test: string; reason: string }[]] = [[], [], []];
   for (const name of unique(sides.flatMap(({ tests }) => tests.map(nameOf)))) {
@@ -136,8 +201,15 @@ export function compareResults(inputs: readonly ResultsFile[]): Comparison {
     } else if (predicts && !present[0].models?.[PREDICTOR]) {
       notCompared.push({ test: name, reason: `${PREDICTOR} has no prediction for it` });
     }
-    const modelled = { ...present[0], models: Object.assign({}, ...present.map(({ models }) => models)) as TestResult['models'] };
-    for (const row of rowsOf(name, byName.map((tests) => tests.get(name)?.[0]), predicts)) {
+    const modelled = {
+      ...present[0],
+      models: Object.assign({}, ...present.map(({ models }) => models)) as TestResult['models'],
+    };
+    for (const row of rowsOf(
+      name,
+      byName.map((tests) => tests.get(name)?.[0]),
+      predicts,
+    )) {
       rows.push(row);
       differences.push(...differenceIn(row, modelled, columns));
     }

@@ -7,16 +7,30 @@ import type { ResultsFile } from './read';
 import { hostsOf, SCHEMA, statuses, type Host, type Origin, type Results, type TestResult } from './schema';
 import { sumRuns } from './totals';
 
-const hostKey = ({ arch, cpu, cpus, emulated, platform }: Host) => JSON.stringify([arch, cpu, cpus, emulated, platform]);
+const hostKey = ({ arch, cpu, cpus, emulated, platform }: Host) =>
+  JSON.stringify([arch, cpu, cpus, emulated, platform]);
 
 function originsOf(results: Results): readonly Origin[] {
   const { seed, complete, shard } = results;
-  return results.origins ?? [{ id: results.id ?? createHash('sha256').update(JSON.stringify(results)).digest('hex'), host: 0, seed, complete, shard }];
+  return (
+    results.origins ?? [
+      {
+        id: results.id ?? createHash('sha256').update(JSON.stringify(results)).digest('hex'),
+        host: 0,
+        seed,
+        complete,
+        shard,
+      },
+    ]
+  );
 }
 
 /** A pool of runners mixes CPU models, so shards are expected for each architecture, not for each host. */
 function findMissingShards(origins: readonly Origin[], hosts: readonly Host[]): string[] {
-  const fleets = groupBy(origins.filter(({ shard }) => shard), ({ host, shard }) => JSON.stringify([archLabel(hosts[host]), hosts[host].platform, shard!.count]));
+  const fleets = groupBy(
+    origins.filter(({ shard }) => shard),
+    ({ host, shard }) => JSON.stringify([archLabel(hosts[host]), hosts[host].platform, shard!.count]),
+  );
   return [...fleets.values()].flatMap((fleet) => {
     const { count } = fleet[0].shard!;
     const absent = range(count).filter((at) => !fleet.some(({ shard }) => shard!.index === at + 1));
@@ -29,15 +43,28 @@ const precedence = [statuses[0], statuses[1], 'passed', 'inconclusive', 'skipped
 
 function mergeTest(same: readonly TestResult[]): TestResult {
   const leading = same.reduce((a, b) => (precedence.indexOf(b.status) < precedence.indexOf(a.status) ? b : a));
-  const byConfig = groupBy(same.flatMap(({ runs }) => runs), ({ engine, stressor, config }) => JSON.stringify([engine, stressor, config]));
+  const byConfig = groupBy(
+    same.flatMap(({ runs }) => runs),
+    ({ engine, stressor, config }) => JSON.stringify([engine, stressor, config]),
+  );
   const runs = [...byConfig.values()].map((group) => (group.length === 1 ? group[0] : sumRuns(group)));
   const seen = new Set(runs.flatMap(({ outcomes }) => outcomes.map(({ id }) => id)));
   const notes = unique(same.flatMap((test) => test.notes ?? []));
-  return { ...leading, runs, predictions: leading.predictions?.filter(({ id }) => !seen.has(id)), notes: notes.length > 0 ? notes : leading.notes };
+  return {
+    ...leading,
+    runs,
+    predictions: leading.predictions?.filter(({ id }) => !seen.has(id)),
+    notes: notes.length > 0 ? notes : leading.notes,
+  };
 }
 
 export function mergeResults(inputs: readonly ResultsFile[]): Results {
-  const hosts = [...groupBy(inputs.flatMap(({ results }) => hostsOf(results)), hostKey).values()].map(([first]) => first);
+  const hosts = [
+    ...groupBy(
+      inputs.flatMap(({ results }) => hostsOf(results)),
+      hostKey,
+    ).values(),
+  ].map(([first]) => first);
   const counted = new Map<string, string>();
   const origins: Origin[] = [];
   const tests: TestResult[] = [];
@@ -46,7 +73,12 @@ export function mergeResults(inputs: readonly ResultsFile[]): Results {
     for (const origin of originsOf(results)) {
       const key = `${positions[origin.host]} ${origin.id}`;
       const earlier = counted.get(key);
-      if (earlier) throw new InputError(`This file holds a run that ${displayPath(earlier)} holds too, and it would be counted twice.`, 'Give each run once.', { file });
+      if (earlier)
+        throw new InputError(
+          `This file holds a run that ${displayPath(earlier)} holds too, and it would be counted twice.`,
+          'Give each run once.',
+          { file },
+        );
       counted.set(key, file);
       origins.push({ ...origin, host: positions[origin.host] });
     }
@@ -54,11 +86,15 @@ export function mergeResults(inputs: readonly ResultsFile[]): Results {
   }
 
   // A test that got no time says nothing of its source, and joins whichever version ran.
-  const merged = [...groupBy(tests, ({ host, file, name }) => JSON.stringify([host, file, name])).values()].flatMap((named) => {
-    const versions = groupBy(named, ({ hash }) => hash ?? named.find((test) => test.hash)?.hash);
-    const note = 'Its source differs between the merged files, so each version is counted apart.';
-    return [...versions.values()].map(mergeTest).map((test) => (versions.size > 1 ? { ...test, notes: unique([...(test.notes ?? []), note]) } : test));
-  });
+  const merged = [...groupBy(tests, ({ host, file, name }) => JSON.stringify([host, file, name])).values()].flatMap(
+    (named) => {
+      const versions = groupBy(named, ({ hash }) => hash ?? named.find((test) => test.hash)?.hash);
+      const note = 'Its source differs between the merged files, so each version is counted apart.';
+      return [...versions.values()]
+        .map(mergeTest)
+        .map((test) => (versions.size > 1 ? { ...test, notes: unique([...(test.notes ?? []), note]) } : test));
+    },
+  );
   const missingShards = findMissingShards(origins, hosts);
   return {
     schema: SCHEMA,

@@ -10,14 +10,21 @@ const MOST_BYTES = 500 << 20;
 /** Returns the path to the first thing that is wrong, or undefined. */
 type Check = (value: unknown) => string | undefined;
 
-const that = (test: (value: unknown) => boolean): Check => (value) => (test(value) ? undefined : '');
+const that =
+  (test: (value: unknown) => boolean): Check =>
+  (value) =>
+    test(value) ? undefined : '';
 const text = that((value) => typeof value === 'string');
 const flag = that((value) => typeof value === 'boolean');
 const amount = that((value) => typeof value === 'number' && value >= 0 && Number.isFinite(value));
-const whole = (least: number, most = Number.MAX_SAFE_INTEGER) => that((value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most);
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER) =>
+  that((value) => Number.isInteger(value) && (value as number) >= least && (value as number) <= most);
 const count = whole(0);
 const oneOf = (choices: readonly unknown[]) => that((value) => choices.includes(value));
-const optional = (check: Check): Check => (value) => (value === undefined ? undefined : check(value));
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined ? undefined : check(value);
 
 function firstFault(parts: readonly (readonly [string, unknown, Check])[]): string | undefined {
   for (const [step, value, check] of parts) {
@@ -27,12 +34,22 @@ function firstFault(parts: readonly (readonly [string, unknown, Check])[]): stri
   return undefined;
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null && !Array.isArray(value);
-const list = (check: Check): Check => (value) => (Array.isArray(value) ? firstFault(value.map((item, at) => [`[${at}]`, item, check])) : '');
-const table = (check: Check): Check => (value) => (isObject(value) ? firstFault(Object.entries(value).map(([key, item]) => [`.${key}`, item, check])) : '');
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const list =
+  (check: Check): Check =>
+  (value) =>
+    Array.isArray(value) ? firstFault(value.map((item, at) => [`[${at}]`, item, check])) : '';
+const table =
+  (check: Check): Check =>
+  (value) =>
+    isObject(value) ? firstFault(Object.entries(value).map(([key, item]) => [`.${key}`, item, check])) : '';
 
 function object(required: Record<string, Check>, optionals: Record<string, Check> = {}): Check {
-  const checks = [...Object.entries(required), ...Object.entries(optionals).map(([key, check]) => [key, optional(check)] as const)];
+  const checks = [
+    ...Object.entries(required),
+    ...Object.entries(optionals).map(([key, check]) => [key, optional(check)] as const),
+  ];
   return (value) => (isObject(value) ? firstFault(checks.map(([key, check]) => [`.${key}`, value[key], check])) : '');
 }
 
@@ -41,7 +58,14 @@ const expect = oneOf(['acceptable', 'interesting', 'forbidden', 'unknown', 'ungr
 const host = object({ arch: text, cpu: text, cpus: count, emulated: flag }, { platform: text, node: text });
 const shard = object({ index: whole(1), count: whole(1, 10_000) });
 const run = object(
-  { engine: oneOf(engines), stressor: oneOf(stressors), config: text, seconds: amount, samples: count, outcomes: list(object({ id: text, count, expect }, { desc: text, outside: text })) },
+  {
+    engine: oneOf(engines),
+    stressor: oneOf(stressors),
+    config: text,
+    seconds: amount,
+    samples: count,
+    outcomes: list(object({ id: text, count, expect }, { desc: text, outside: text })),
+  },
   { overlapped: count, filtered: count, shuffle: object({ seed: count, source: text }), machineCode: text },
 );
 const diagram = object({
@@ -53,7 +77,17 @@ const diagram = object({
 const test = object(
   { name: text, file: text, status: oneOf(statuses), runs: list(run) },
   {
-    ...{ reason: text, hash: text, description: text, source: text, rerun: text, refs: texts, fields: texts, notes: texts, host: count },
+    ...{
+      reason: text,
+      hash: text,
+      description: text,
+      source: text,
+      rerun: text,
+      refs: texts,
+      fields: texts,
+      notes: texts,
+      host: count,
+    },
     condition: object({ quantifier: text, text }),
     models: table(object({ outcomes: texts }, { racy: flag, incomplete: text })),
     predictions: list(object({ id: text, expect, models: texts }, { desc: text })),
@@ -76,7 +110,8 @@ export interface ResultsFile {
 /** `path` is a results file, or the folder that holds a results.json. */
 export function readResults(path: string): ResultsFile {
   const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, 'results.json') : path;
-  const refuse = (what: string, advice = 'Give a results.json that `weakmem run` or `weakmem merge` wrote.') => new InputError(what, advice, { file });
+  const refuse = (what: string, advice = 'Give a results.json that `weakmem run` or `weakmem merge` wrote.') =>
+    new InputError(what, advice, { file });
   const json = readText(file, MOST_BYTES);
   let parsed: unknown;
   try {
@@ -84,12 +119,19 @@ export function readResults(path: string): ResultsFile {
   } catch (error) {
     throw refuse(`This is not whole JSON, so it is truncated or of another kind: ${messageOf(error)}.`);
   }
-  if (!isObject(parsed) || typeof parsed.schema !== 'number') throw refuse('This is not a weakmem results file: it has no `schema` number.');
-  if (parsed.schema > SCHEMA) throw refuse(`This file has schema ${parsed.schema}, which is newer than this weakmem's ${SCHEMA}.`, 'Upgrade weakmem.');
+  if (!isObject(parsed) || typeof parsed.schema !== 'number')
+    throw refuse('This is not a weakmem results file: it has no `schema` number.');
+  if (parsed.schema > SCHEMA)
+    throw refuse(
+      `This file has schema ${parsed.schema}, which is newer than this weakmem's ${SCHEMA}.`,
+      'Upgrade weakmem.',
+    );
   const fault = parsed.schema === SCHEMA ? results(parsed) : '.schema';
-  if (fault !== undefined) throw refuse(`This is not a weakmem results file: \`${fault.slice(1)}\` is missing or malformed.`);
+  if (fault !== undefined)
+    throw refuse(`This is not a weakmem results file: \`${fault.slice(1)}\` is missing or malformed.`);
   const checked = parsed as unknown as Results;
   const known = hostsOf(checked).length;
-  if (known === 0 || [...checked.tests, ...(checked.origins ?? [])].some((each) => (each.host ?? 0) >= known)) throw refuse('This file refers to a host that it does not list.');
+  if (known === 0 || [...checked.tests, ...(checked.origins ?? [])].some((each) => (each.host ?? 0) >= known))
+    throw refuse('This file refers to a host that it does not list.');
   return { file, results: checked };
 }

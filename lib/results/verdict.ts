@@ -25,7 +25,11 @@ export interface Verdict {
 }
 
 function describeViolation({ engine, stressor, config }: Run, { id, expect, outside }: Outcome): string {
-  const what = outside ? `lies outside the ${outside} model` : expect === 'unknown' ? 'matches no entry of `outcomes`' : 'is forbidden';
+  const what = outside
+    ? `lies outside the ${outside} model`
+    : expect === 'unknown'
+      ? 'matches no entry of `outcomes`'
+      : 'is forbidden';
   return `'${id}' ${what} (seen by ${engine} ${stressor}, ${config})`;
 }
 
@@ -41,13 +45,21 @@ export function verdictOn({ runs, threads, cpus, breakdown, excuse, doubt, predi
   if (violation) return { status: 'failed', reason: violation };
   if (breakdown) return { status: 'error', reason: breakdown };
   const [predicted] = armWarnings({ predictions });
-  if (predicted) return { status: 'failed', reason: `predicted, not seen: armv8 allows '${predicted.id}', which the test forbids` };
+  if (predicted)
+    return { status: 'failed', reason: `predicted, not seen: armv8 allows '${predicted.id}', which the test forbids` };
   if (doubt) return { status: 'inconclusive', reason: doubt };
   if (runs.length === 0) return { status: 'skipped', reason: excuse };
-  if (threads > cpus) return { status: 'inconclusive', reason: `${threads} actors shared ${cpus} CPU${cpus === 1 ? '' : 's'}, so they never all raced at once` };
+  if (threads > cpus)
+    return {
+      status: 'inconclusive',
+      reason: `${threads} actors shared ${cpus} CPU${cpus === 1 ? '' : 's'}, so they never all raced at once`,
+    };
   if (samplesIn(runs) === 0) return { status: 'inconclusive', reason: 'the filter dropped every sample' };
   if (threads > 1 && overlappedIn(runs) < LEAST_OVERLAP * samplesIn(runs)) {
-    return { status: 'inconclusive', reason: 'the actors hardly ever overlapped; the CPUs may be busy with other work' };
+    return {
+      status: 'inconclusive',
+      reason: 'the actors hardly ever overlapped; the CPUs may be busy with other work',
+    };
   }
   if (runs.some(({ outcomes }) => outcomes.some(({ expect }) => expect === 'ungraded'))) {
     return { status: 'inconclusive', reason: 'the test is too large for the models to grade; list its `outcomes`' };

@@ -19,7 +19,11 @@ export function writeWhole(file: string, text: string, { durable = true } = {}):
     try {
       rmSync(draft, { force: true });
     } catch {}
-    throw new InputError(`The file cannot be written: ${messageOf(error)}.`, 'Free some space, or choose another place with --out.', { file });
+    throw new InputError(
+      `The file cannot be written: ${messageOf(error)}.`,
+      'Free some space, or choose another place with --out.',
+      { file },
+    );
   }
 }
 

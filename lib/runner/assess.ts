@@ -24,8 +24,14 @@ export function governingModel({ engine, stressor }: Kind, arch: string = proces
 }
 
 export function modelResultsOf({ answers }: Oracle, names: readonly ModelName[]): Record<string, ModelResult> {
-  const resultOf = (answer: Answer): ModelResult => ({ outcomes: outcomesOf(answer), racy: answer.racy, incomplete: answer.incomplete });
-  return Object.fromEntries(names.filter((name) => answers.has(name)).map((name) => [name, resultOf(answers.get(name)!)]));
+  const resultOf = (answer: Answer): ModelResult => ({
+    outcomes: outcomesOf(answer),
+    racy: answer.racy,
+    incomplete: answer.incomplete,
+  });
+  return Object.fromEntries(
+    names.filter((name) => answers.has(name)).map((name) => [name, resultOf(answers.get(name)!)]),
+  );
 }
 
 export function describeFault({ fault }: Answer): string | undefined {
@@ -41,13 +47,17 @@ export class Assessor {
 
   /** Searches the models in turn. Each may take half of the time that is left, and the last all of it. */
   consult(names: readonly ModelName[], deadline: number): void {
-    names.forEach((name, at) => this.oracle?.ask(name, { deadline: at === names.length - 1 ? deadline : (performance.now() + deadline) / 2 }));
+    names.forEach((name, at) =>
+      this.oracle?.ask(name, { deadline: at === names.length - 1 ? deadline : (performance.now() + deadline) / 2 }),
+    );
   }
 
   /** Those that decide the verdict come first. */
   modelsToConsult(kinds: readonly Kind[]): ModelName[] {
     const applicable = this.oracle ? modelsFor(this.oracle.test.program) : [];
-    return unique<ModelName>([...kinds.map((kind) => governingModel(kind)), 'armv8', ...applicable]).filter((name) => applicable.includes(name));
+    return unique<ModelName>([...kinds.map((kind) => governingModel(kind)), 'armv8', ...applicable]).filter((name) =>
+      applicable.includes(name),
+    );
   }
 
   /** Assembly is not checked as it runs, so a fault in it must be caught beforehand. */
@@ -67,15 +77,20 @@ export class Assessor {
     const unbounded = model === 'cpp20' && oracle?.ask(model).racy;
     return [...counts.keys()].sort(naturalOrder).map((id) => {
       const excluded = oracle?.allows(model, id) === false;
-      const grade: Grade = test.grade?.(id) ?? (excluded && unbounded ? { expect: 'interesting' } : oracle!.grade(id, model));
+      const grade: Grade =
+        test.grade?.(id) ?? (excluded && unbounded ? { expect: 'interesting' } : oracle!.grade(id, model));
       return { id, count: counts.get(id)!, ...grade, outside: excluded && !unbounded ? model : undefined };
     });
   }
 
   private diagrams(oracle: Oracle, ids: readonly string[], names: readonly ModelName[]): Diagram[] {
-    const weak = ids.filter((id) => this.isWeak(id)).sort((a, b) => Number(isFailing(oracle.grade(b, names[0]))) - Number(isFailing(oracle.grade(a, names[0]))));
+    const weak = ids
+      .filter((id) => this.isWeak(id))
+      .sort((a, b) => Number(isFailing(oracle.grade(b, names[0]))) - Number(isFailing(oracle.grade(a, names[0]))));
     return weak.slice(0, MOST_DIAGRAMS).flatMap((id) => {
-      const name = names.find((each) => (oracle.ask(each).outcomes.get(id)?.events.length ?? Infinity) <= MOST_DIAGRAM_EVENTS);
+      const name = names.find(
+        (each) => (oracle.ask(each).outcomes.get(id)?.events.length ?? Infinity) <= MOST_DIAGRAM_EVENTS,
+      );
       return (name && explain(oracle, name, id).shown?.diagram) ?? [];
     });
   }
@@ -85,7 +100,9 @@ export class Assessor {
     const { oracle } = this;
     if (!oracle) return { notes: [] };
     const names = modelsFor(oracle.test.program).filter((name) => oracle.answers.has(name));
-    const relevant = names.filter((name) => name === 'armv8' || runs.length === 0 || runs.some((run) => governingModel(run) === name));
+    const relevant = names.filter(
+      (name) => name === 'armv8' || runs.length === 0 || runs.some((run) => governingModel(run) === name),
+    );
     const seen = new Set(runs.flatMap(({ outcomes }) => outcomes.map(({ id }) => id)));
     const allowed = unique(relevant.flatMap((name) => outcomesOf(oracle.ask(name)))).sort(naturalOrder);
     const predictions = allowed
@@ -98,9 +115,18 @@ export class Assessor {
     const cutShort = relevant.filter((name) => oracle.ask(name).incomplete);
     const faulty = relevant.find((name) => oracle.ask(name).fault);
     const notes = [
-      ...(cutShort.length > 0 ? [`Too large to model in full, so not checked against ${cutShort.join(', ')}: ${oracle.ask(cutShort[0]).incomplete}.`] : []),
+      ...(cutShort.length > 0
+        ? [
+            `Too large to model in full, so not checked against ${cutShort.join(', ')}: ${oracle.ask(cutShort[0]).incomplete}.`,
+          ]
+        : []),
       ...(faulty ? [`Predicted by ${faulty}: ${describeFault(oracle.ask(faulty))}.`] : []),
     ];
-    return { models: modelResultsOf(oracle, names), predictions, diagrams: names.length > 0 ? this.diagrams(oracle, allowed, names) : [], notes };
+    return {
+      models: modelResultsOf(oracle, names),
+      predictions,
+      diagrams: names.length > 0 ? this.diagrams(oracle, allowed, names) : [],
+      notes,
+    };
   }
 }

@@ -19,7 +19,10 @@ export type Configuration = {
   readonly name: string;
   /** What runs, which for a shuffle is not what was written. Absent for a stress() test. */
   readonly program?: Program;
-} & ({ readonly engine: 'native'; readonly program: Program; readonly unit: Unit } | { readonly engine: 'js'; readonly tier: Tier });
+} & (
+  | { readonly engine: 'native'; readonly program: Program; readonly unit: Unit }
+  | { readonly engine: 'js'; readonly tier: Tier }
+);
 
 export interface TestPlan {
   readonly test: LoadedTest;
@@ -44,50 +47,85 @@ export class Configurator {
     this.builder = new Builder(options.cpus.length, signal);
     this.free = freeToolchains(compilers);
     if (compilers.length > 0 && harnessAddon()) this.held = heldToolchain(compilers[0]);
-    else if (options.engines.includes('native')) this.nativeExcuse = `native is skipped: ${compilers.length > 0 ? `the addon is not built. ${ADDON_ADVICE}` : missingCompilerReason()}`;
+    else if (options.engines.includes('native'))
+      this.nativeExcuse = `native is skipped: ${compilers.length > 0 ? `the addon is not built. ${ADDON_ADVICE}` : missingCompilerReason()}`;
   }
 
   private excuseFor(engine: Engine, { program }: LoadedTest): string | undefined {
     if (engine === 'js') return program?.assembly && 'assembly runs only on the native engine';
     if (!program) return 'stress() tests run only on the js engine';
     const arch = program.assembly?.arch ?? process.arch;
-    return arch === process.arch ? this.nativeExcuse : `this is ${arch} assembly and the host is ${process.arch}, so it is only modelled`;
+    return arch === process.arch
+      ? this.nativeExcuse
+      : `this is ${arch} assembly and the host is ${process.arch}, so it is only modelled`;
   }
 
-  private variants(test: LoadedTest, program: Program | undefined, engine: Engine, most: number): (Variant & { name: string })[] {
+  private variants(
+    test: LoadedTest,
+    program: Program | undefined,
+    engine: Engine,
+    most: number,
+  ): (Variant & { name: string })[] {
     const { seed } = this.options;
     if (!program || program.assembly) return [];
-    return chooseVariants(test, program, engine === 'js' ? 'js' : 'cpp', seed, most).map((variant) => ({ ...variant, name: `shuffle ${variant.number} of seed ${seed}` }));
+    return chooseVariants(test, program, engine === 'js' ? 'js' : 'cpp', seed, most).map((variant) => ({
+      ...variant,
+      name: `shuffle ${variant.number} of seed ${seed}`,
+    }));
   }
 
   private native(test: LoadedTest, stressor: Stressor, most: number): Configuration[] {
     const [written, held] = [test.program!, this.held!];
-    const under = (toolchain: Toolchain, program = written, name = toolchainName(toolchain)): Configuration => ({ engine: 'native', stressor, name, program, unit: this.builder.unitFor(program, toolchain) });
+    const under = (toolchain: Toolchain, program = written, name = toolchainName(toolchain)): Configuration => ({
+      engine: 'native',
+      stressor,
+      name,
+      program,
+      unit: this.builder.unitFor(program, toolchain),
+    });
     if (stressor === 'hardware') return [under(held)];
-    if (stressor === 'compiler') return written.assembly ? [] : this.free.slice(0, most).map((toolchain) => under(toolchain));
-    return this.variants(test, written, 'native', most).map(({ program, name }) => under(held, program, `${toolchainName(held)}, ${name}`));
+    if (stressor === 'compiler')
+      return written.assembly ? [] : this.free.slice(0, most).map((toolchain) => under(toolchain));
+    return this.variants(test, written, 'native', most).map(({ program, name }) =>
+      under(held, program, `${toolchainName(held)}, ${name}`),
+    );
   }
 
   private js(test: LoadedTest, stressor: Stressor, most: number): Configuration[] {
     const mapped = test.program && mapToJavaScript(test.program);
-    const under = (tier: Tier, program = mapped, name = tier.name): Configuration => ({ engine: 'js', stressor, name, program, tier });
+    const under = (tier: Tier, program = mapped, name = tier.name): Configuration => ({
+      engine: 'js',
+      stressor,
+      name,
+      program,
+      tier,
+    });
     if (stressor === 'hardware') return [under(defaultTier)];
-    if (stressor === 'compiler') return (this.tiers ??= stressTiers(this.options.seed)).slice(0, most).map((tier) => under(tier));
-    return this.variants(test, mapped, 'js', most).map(({ program, name }) => under(defaultTier, program, `${defaultTier.name}, ${name}`));
+    if (stressor === 'compiler')
+      return (this.tiers ??= stressTiers(this.options.seed)).slice(0, most).map((tier) => under(tier));
+    return this.variants(test, mapped, 'js', most).map(({ program, name }) =>
+      under(defaultTier, program, `${defaultTier.name}, ${name}`),
+    );
   }
 
   /** `allowance` is the test's likely time. With `lean`, it gets only the first stressor that applies. */
   plan(test: LoadedTest, allowance: number, lean: boolean): TestPlan {
     const { engines, stressors, mode } = this.options;
     const affordable = Math.max(1, Math.floor(allowance / (WORTHWHILE_MS * engines.length * stressors.length)));
-    const most = { hardware: 1, compiler: Math.min(modes[mode].compilers, affordable), shuffle: Math.min(modes[mode].shuffles, affordable + 1) };
+    const most = {
+      hardware: 1,
+      compiler: Math.min(modes[mode].compilers, affordable),
+      shuffle: Math.min(modes[mode].shuffles, affordable + 1),
+    };
     const excuses = engines.flatMap((engine) => this.excuseFor(engine, test) ?? []);
     const usable = engines.filter((engine) => !this.excuseFor(engine, test));
     const configurations: Configuration[] = [];
     for (const stressor of stressors) {
-      if (!lean || configurations.length === 0) configurations.push(...usable.flatMap((engine) => this[engine](test, stressor, most[stressor])));
+      if (!lean || configurations.length === 0)
+        configurations.push(...usable.flatMap((engine) => this[engine](test, stressor, most[stressor])));
     }
-    if (usable.length > 0 && configurations.length === 0) excuses.push(`the ${stressors.join(' and ')} stressor has nothing to change in this test`);
+    if (usable.length > 0 && configurations.length === 0)
+      excuses.push(`the ${stressors.join(' and ')} stressor has nothing to change in this test`);
     return { test, configurations, excuses };
   }
 }

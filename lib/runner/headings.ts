@@ -7,7 +7,12 @@ import { engines, stressors, type TestHeading } from '../results/schema';
 import type { Settled } from './options';
 
 export function headingOf({ name, file, condition, results }: LoadedTest): Omit<TestHeading, 'status'> {
-  return { name, file: displayPath(file), fields: results.map((field) => field.name), condition: condition && { quantifier: condition.quantifier, text: condition.text } };
+  return {
+    name,
+    file: displayPath(file),
+    fields: results.map((field) => field.name),
+    condition: condition && { quantifier: condition.quantifier, text: condition.text },
+  };
 }
 
 export function refusedHeading({ file, error }: Refusal): TestHeading {
@@ -25,7 +30,16 @@ function exactPattern(name: string): string {
 export function rerunCommand({ file, name }: LoadedTest, options: Settled): string {
   const path = displayPath(file);
   const words = [
-    ...['npx', 'weakmem', 'run', path.startsWith('-') ? `./${path}` : path, '-t', exactPattern(name), '--seed', String(options.seed)],
+    ...[
+      'npx',
+      'weakmem',
+      'run',
+      path.startsWith('-') ? `./${path}` : path,
+      '-t',
+      exactPattern(name),
+      '--seed',
+      String(options.seed),
+    ],
     ...(options.engines.length < engines.length ? ['--engine', options.engines.join()] : []),
     ...(options.stressors.length < stressors.length ? ['--stressor', options.stressors.join()] : []),
     ...(options.mode === 'tough' || options.mode === 'stress' ? ['-m', options.mode] : []),

@@ -15,43 +15,107 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 function jobOf({ threads, termination, results, file, name }: LoadedTest, configuration: Configuration): Job {
-  if (configuration.engine === 'native') return { kind: 'native', threads, termination, library: configuration.unit.library!, symbol: configuration.unit.symbol };
-  const common = { threads, termination, results, unoptimized: configuration.tier.mixed ? range(threads).filter((actor) => actor % 2 === 1) : [] };
-  return configuration.program ? { ...common, kind: 'script', scripts: generateScripts(configuration.program) } : { ...common, kind: 'stress', file, name };
+  if (configuration.engine === 'native')
+    return {
+      kind: 'native',
+      threads,
+      termination,
+      library: configuration.unit.library!,
+      symbol: configuration.unit.symbol,
+    };
+  const common = {
+    threads,
+    termination,
+    results,
+    unoptimized: configuration.tier.mixed ? range(threads).filter((actor) => actor % 2 === 1) : [],
+  };
+  return configuration.program
+    ? { ...common, kind: 'script', scripts: generateScripts(configuration.program) }
+    : { ...common, kind: 'stress', file, name };
 }
 
-export const flagsOf = (configuration: Configuration): readonly string[] => (configuration.engine === 'js' ? configuration.tier.flags : []);
+export const flagsOf = (configuration: Configuration): readonly string[] =>
+  configuration.engine === 'js' ? configuration.tier.flags : [];
 
-export function raceOf(test: LoadedTest, configuration: Configuration, machine: Machine, seed: number): Omit<Race, 'until' | 'leastMs' | 'isWeak' | 'endsAt'> {
+export function raceOf(
+  test: LoadedTest,
+  configuration: Configuration,
+  machine: Machine,
+  seed: number,
+): Omit<Race, 'until' | 'leastMs' | 'isWeak' | 'endsAt'> {
   const { program } = configuration;
   const fixedOffsets = configuration.engine === 'native' && configuration.unit.toolchain.freedom === 'free';
-  return { test, program, job: jobOf(test, configuration), planner: new Planner(program, test.threads, machine, fixedOffsets), random: new Random(seed, test.name, configuration.name) };
+  return {
+    test,
+    program,
+    job: jobOf(test, configuration),
+    planner: new Planner(program, test.threads, machine, fixedOffsets),
+    random: new Random(seed, test.name, configuration.name),
+  };
 }
 
 /** The instructions of the last optimised version of a stride in one of V8's listings, without their addresses. */
 function lastListing(text: string): string | undefined {
   const listing = text.split('--- Optimized code ---').slice(1).at(-1);
-  const instructions = Array.from(listing?.matchAll(/^0x[\da-f]+ +([\da-f]+) +[\da-f]+ +(.*?)(?: +\(0x[\da-f]+\).*| +;;.*)?$/gm) ?? [], ([, offset, instruction]) => `  ${offset.padStart(4)}  ${instruction}`);
+  const instructions = Array.from(
+    listing?.matchAll(/^0x[\da-f]+ +([\da-f]+) +[\da-f]+ +(.*?)(?: +\(0x[\da-f]+\).*| +;;.*)?$/gm) ?? [],
+    ([, offset, instruction]) => `  ${offset.padStart(4)}  ${instruction}`,
+  );
   return instructions.length > 0 ? instructions.join('\n') : undefined;
 }
 
 /** V8 shows code only as it compiles it, so the test races for a moment in a process that is told to print. */
-async function v8MachineCode(test: LoadedTest, configuration: Configuration, machine: Machine, signal?: AbortSignal): Promise<(string | undefined)[]> {
+async function v8MachineCode(
+  test: LoadedTest,
+  configuration: Configuration,
+  machine: Machine,
+  signal?: AbortSignal,
+): Promise<(string | undefined)[]> {
   const folder = scratchFolder();
-  const flags = ['--print-opt-code', `--print-opt-code-filter=${STRIDE_NAME}*`, '--redirect-code-traces', '--no-concurrent-recompilation', '--no-use-osr'];
+  const flags = [
+    '--print-opt-code',
+    `--print-opt-code-filter=${STRIDE_NAME}*`,
+    '--redirect-code-traces',
+    '--no-concurrent-recompilation',
+    '--no-use-osr',
+  ];
   const engine = new EngineProcess([...flagsOf(configuration), ...flags], folder);
   const stop = () => engine.kill();
   signal?.addEventListener('abort', stop);
-  await race(engine, { ...raceOf(test, configuration, machine, 0), until: 0, leastMs: 150, isWeak: () => false, endsAt: () => false });
+  await race(engine, {
+    ...raceOf(test, configuration, machine, 0),
+    until: 0,
+    leastMs: 150,
+    isWeak: () => false,
+    endsAt: () => false,
+  });
   signal?.removeEventListener('abort', stop);
   stop();
   await engine.closed;
-  const listings = readdirSync(folder).flatMap((name) => readFileSync(join(folder, name), 'utf8').split('--- End code ---'));
-  return range(test.threads).map((actor) => lastListing(listings.filter((text) => text.includes(`name = ${STRIDE_NAME}${actor}\n`)).join('')));
+  const listings = readdirSync(folder).flatMap((name) =>
+    readFileSync(join(folder, name), 'utf8').split('--- End code ---'),
+  );
+  return range(test.threads).map((actor) =>
+    lastListing(listings.filter((text) => text.includes(`name = ${STRIDE_NAME}${actor}\n`)).join('')),
+  );
 }
 
 /** The machine code of each actor under a configuration. */
-export async function machineCodeOf(test: LoadedTest, configuration: Configuration, builder: Builder, machine: Machine, signal?: AbortSignal): Promise<string> {
-  const listings = configuration.engine === 'native' ? await builder.machineCode(configuration.program, configuration.unit.toolchain) : await v8MachineCode(test, configuration, machine, signal);
-  return listings.map((listing, index) => `${routineName(index, test.threads, test.termination)}:\n${listing ?? '  (V8 made no optimised code of it)'}`).join('\n');
+export async function machineCodeOf(
+  test: LoadedTest,
+  configuration: Configuration,
+  builder: Builder,
+  machine: Machine,
+  signal?: AbortSignal,
+): Promise<string> {
+  const listings =
+    configuration.engine === 'native'
+      ? await builder.machineCode(configuration.program, configuration.unit.toolchain)
+      : await v8MachineCode(test, configuration, machine, signal);
+  return listings
+    .map(
+      (listing, index) =>
+        `${routineName(index, test.threads, test.termination)}:\n${listing ?? '  (V8 made no optimised code of it)'}`,
+    )
+    .join('\n');
 }

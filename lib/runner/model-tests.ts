@@ -13,15 +13,29 @@ function verdictOf(oracle: Oracle, names: readonly ModelName[]): Verdict {
   const violated = names.filter((name) => oracle.violations(name).length > 0);
   if (violated.length > 0) {
     const [id] = oracle.violations(violated[0]);
-    const why = oracle.grade(id, violated[0]).expect === 'unknown' ? 'matches no entry of `outcomes`' : 'the test forbids';
-    return { status: 'failed', reason: `'${id}', which ${why}, is allowed by ${names.filter((name) => oracle.allows(name, id)).join(', ')}` };
+    const why =
+      oracle.grade(id, violated[0]).expect === 'unknown' ? 'matches no entry of `outcomes`' : 'the test forbids';
+    return {
+      status: 'failed',
+      reason: `'${id}', which ${why}, is allowed by ${names.filter((name) => oracle.allows(name, id)).join(', ')}`,
+    };
   }
   const faulty = names.find((name) => oracle.ask(name).fault);
-  if (faulty) return { status: 'error', reason: `${faulty} allows an execution in which ${describeFault(oracle.ask(faulty))}` };
+  if (faulty)
+    return { status: 'error', reason: `${faulty} allows an execution in which ${describeFault(oracle.ask(faulty))}` };
   const cutShort = names.find((name) => oracle.ask(name).incomplete);
-  if (cutShort) return { status: 'inconclusive', reason: `the search under ${cutShort} is incomplete: ${oracle.ask(cutShort).incomplete}` };
+  if (cutShort)
+    return {
+      status: 'inconclusive',
+      reason: `the search under ${cutShort} is incomplete: ${oracle.ask(cutShort).incomplete}`,
+    };
   const barren = names.every((name) => oracle.ask(name).outcomes.size === 0);
-  return barren ? { status: 'inconclusive', reason: 'no execution has an outcome: an actor never ends, or the filter drops them all' } : { status: 'passed' };
+  return barren
+    ? {
+        status: 'inconclusive',
+        reason: 'no execution has an outcome: an actor never ends, or the filter drops them all',
+      }
+    : { status: 'passed' };
 }
 
 function modelTest(test: LoadedTest, wanted: (test: LoadedTest) => readonly ModelName[] | undefined): ModelTestResult {
@@ -43,11 +57,28 @@ function modelTest(test: LoadedTest, wanted: (test: LoadedTest) => readonly Mode
     ...headingOf(test),
     ...verdictOf(oracle, names),
     models: modelResultsOf(oracle, names),
-    grades: Object.fromEntries(ids.map((id) => [id, oracle.grade(id, names.find((name) => oracle.allows(name, id))!).expect])),
+    grades: Object.fromEntries(
+      ids.map((id) => [
+        id,
+        oracle.grade(
+          id,
+          names.find((name) => oracle.allows(name, id))!,
+        ).expect,
+      ]),
+    ),
     notes: names.length < asked.length ? [`Some models are left out: ${limitation}.`] : undefined,
   };
 }
 
-export function modelTests({ tests, refusals }: Selection, wanted: (test: LoadedTest) => readonly ModelName[] | undefined): ModelResults {
-  return { schema: SCHEMA, tests: [...tests.map((test) => modelTest(test, wanted)), ...refusals.map((refusal) => ({ ...refusedHeading(refusal), models: {} }))] };
+export function modelTests(
+  { tests, refusals }: Selection,
+  wanted: (test: LoadedTest) => readonly ModelName[] | undefined,
+): ModelResults {
+  return {
+    schema: SCHEMA,
+    tests: [
+      ...tests.map((test) => modelTest(test, wanted)),
+      ...refusals.map((refusal) => ({ ...refusedHeading(refusal), models: {} })),
+    ],
+  };
 }

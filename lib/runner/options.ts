@@ -1,6 +1,14 @@
 import { InputError } from '../errors';
 import { allowedCpus } from '../host/cpus';
-import { engines, stressors, type Engine, type Results, type Shard, type Stressor, type TestResult } from '../results/schema';
+import {
+  engines,
+  stressors,
+  type Engine,
+  type Results,
+  type Shard,
+  type Stressor,
+  type TestResult,
+} from '../results/schema';
 
 /** Seconds for each test, the most for a whole run, and the most configurations of each stressor and engine. */
 export const modes = {
@@ -50,28 +58,47 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export type Settled = RunOptions & Required<Pick<RunOptions, 'mode' | 'engines' | 'stressors' | 'seed'>> & { readonly cpus: readonly number[] };
+export type Settled = RunOptions &
+  Required<Pick<RunOptions, 'mode' | 'engines' | 'stressors' | 'seed'>> & { readonly cpus: readonly number[] };
 
 function chooseCpus(wanted: RunOptions['cpus']): number[] {
   const allowed = allowedCpus();
   if (wanted === undefined) return allowed;
   if (typeof wanted === 'number' && Number.isInteger(wanted) && wanted >= 1) return allowed.slice(0, wanted);
-  if (typeof wanted !== 'number' && wanted.length > 0 && wanted.every((cpu) => allowed.includes(cpu))) return [...new Set(wanted)];
-  throw new InputError(`The CPUs cannot be ${String(wanted)}.`, `Give a count of at least 1, or ids among ${allowed.join(',')}.`);
+  if (typeof wanted !== 'number' && wanted.length > 0 && wanted.every((cpu) => allowed.includes(cpu)))
+    return [...new Set(wanted)];
+  throw new InputError(
+    `The CPUs cannot be ${String(wanted)}.`,
+    `Give a count of at least 1, or ids among ${allowed.join(',')}.`,
+  );
 }
 
 function chooseAmong<T extends string>(what: string, known: readonly T[], wanted: readonly T[] = known): T[] {
   const stranger = wanted.find((name) => !known.includes(name));
-  if (stranger !== undefined || wanted.length === 0) throw new InputError(`There is no ${what} '${stranger ?? ''}'.`, `Choose among ${known.join(', ')}.`);
+  if (stranger !== undefined || wanted.length === 0)
+    throw new InputError(`There is no ${what} '${stranger ?? ''}'.`, `Choose among ${known.join(', ')}.`);
   return known.filter((name) => wanted.includes(name));
 }
 
 export function settle(options: RunOptions): Settled {
   const { seconds = 1, seed = Math.floor(Math.random() * 1e6), shard } = options;
-  if (!(seconds > 0 && seconds <= 2e6)) throw new InputError(`The time cannot be ${seconds} seconds.`, 'Give more than none, and at most 23 days.');
-  if (!Number.isSafeInteger(seed) || seed < 0) throw new InputError(`The seed cannot be ${seed}.`, 'Give a whole number from 0 up.');
-  if (shard && !([shard.index, shard.count].every(Number.isInteger) && shard.index >= 1 && shard.index <= shard.count && shard.count <= 10_000)) {
-    throw new InputError(`There is no shard ${shard.index}/${shard.count}.`, 'Shards count from 1/n to n/n, and n is at most 10000.');
+  if (!(seconds > 0 && seconds <= 2e6))
+    throw new InputError(`The time cannot be ${seconds} seconds.`, 'Give more than none, and at most 23 days.');
+  if (!Number.isSafeInteger(seed) || seed < 0)
+    throw new InputError(`The seed cannot be ${seed}.`, 'Give a whole number from 0 up.');
+  if (
+    shard &&
+    !(
+      [shard.index, shard.count].every(Number.isInteger) &&
+      shard.index >= 1 &&
+      shard.index <= shard.count &&
+      shard.count <= 10_000
+    )
+  ) {
+    throw new InputError(
+      `There is no shard ${shard.index}/${shard.count}.`,
+      'Shards count from 1/n to n/n, and n is at most 10000.',
+    );
   }
   return {
     ...options,

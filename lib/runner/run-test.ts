@@ -39,7 +39,13 @@ interface Attempt {
 
 const weightOf = ({ stressor }: Configuration) => (stressor === 'hardware' ? 2.5 : 1);
 
-async function attemptAll({ test }: TestPlan, configurations: readonly Configuration[], assessor: Assessor, until: number, runtime: Runtime): Promise<Attempt[]> {
+async function attemptAll(
+  { test }: TestPlan,
+  configurations: readonly Configuration[],
+  assessor: Assessor,
+  until: number,
+  runtime: Runtime,
+): Promise<Attempt[]> {
   const { options, machine, pool, builder, stop, budget } = runtime;
   const endsAt = (id: string) => Boolean(options.bail && test.grade && isFailing(test.grade(id)));
   const attempts: Attempt[] = [];
@@ -54,7 +60,13 @@ async function attemptAll({ test }: TestPlan, configurations: readonly Configura
       endsAt,
     });
     const wantsCode = options.machineCode && !counts.breakdown && performance.now() < budget.cutoff;
-    attempts.push({ configuration, counts, machineCode: wantsCode ? await machineCodeOf(test, configuration, builder, machine, stop).catch(messageOf) : undefined });
+    attempts.push({
+      configuration,
+      counts,
+      machineCode: wantsCode
+        ? await machineCodeOf(test, configuration, builder, machine, stop).catch(messageOf)
+        : undefined,
+    });
     if (counts.breakdown || [...counts.outcomes.keys()].some(endsAt)) break;
   }
   return attempts;
@@ -84,27 +96,39 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
   const start = performance.now();
   const assessor = new Assessor(test);
   const modelsMs = Math.max(MODELS_SHARE * slot, LEAST_MODELS_MS[budget.isFirm ? 'firm' : 'soft']);
-  const consult = (names: Parameters<Assessor['consult']>[0], share: number) => assessor.consult(names, Math.min(performance.now() + share * modelsMs, budget.deadline));
+  const consult = (names: Parameters<Assessor['consult']>[0], share: number) =>
+    assessor.consult(names, Math.min(performance.now() + share * modelsMs, budget.deadline));
 
   // Only `sc` is needed to steer the race. Its cost says how much time the other models will want.
   consult(['sc'], 0.25);
   const reserve = Math.min(0.75 * MODELS_SHARE * slot, 6 * (performance.now() - start));
-  const unbuilt = plan.configurations.flatMap((each) => (each.engine === 'native' && each.unit.failure ? [{ name: each.name, ...each.unit.failure }] : []));
+  const unbuilt = plan.configurations.flatMap((each) =>
+    each.engine === 'native' && each.unit.failure ? [{ name: each.name, ...each.unit.failure }] : [],
+  );
   const refused = assessor.faultInAssembly ?? unbuilt.find(({ toolchain }) => !toolchain)?.message;
   const runnable = refused ? [] : plan.configurations.filter((each) => each.engine !== 'native' || each.unit.library);
   const attempts = await attemptAll(plan, runnable, assessor, start + slot - reserve, runtime);
   const cutOff = stop.aborted;
   consult(assessor.modelsToConsult(runnable), cutOff ? 0 : 0.75);
 
-  const runs = attempts.filter(({ counts }) => counts.outcomes.size + counts.filtered > 0).map((attempt) => runOf(attempt, assessor, options.seed));
+  const runs = attempts
+    .filter(({ counts }) => counts.outcomes.size + counts.filtered > 0)
+    .map((attempt) => runOf(attempt, assessor, options.seed));
   const broken = cutOff ? undefined : attempts.find(({ counts }) => counts.breakdown);
   const { notes, ...findings } = assessor.findings(runs);
-  const skippedConfigurations = unique(unbuilt.filter(({ toolchain }) => toolchain).map(({ message }) => `native is skipped where the compiler does not work: ${message}`));
+  const skippedConfigurations = unique(
+    unbuilt
+      .filter(({ toolchain }) => toolchain)
+      .map(({ message }) => `native is skipped where the compiler does not work: ${message}`),
+  );
   const verdict = verdictOn({
     runs,
     threads: test.threads,
     cpus: options.cpus.length,
-    breakdown: refused ?? (broken && `${broken.counts.breakdown} [${broken.configuration.engine} ${broken.configuration.stressor}, ${broken.configuration.name}]`),
+    breakdown:
+      refused ??
+      (broken &&
+        `${broken.counts.breakdown} [${broken.configuration.engine} ${broken.configuration.stressor}, ${broken.configuration.name}]`),
     excuse: [...plan.excuses, ...skippedConfigurations].join('; '),
     doubt: cutOff ? 'the time ran out in the middle of a trial; an actor may be stuck or very slow' : undefined,
     predictions: options.failPredicted ? findings.predictions : undefined,
@@ -112,7 +136,18 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
   if (options.signal?.aborted && verdict.status !== 'failed') return undefined;
 
   if (runs.length > 0) notes.push(...skippedConfigurations);
-  if (attempts.length < runnable.length && !isBad({ ...headingOf(test), ...verdict })) notes.push(`${runnable.length - attempts.length} configuration(s) got no time.`);
-  const result = { ...headingOf(test), ...verdict, hash: hashOf(test.identity()), description: test.description, refs: test.refs, source: test.source(), runs, ...findings, notes };
+  if (attempts.length < runnable.length && !isBad({ ...headingOf(test), ...verdict }))
+    notes.push(`${runnable.length - attempts.length} configuration(s) got no time.`);
+  const result = {
+    ...headingOf(test),
+    ...verdict,
+    hash: hashOf(test.identity()),
+    description: test.description,
+    refs: test.refs,
+    source: test.source(),
+    runs,
+    ...findings,
+    notes,
+  };
   return isBad(result) ? { ...result, rerun: rerunCommand(test, options) } : result;
 }

@@ -41,25 +41,53 @@ class Session {
   ) {
     const { shard, cpus } = options;
     this.tests = shard ? selectShard(selection.tests, shard) : selection.tests;
-    this.refused = (shard?.index ?? 1) === 1 ? selection.refusals.map((refusal) => ({ ...refusedHeading(refusal), runs: [] })) : [];
+    this.refused =
+      (shard?.index ?? 1) === 1 ? selection.refusals.map((refusal) => ({ ...refusedHeading(refusal), runs: [] })) : [];
     this.host = describeHost(cpus);
     this.configurator = new Configurator(options, this.stopper.signal);
     const machine = { cores: coresOf(cpus), cacheLine: this.host.cacheLine };
-    this.runtime = { options, pool, machine, budget: new Budget(start, options, this.tests.length), builder: this.configurator.builder, stop: this.stopper.signal };
+    this.runtime = {
+      options,
+      pool,
+      machine,
+      budget: new Budget(start, options, this.tests.length),
+      builder: this.configurator.builder,
+      stop: this.stopper.signal,
+    };
     if (this.host.emulated) this.notes.add(EMULATION_WARNING);
     if (this.configurator.nativeExcuse) this.notes.add(this.configurator.nativeExcuse);
   }
 
   private readonly snapshot = (): Results => {
     const { id, host, startedAt, finished, options } = this;
-    const unfinished = this.tests.slice(finished.length).map((test): TestResult => ({ ...headingOf(test), status: 'skipped', reason: this.whyUnfinished, runs: [] }));
+    const unfinished = this.tests
+      .slice(finished.length)
+      .map((test): TestResult => ({ ...headingOf(test), status: 'skipped', reason: this.whyUnfinished, runs: [] }));
     const seconds = Math.round(performance.now() - this.runtime.budget.start) / 1000;
-    return { schema: SCHEMA, id, seed: options.seed, complete: unfinished.length === 0, host, shard: options.shard, startedAt, seconds, notes: [...this.notes], tests: [...finished, ...unfinished, ...this.refused] };
+    return {
+      schema: SCHEMA,
+      id,
+      seed: options.seed,
+      complete: unfinished.length === 0,
+      host,
+      shard: options.shard,
+      startedAt,
+      seconds,
+      notes: [...this.notes],
+      tests: [...finished, ...unfinished, ...this.refused],
+    };
   };
 
   private announce(activity: string, finished?: TestResult): void {
     const secondsLeft = Math.max(0, this.runtime.budget.end - performance.now()) / 1000;
-    this.options.onProgress?.({ done: this.finished.length, total: this.tests.length, secondsLeft, activity, finished, snapshot: this.snapshot });
+    this.options.onProgress?.({
+      done: this.finished.length,
+      total: this.tests.length,
+      secondsLeft,
+      activity,
+      finished,
+      snapshot: this.snapshot,
+    });
   }
 
   private get isOver(): boolean {
@@ -70,26 +98,36 @@ class Session {
     const { budget, builder } = this.runtime;
     const [from, start] = [this.finished.length, performance.now()];
     const allowance = budget.racingLeft() / (this.tests.length - from);
-    const lean = budget.isFirm && allowance < LEAN_MS && this.options.stressors.length > 1 && this.tests.length - from > BATCHES.first;
+    const lean =
+      budget.isFirm &&
+      allowance < LEAN_MS &&
+      this.options.stressors.length > 1 &&
+      this.tests.length - from > BATCHES.first;
     if (lean) this.notes.add('The time was too short for every stressor, so some tests ran under one only.');
     this.announce('compiling');
     const plans: TestPlan[] = [];
     for (const test of this.tests.slice(from, from + (from === 0 ? BATCHES.first : BATCHES.later))) {
       // Large tests take long to plan and to compile, so a batch also ends by the clock.
-      if (plans.length > 0 && (this.isOver || performance.now() - start > Math.max(300, (budget.cutoff - start) / 20))) break;
+      if (plans.length > 0 && (this.isOver || performance.now() - start > Math.max(300, (budget.cutoff - start) / 20)))
+        break;
       plans.push(this.configurator.plan(test, allowance, lean));
     }
-    await builder.build(plans.flatMap(({ configurations }) => configurations.flatMap((each) => (each.engine === 'native' ? each.unit : []))));
+    await builder.build(
+      plans.flatMap(({ configurations }) =>
+        configurations.flatMap((each) => (each.engine === 'native' ? each.unit : [])),
+      ),
+    );
     budget.notePreparation(plans.length, performance.now() - start);
     return plans;
   }
 
   /** Actors that cannot all race, and termination tests, gain little from more time. */
-  private readonly weightOf = ({ threads, termination }: LoadedTest): number => (threads > this.options.cpus.length || termination ? 0.4 : 1);
+  private readonly weightOf = ({ threads, termination }: LoadedTest): number =>
+    threads > this.options.cpus.length || termination ? 0.4 : 1;
 
   private async runAll(): Promise<void> {
     let weightLeft = sum(this.tests, this.weightOf);
-    for (let plans: TestPlan[] = []; this.finished.length < this.tests.length && !this.isOver; ) {
+    for (let plans: TestPlan[] = []; this.finished.length < this.tests.length && !this.isOver;) {
       if (plans.length === 0) plans = await this.prepare();
       // A test that only consults the models never waits, and signals and timers need their turn.
       await setImmediate();
@@ -121,7 +159,11 @@ class Session {
       clearTimeout(timer);
       signal?.removeEventListener('abort', stop);
     }
-    this.whyUnfinished = signal?.aborted ? 'the run was interrupted' : bail && this.finished.some(isBad) ? 'an earlier test failed, and --bail was given' : 'the time ran out before its turn';
+    this.whyUnfinished = signal?.aborted
+      ? 'the run was interrupted'
+      : bail && this.finished.some(isBad)
+        ? 'an earlier test failed, and --bail was given'
+        : 'the time ran out before its turn';
     return this.snapshot();
   }
 }

@@ -26,13 +26,15 @@ const canonical = (value) => (value === value ? value : NaN);
 const f32Bits = (value) => ((f32Box[0] = canonical(value)), words[0]), f32Of = (bits) => ((words[0] = bits), f32Box[0]);
 const f64Bits = (value) => ((f64Box[0] = canonical(value)), i64Box[0]), f64Of = (bits) => ((i64Box[0] = bits), f64Box[0]);`;
 
-const resultWord = (fields: readonly Field[], field: number, half: number) => `i32[${RESULTS_START + (columnOf(fields, field) + half) * COLUMN_WORDS} + i]`;
+const resultWord = (fields: readonly Field[], field: number, half: number) =>
+  `i32[${RESULTS_START + (columnOf(fields, field) + half) * COLUMN_WORDS} + i]`;
 
 /** A statement that records a value, already wrapped to the field's type, for sample `i`. */
 export function writeResult(fields: readonly Field[], field: number, value: string): string {
   const { type } = fields[field];
   const [low, high] = [0, 1].map((half) => resultWord(fields, field, half));
-  if (scalars[type].bytes < 8) return `${low} = ${type === 'f32' ? `f32Bits(${value})` : type === 'bool' ? `+(${value})` : value};`;
+  if (scalars[type].bytes < 8)
+    return `${low} = ${type === 'f32' ? `f32Bits(${value})` : type === 'bool' ? `+(${value})` : value};`;
   return `${type}Box[0] = ${type === 'f64' ? `canonical(${value})` : value}; ${low} = words[0]; ${high} = words[1];`;
 }
 
@@ -73,9 +75,13 @@ class RunnablePrinter extends JavaScriptPrinter {
 
   protected leaf(statement: Leaf): string {
     if ('address' in statement) return this.access(statement);
-    if (statement.kind === 'check') return `if (!${this.operand(statement.condition)}) return ${this.checks.get(statement)};`;
-    if (statement.kind === 'readResult') return `${this.local(statement.target)} = ${readResult(this.program.results, statement.field)};`;
-    return statement.kind === 'writeResult' ? writeResult(this.program.results, statement.field, this.expression(statement.value)) : '';
+    if (statement.kind === 'check')
+      return `if (!${this.operand(statement.condition)}) return ${this.checks.get(statement)};`;
+    if (statement.kind === 'readResult')
+      return `${this.local(statement.target)} = ${readResult(this.program.results, statement.field)};`;
+    return statement.kind === 'writeResult'
+      ? writeResult(this.program.results, statement.field, this.expression(statement.value))
+      : '';
   }
 
   private access(statement: AccessStatement): string {
@@ -83,20 +89,27 @@ class RunnablePrinter extends JavaScriptPrinter {
     const { type, length } = this.program.locations[location];
     const at = `(c${location} + at${scalars[type].bytes}${length === undefined ? '' : ` + ${this.operand(index)}`}) | 0`;
     const byBits = isFloat(type) && statement.order !== 'plain';
-    const encode = (value: string) => (type === 'bool' ? `+${value}` : byBits ? `${type}Bits(${value})` : isFloat(type) ? `canonical(${value})` : value);
+    const encode = (value: string) =>
+      type === 'bool' ? `+${value}` : byBits ? `${type}Bits(${value})` : isFloat(type) ? `canonical(${value})` : value;
     const decode = (raw: string) => (type === 'bool' ? `${raw} !== 0` : byBits ? `${type}Of(${raw})` : raw);
-    const atomic = (method: string, ...args: string[]) => `Atomics.${method}(${[byBits ? type.replace('f', 'i') : type, at, ...args].join(', ')})`;
+    const atomic = (method: string, ...args: string[]) =>
+      `Atomics.${method}(${[byBits ? type.replace('f', 'i') : type, at, ...args].join(', ')})`;
 
-    if (statement.kind === 'load') return `${this.local(statement.target)} = ${decode(statement.order === 'plain' ? `${type}[${at}]` : atomic('load'))};`;
+    if (statement.kind === 'load')
+      return `${this.local(statement.target)} = ${decode(statement.order === 'plain' ? `${type}[${at}]` : atomic('load'))};`;
     const operand = this.operand(statement.value);
-    if (statement.kind === 'store') return statement.order === 'plain' ? `${type}[${at}] = ${encode(operand)};` : `${atomic('store', encode(operand))};`;
+    if (statement.kind === 'store')
+      return statement.order === 'plain'
+        ? `${type}[${at}] = ${encode(operand)};`
+        : `${atomic('store', encode(operand))};`;
     const target = this.local(statement.target);
     if (statement.kind === 'compareExchange') {
       const exchange = `const expected = ${encode(this.operand(statement.expected))}, seen = ${atomic('compareExchange', 'expected', encode(operand))};`;
       return `{ ${exchange} ${this.local(statement.stored)} = seen === expected; ${target} = ${decode('seen')}; }`;
     }
     const { operation } = statement;
-    if (operation === 'exchange' || !byBits) return `${target} = ${decode(atomic(operation.replace('fetch', '').toLowerCase(), encode(operand)))};`;
+    if (operation === 'exchange' || !byBits)
+      return `${target} = ${decode(atomic(operation.replace('fetch', '').toLowerCase(), encode(operand)))};`;
     const changed = encode(`${decode('seen')} ${updateOperators[operation]} ${operand}`);
     return `{ let seen; do seen = ${atomic('load')}; while (${atomic('compareExchange', 'seen', changed)} !== seen); ${target} = ${decode('seen')}; }`;
   }
@@ -110,7 +123,10 @@ function generateScript(program: Program, routine: Routine, index: number): stri
   return [
     PRELUDE,
     `return function ${STRIDE_NAME}${index}(offsets, step, begin, end) {`,
-    ...used.map((location) => `const c${location} = (${4 * STATE_START} + offsets[${location}]) >> ${Math.log2(sizeOf(location))};`),
+    ...used.map(
+      (location) =>
+        `const c${location} = (${4 * STATE_START} + offsets[${location}]) >> ${Math.log2(sizeOf(location))};`,
+    ),
     ...sizes.map((size) => `const step${size} = step >> ${Math.log2(size)};`),
     `for (let i = begin${sizes.map((size) => `, at${size} = Math.imul(begin, step${size})`).join('')}; i < end; i++${sizes.map((size) => `, at${size} = (at${size} + step${size}) | 0`).join('')}) {`,
     locals.length > 0 ? `let ${locals.join(', ')};` : '',
@@ -122,4 +138,5 @@ function generateScript(program: Program, routine: Routine, index: number): stri
 }
 
 /** `program` has been through mapToJavaScript. */
-export const generateScripts = (program: Program): string[] => routinesOf(program).map((routine, index) => generateScript(program, routine, index));
+export const generateScripts = (program: Program): string[] =>
+  routinesOf(program).map((routine, index) => generateScript(program, routine, index));

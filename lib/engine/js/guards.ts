@@ -10,7 +10,12 @@ export const LAST_WORDS = 'weakmem-last-words: ';
 export class Misbehaviour extends Error {}
 
 /** Returns a function that renews the allowance for output. `fail` reports at once, in case the code catches what is thrown. */
-export function installGuards(words: Int32Array, seat: number, who: () => string, fail: (error: Misbehaviour) => void): () => void {
+export function installGuards(
+  words: Int32Array,
+  seat: number,
+  who: () => string,
+  fail: (error: Misbehaviour) => void,
+): () => void {
   let writes = 0;
   const misbehave = (what: string) => {
     const error = new Misbehaviour(what);
@@ -19,7 +24,8 @@ export function installGuards(words: Int32Array, seat: number, who: () => string
   };
   // A racing worker never returns to its event loop, so what it printed would pile up in memory.
   for (const stream of [process.stdout, process.stderr]) {
-    stream.write = () => ++writes !== MOST_WRITES || misbehave(`floods the console (${MOST_WRITES} writes); report through \`r\` instead`);
+    stream.write = () =>
+      ++writes !== MOST_WRITES || misbehave(`floods the console (${MOST_WRITES} writes); report through \`r\` instead`);
   }
   process.exit = (code) => misbehave(`called process.exit(${code ?? ''})`);
   process.abort = () => misbehave('called process.abort()');

@@ -23,9 +23,14 @@ export interface Report {
 }
 
 /** The routine that a thread is in: its own actor, or the arbiter. */
-export const routineOf = (words: Int32Array, thread: number, threads: number): number => (words[seatOf(thread) + PHASE] === phases.arbiter ? threads : thread);
+export const routineOf = (words: Int32Array, thread: number, threads: number): number =>
+  words[seatOf(thread) + PHASE] === phases.arbiter ? threads : thread;
 
-export function describeRole(words: Int32Array, thread: number, { threads, termination }: ScriptJob | StressJob): string {
+export function describeRole(
+  words: Int32Array,
+  thread: number,
+  { threads, termination }: ScriptJob | StressJob,
+): string {
   const name = routineName(routineOf(words, thread, threads), threads, termination);
   return words[seatOf(thread) + PHASE] === phases.attach ? `\`attach\` of ${name}` : name;
 }

@@ -55,7 +55,7 @@ export class Racer {
     const tally = new Tally(words, columns);
     let overlapped = 0;
     subject.reset(me, threads, this.epoch);
-    for (let samples = 0; ; ) {
+    for (let samples = 0; ;) {
       if (me === 0) words[NEXT_EPOCH] = this.nextEpoch(samples);
       this.meet();
       if (me === 0) overlapped += this.overlappedSamples(samples);
@@ -78,7 +78,8 @@ export class Racer {
     const { stride } = this.plan;
     let [strides, overlapped] = [-1, 0];
     for (let thread = 0; thread < this.threads; thread++) strides &= this.words[seatOf(thread) + OVERLAPPED_STRIDES];
-    for (let begin = 0; begin < samples; begin += stride, strides >>>= 1) overlapped += (strides & 1) * Math.min(stride, samples - begin);
+    for (let begin = 0; begin < samples; begin += stride, strides >>>= 1)
+      overlapped += (strides & 1) * Math.min(stride, samples - begin);
     return overlapped;
   }
 
@@ -109,10 +110,12 @@ export class Racer {
     let overlapped = 0;
     for (let begin = 0, bit = 1; begin < samples; bit <<= 1) {
       if (jitter > 0) idle(words, this.random.below(jitter));
-      for (const end = Math.min(begin + stride, samples); begin < end; ) {
+      for (const end = Math.min(begin + stride, samples); begin < end;) {
         const pause = Math.min(begin + burst, end);
         // JavaScript cannot evict a line, so every stall is a store to a line that all threads write.
-        for (let store = 0; store < stallStores; store++) words[STALL_START + (Math.imul((this.stalls = (this.stalls + 1) & 255), 2 * this.stalls + 101) & 255) * 96] = 1;
+        for (let store = 0; store < stallStores; store++)
+          words[STALL_START + (Math.imul((this.stalls = (this.stalls + 1) & 255), 2 * this.stalls + 101) & 255) * 96] =
+            1;
         vouch(subject.run(begin, pause));
         begin = pause;
       }

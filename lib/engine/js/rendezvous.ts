@@ -7,7 +7,8 @@ const NAP_MS = 0.02;
 /** Taken before the worker wraps it to watch the user's calls. */
 const { wait } = Atomics;
 
-export const nap = (words: Int32Array, index: number, seen: number, milliseconds: number): void => void wait(words, index, seen, milliseconds);
+export const nap = (words: Int32Array, index: number, seen: number, milliseconds: number): void =>
+  void wait(words, index, seen, milliseconds);
 
 /** Waits until a word has reached `wanted`. JavaScript cannot yield, so a long wait naps. */
 export function awaitWord(words: Int32Array, index: number, wanted: number, crowded: boolean): void {
@@ -25,7 +26,8 @@ export function meet(words: Int32Array, me: number, threads: number, crowded: bo
   Atomics.store(words, mine, turn);
   if (crowded) Atomics.notify(words, mine);
   let allHadLeft = true;
-  for (let other = 0; other < threads; other++) if (Atomics.load(words, seatOf(other) + PROGRESS) < turn - 1) allHadLeft = false;
+  for (let other = 0; other < threads; other++)
+    if (Atomics.load(words, seatOf(other) + PROGRESS) < turn - 1) allHadLeft = false;
   for (let other = 0; other < threads; other++) awaitWord(words, seatOf(other) + PROGRESS, turn, crowded);
   Atomics.store(words, mine, turn + 1);
   return allHadLeft;

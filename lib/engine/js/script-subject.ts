@@ -20,22 +20,39 @@ function patternOf({ offset, owner, image, used }: Region, step: number): Patter
   const cells = [...new Int32Array(buffer)].flatMap((value, at) => ((4 * at) % step < used ? [at, value] : []));
   const longs = new BigInt64Array(buffer);
   const uniform = 2 * used >= step && longs.every((value) => value === longs[0]);
-  return { start: STATE_START + offset / 4, owner, period: image.length / 4, cells: Int32Array.from(cells), filler: uniform ? longs[0] : undefined };
+  return {
+    start: STATE_START + offset / 4,
+    owner,
+    period: image.length / 4,
+    cells: Int32Array.from(cells),
+    filler: uniform ? longs[0] : undefined,
+  };
 }
 
 function writeCells(words: Int32Array, cells: Int32Array, from: number, to: number, skip: number): void {
-  for (let base = from; base < to; base += skip) for (let at = 0; at < cells.length; at += 2) words[base + cells[at]] = cells[at + 1];
+  for (let base = from; base < to; base += skip)
+    for (let at = 0; at < cells.length; at += 2) words[base + cells[at]] = cells[at + 1];
 }
 
-export function scriptSubject({ scripts, threads, unoptimized }: ScriptJob, thread: number, memory: SharedArrayBuffer): Subject {
+export function scriptSubject(
+  { scripts, threads, unoptimized }: ScriptJob,
+  thread: number,
+  memory: SharedArrayBuffer,
+): Subject {
   const [words, longs] = [new Int32Array(memory), new BigInt64Array(memory)];
-  const [actor, arbiter] = [scripts[thread], scripts[threads]].map((script) => script && instantiate<Stride>(script, { memory })) as [Stride, Stride?];
+  const [actor, arbiter] = [scripts[thread], scripts[threads]].map(
+    (script) => script && instantiate<Stride>(script, { memory }),
+  ) as [Stride, Stride?];
   if (unoptimized.includes(thread)) neverOptimize(actor);
   let [offsets, step, patterns] = [new Int32Array(), 0, [] as Pattern[]];
   return {
     capacity: MOST_SAMPLES,
     adopt(plan: Plan) {
-      [offsets, step, patterns] = [Int32Array.from(plan.offsets), plan.step, plan.regions.map((region) => patternOf(region, plan.step))];
+      [offsets, step, patterns] = [
+        Int32Array.from(plan.offsets),
+        plan.step,
+        plan.regions.map((region) => patternOf(region, plan.step)),
+      ];
     },
     reset(me, among, samples) {
       for (const { start, owner, period, cells, filler } of patterns) {

@@ -14,8 +14,10 @@ interface WasmMemory {
   readonly buffer: ArrayBufferLike;
 }
 
-const isWasmMemory = (value: unknown): value is WasmMemory => Object.prototype.toString.call(value) === '[object WebAssembly.Memory]';
-const isRecord = (value: unknown): value is Record<string, unknown> => Object.prototype.toString.call(value) === '[object Object]';
+const isWasmMemory = (value: unknown): value is WasmMemory =>
+  Object.prototype.toString.call(value) === '[object WebAssembly.Memory]';
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  Object.prototype.toString.call(value) === '[object Object]';
 
 /** Replaces objects of weakmem/atomics, which cloning would empty, by their handles. */
 function encode(value: unknown, seen = new Map<unknown, unknown>()): unknown {
@@ -38,7 +40,11 @@ export function holdersIn(value: unknown, seen = new Set<unknown>()): Holder[] {
   seen.add(value);
   if (types.isSharedArrayBuffer(value)) return [value];
   if (isWasmMemory(value)) return types.isSharedArrayBuffer(value.buffer) ? [value] : [];
-  const inside = ArrayBuffer.isView(value) ? [value.buffer] : types.isMap(value) || types.isSet(value) ? [...value.entries()].flat() : Object.values(value);
+  const inside = ArrayBuffer.isView(value)
+    ? [value.buffer]
+    : types.isMap(value) || types.isSet(value)
+      ? [...value.entries()].flat()
+      : Object.values(value);
   return inside.flatMap((inner) => holdersIn(inner, seen));
 }
 
@@ -53,7 +59,10 @@ export function makeStates(state: () => unknown): unknown[] {
   const states: unknown[] = [];
   const known = new Set<ArrayBufferLike>();
   const start = performance.now();
-  for (let bytes = 0; states.length < MOST_STATES && bytes < USEFUL_BYTES && (states.length < 8 || performance.now() - start < MAKING_MS); ) {
+  for (
+    let bytes = 0;
+    states.length < MOST_STATES && bytes < USEFUL_BYTES && (states.length < 8 || performance.now() - start < MAKING_MS);
+  ) {
     const made = makeState(state);
     const buffers = holdersIn(made).map(bufferOf);
     // States that share a buffer are not separate samples, so only one can be in flight.
@@ -66,8 +75,13 @@ export function makeStates(state: () => unknown): unknown[] {
 }
 
 /** A function that makes a fresh copy of a state's unshared parts, around the same shared memory. */
-export function copierOf(value: unknown, revive: (handle: unknown) => unknown, path: readonly unknown[] = []): () => unknown {
-  if (typeof value !== 'object' || value === null || types.isSharedArrayBuffer(value) || isWasmMemory(value)) return () => value;
+export function copierOf(
+  value: unknown,
+  revive: (handle: unknown) => unknown,
+  path: readonly unknown[] = [],
+): () => unknown {
+  if (typeof value !== 'object' || value === null || types.isSharedArrayBuffer(value) || isWasmMemory(value))
+    return () => value;
   if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer)) return () => value;
   if (Object.prototype.toString.call(value) === '[object WebAssembly.Module]') return () => value;
   if (path.includes(value) || !(Array.isArray(value) || isRecord(value))) return () => structuredClone(value);
@@ -90,7 +104,10 @@ export class Snapshot {
 
   constructor(private readonly holder: Holder) {
     const buffer = bufferOf(holder);
-    this.live = buffer.byteLength % 4 === 0 ? new Int32Array(buffer, 0, buffer.byteLength / 4) : new Uint8Array(buffer, 0, buffer.byteLength);
+    this.live =
+      buffer.byteLength % 4 === 0
+        ? new Int32Array(buffer, 0, buffer.byteLength / 4)
+        : new Uint8Array(buffer, 0, buffer.byteLength);
     this.pristine = this.live.slice();
     this.growable = isWasmMemory(holder) || holder.growable;
   }
@@ -98,7 +115,9 @@ export class Snapshot {
   restore(): void {
     const { live, pristine } = this;
     if (this.growable && bufferOf(this.holder).byteLength !== pristine.byteLength) {
-      throw new Error('shared memory grew during a sample, and cannot be made pristine again; give `state` its full size');
+      throw new Error(
+        'shared memory grew during a sample, and cannot be made pristine again; give `state` its full size',
+      );
     }
     if (live.length > 16) live.set(pristine);
     else for (let at = 0; at < live.length; at++) live[at] = pristine[at];

@@ -13,18 +13,26 @@ import { instantiate, neverOptimize, type Subject } from './subject';
 
 export async function importDefinition({ file, name }: StressJob): Promise<StressDefinition> {
   const test = exportedTests(await importModule(file)).find(({ definition }) => definition.name === name);
-  if (test?.kind !== 'stress') throw new Error(`the file has no test named '${name}' when a worker imports it; names must be the same on every import`);
+  if (test?.kind !== 'stress')
+    throw new Error(
+      `the file has no test named '${name}' when a worker imports it; names must be the same on every import`,
+    );
   return test.definition;
 }
 
 function refuseResult({ name, type }: Field, value: unknown): never {
-  throw new TypeError(`r.${name} is of type ${type} and cannot take ${value === undefined || value === null ? String(value) : `a ${typeof value}`}`);
+  throw new TypeError(
+    `r.${name} is of type ${type} and cannot take ${value === undefined || value === null ? String(value) : `a ${typeof value}`}`,
+  );
 }
 
 /** `r` is one object whose accessors reach the current sample's columns, so V8 inlines them to single stores. */
 function loopScript(fields: readonly Field[], routine: number): string {
   const accessors = fields.map(({ name, type }, field) => {
-    const fits = scalars[type].kind === 'bigint' ? `typeof value === 'bigint'` : `typeof value === 'number' || typeof value === 'boolean'`;
+    const fits =
+      scalars[type].kind === 'bigint'
+        ? `typeof value === 'bigint'`
+        : `typeof value === 'number' || typeof value === 'boolean'`;
     return `get [${JSON.stringify(name)}]() { return ${readResult(fields, field)}; }
       set [${JSON.stringify(name)}](value) { if (!(${fits})) refuse(fields[${field}], value); ${writeResult(fields, field, wrapping(type, 'value'))} }`;
   });
@@ -44,11 +52,25 @@ interface Loops {
   clear(begin: number, end: number): void;
 }
 
-export function stressSubject(job: StressJob, definition: StressDefinition, states: readonly unknown[], thread: number, memory: SharedArrayBuffer): Subject {
+export function stressSubject(
+  job: StressJob,
+  definition: StressDefinition,
+  states: readonly unknown[],
+  thread: number,
+  memory: SharedArrayBuffer,
+): Subject {
   const copiers = states.map((state) => copierOf(state, fromHandle));
   const snapshots = states.map((state) => holdersIn(state).map((holder) => new Snapshot(holder)));
   const loopsOf = (body: unknown, routine: number) =>
-    instantiate<Loops>(loopScript(job.results, routine), { memory, body, copiers, attach: definition.attach, views: states.map(() => ({})), fields: job.results, refuse: refuseResult });
+    instantiate<Loops>(loopScript(job.results, routine), {
+      memory,
+      body,
+      copiers,
+      attach: definition.attach,
+      views: states.map(() => ({})),
+      fields: job.results,
+      refuse: refuseResult,
+    });
   const body = definition.actors[thread] ?? definition.signal;
   const [actor, arbiter] = [loopsOf(body, thread), definition.arbiter && loopsOf(definition.arbiter, job.threads)];
   if (job.unoptimized.includes(thread)) [body, actor.run].forEach(neverOptimize);

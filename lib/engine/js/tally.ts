@@ -19,7 +19,8 @@ export class Tally {
   private addRow(first: number, count: number): void {
     const { words, columns, slots, rows, counts } = this;
     let hash = 0;
-    for (let column = 0; column < columns; column++) hash = Math.imul(hash ^ (hash >>> 15) ^ words[first + column * COLUMN_WORDS], 0x9e3779b1);
+    for (let column = 0; column < columns; column++)
+      hash = Math.imul(hash ^ (hash >>> 15) ^ words[first + column * COLUMN_WORDS], 0x9e3779b1);
     for (let slot = hash >>> (32 - SLOT_BITS); ; slot = (slot + 1) & ((1 << SLOT_BITS) - 1)) {
       if (slots[slot] === 0) {
         this.full = counts.length === MOST_OUTCOMES;
@@ -39,11 +40,17 @@ export class Tally {
     const { words, columns } = this;
     const last = RESULTS_START + end;
     const second = columns > 1 ? COLUMN_WORDS : 0;
-    for (let first = RESULTS_START + begin; first < last; ) {
+    for (let first = RESULTS_START + begin; first < last;) {
       const a = words[first];
       const b = words[first + second];
       let next = first + 1;
-      while (next < last && words[next] === a && words[next + second] === b && (columns <= 2 || this.restMatches(first, next))) next++;
+      while (
+        next < last &&
+        words[next] === a &&
+        words[next + second] === b &&
+        (columns <= 2 || this.restMatches(first, next))
+      )
+        next++;
       this.addRow(first, next - first);
       first = next;
     }

@@ -29,7 +29,11 @@ function finishes(words: Int32Array, sample: number): boolean {
   const finished = () => Atomics.load(words, FINISHED) === sample;
   for (let look = 0; look < 20_000; look++) if (finished()) return true;
   const start = process.cpuUsage();
-  for (let naps = 0; !finished() && naps < STALE_NAPS && process.cpuUsage(start).user < STALE_CPU_MICROSECONDS; naps++) {
+  for (
+    let naps = 0;
+    !finished() && naps < STALE_NAPS && process.cpuUsage(start).user < STALE_CPU_MICROSECONDS;
+    naps++
+  ) {
     Atomics.add(words, seatOf(1) + PROGRESS, 1);
     nap(words, FINISHED, sample - 1, 1);
   }

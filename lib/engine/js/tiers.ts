@@ -22,7 +22,11 @@ export function stressTiers(seed: number, options = listV8Options()): Tier[] {
   // Some builds list --maglev but have it compiled out, and then its default is off.
   const hasMaglev = /^\s*--maglev .*\n.*default: --maglev/m.test(options);
   const noMaglev = hasMaglev ? ['--no-maglev'] : [];
-  const scheduling = ['--turbo-instruction-scheduling', '--turbo-stress-instruction-scheduling', `--random-seed=${(seed % 0x7fffffff) + 1}`];
+  const scheduling = [
+    '--turbo-instruction-scheduling',
+    '--turbo-stress-instruction-scheduling',
+    `--random-seed=${(seed % 0x7fffffff) + 1}`,
+  ];
   const tiers: Tier[] = [
     { name: 'V8 TurboFan, scheduling stress', flags: [...scheduling, ...noMaglev] },
     { name: 'V8 mixed tiers', flags: ['--allow-natives-syntax'], mixed: true },

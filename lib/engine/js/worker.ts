@@ -65,4 +65,10 @@ async function obey(order: Order): Promise<Report> {
   return {};
 }
 
-port.on('message', (order: Order) => void obey(order).then((report) => port.postMessage(report)).catch(reportFailure));
+port.on(
+  'message',
+  (order: Order) =>
+    void obey(order)
+      .then((report) => port.postMessage(report))
+      .catch(reportFailure),
+);

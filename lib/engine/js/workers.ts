@@ -11,7 +11,14 @@ const POLL_MS = 100;
 /** Polls are counted, not time, so that a suspended process is not taken for a stuck one. */
 const patience = { trial: 20, makeStates: 40, adoptStates: 100, load: 300 };
 
-const nothingFound: Findings = { words: new Uint32Array(), counts: new Float64Array(), overlapped: 0, tooManyOutcomes: false, culprit: -1, check: 0 };
+const nothingFound: Findings = {
+  words: new Uint32Array(),
+  counts: new Float64Array(),
+  overlapped: 0,
+  tooManyOutcomes: false,
+  culprit: -1,
+  check: 0,
+};
 
 export class Workers {
   private readonly memory = new SharedArrayBuffer(MEMORY_BYTES);
@@ -27,12 +34,19 @@ export class Workers {
       resourceLimits: { maxOldGenerationSizeMb: 512, maxYoungGenerationSizeMb: 16 },
     })
       .on('message', (report: Report) => this.listener(thread, report))
-      .on('error', (error) => this.listener(thread, { failure: `${describeRole(words, thread, this.job)} ended its thread: ${messageOf(error)}` }))
-      .on('exit', () => this.listener(thread, { failure: `${describeRole(words, thread, this.job)} ended its thread` })));
+      .on('error', (error) =>
+        this.listener(thread, {
+          failure: `${describeRole(words, thread, this.job)} ended its thread: ${messageOf(error)}`,
+        }),
+      )
+      .on('exit', () =>
+        this.listener(thread, { failure: `${describeRole(words, thread, this.job)} ended its thread` }),
+      ));
   }
 
   private describeStall(order: Order, threads: number): string {
-    if (order.is !== 'trial') return order.is === 'load' ? 'the test file never finished loading in a worker' : '`state` never returned';
+    if (order.is !== 'trial')
+      return order.is === 'load' ? 'the test file never finished loading in a worker' : '`state` never returned';
     const progress = range(threads).map((thread) => this.words[seatOf(thread) + PROGRESS]);
     const thread = this.job.termination ? 1 : progress.indexOf(Math.min(...progress));
     const cause = this.words[seatOf(thread) + IN_WAIT] ? 'is blocked in Atomics.wait' : 'spins or is blocked';
@@ -71,7 +85,12 @@ export class Workers {
     this.words.fill(0, 0, STALL_START);
     const reports = await this.command({ is: 'trial', plan });
     const failed = reports.findIndex((report) => report?.check);
-    if (failed >= 0) return { ...nothingFound, culprit: routineOf(this.words, failed, this.job.threads), check: reports[failed].check! };
+    if (failed >= 0)
+      return {
+        ...nothingFound,
+        culprit: routineOf(this.words, failed, this.job.threads),
+        check: reports[failed].check!,
+      };
     const shares = reports.flatMap(({ share }) => share!);
     return {
       ...nothingFound,

@@ -36,13 +36,25 @@ function requiredFlags(): string[] {
   // The models take Arm's read-modify-writes to be the LSE instructions, so use them where the CPU has them.
   const lse = process.arch === 'arm64' && /^Features.*\batomics\b/m.test(systemFile('/proc/cpuinfo'));
   // JavaScript never fuses a multiplication with an addition, and a cell is accessed both plainly and atomically.
-  return ['-std=c++17', '-fPIC', '-fvisibility=hidden', '-ffp-contract=off', '-fno-strict-aliasing', '-w', ...(lse ? ['-march=armv8.1-a'] : [])];
+  return [
+    '-std=c++17',
+    '-fPIC',
+    '-fvisibility=hidden',
+    '-ffp-contract=off',
+    '-fno-strict-aliasing',
+    '-w',
+    ...(lse ? ['-march=armv8.1-a'] : []),
+  ];
 }
 
 export class Builder {
   private readonly cache = new LibraryCache();
   private readonly flags = requiredFlags();
-  private readonly basis = hashOf([process.arch, ...this.flags, ...HEADERS.map((name) => readFileSync(packagePath('native', name), 'utf8'))].join('\n'));
+  private readonly basis = hashOf(
+    [process.arch, ...this.flags, ...HEADERS.map((name) => readFileSync(packagePath('native', name), 'utf8'))].join(
+      '\n',
+    ),
+  );
   private readonly units = new Map<string, Unit>();
   private readonly usable = new Map<Toolchain, Promise<string | undefined>>();
   private scratch?: string;
@@ -56,7 +68,12 @@ export class Builder {
   unitFor(program: Program, toolchain: Toolchain): Unit {
     const text = generateCpp(program, toolchain.freedom);
     const symbol = `wm${hashOf([this.basis, toolchain.compiler.identity, ...toolchain.flags, text].join('\n'))}`;
-    return remember(this.units, symbol, () => ({ toolchain, symbol, text: text.replaceAll(SYMBOL, symbol), library: this.cache.find(symbol) }));
+    return remember(this.units, symbol, () => ({
+      toolchain,
+      symbol,
+      text: text.replaceAll(SYMBOL, symbol),
+      library: this.cache.find(symbol),
+    }));
   }
 
   /** Runs the compiler on `units`, and returns what it printed. */
@@ -66,7 +83,10 @@ export class Builder {
     return new Promise((resolve, reject) => {
       this.signal?.throwIfAborted();
       // In a group of its own, so that its subprocesses can be ended with it.
-      const child = spawn(program, args, { detached: true, env: { ...process.env, TMPDIR: (this.scratch ??= scratchFolder()) } });
+      const child = spawn(program, args, {
+        detached: true,
+        env: { ...process.env, TMPDIR: (this.scratch ??= scratchFolder()) },
+      });
       const kill = () => {
         try {
           process.kill(-child.pid!, 'SIGKILL');
@@ -79,7 +99,8 @@ export class Builder {
       child.stdin.on('error', () => undefined).end(translationUnit(units.map(({ text }) => text)));
       child.on('error', reject).on('close', (status) => {
         this.signal?.removeEventListener('abort', kill);
-        const complaint = /^.*error.*$/im.exec(complaints)?.[0] ?? (complaints.split('\n')[0] || `exit status ${status}`);
+        const complaint =
+          /^.*error.*$/im.exec(complaints)?.[0] ?? (complaints.split('\n')[0] || `exit status ${status}`);
         if (status === 0) resolve(printed);
         else reject(new Error(`${compiler.name} failed: ${complaint.slice(0, 300)}`));
       });
@@ -97,17 +118,23 @@ export class Builder {
   private async buildBatch(units: readonly Unit[]): Promise<void> {
     const { toolchain } = units[0];
     try {
-      const library = this.cache.store(units.map(({ symbol }) => symbol), await this.link(toolchain, units));
+      const library = this.cache.store(
+        units.map(({ symbol }) => symbol),
+        await this.link(toolchain, units),
+      );
       for (const unit of units) unit.library = library;
     } catch (error) {
       if (this.signal?.aborted) return;
-      const broken = await remember(this.usable, toolchain, () => this.link(toolchain, []).then(() => undefined, messageOf));
+      const broken = await remember(this.usable, toolchain, () =>
+        this.link(toolchain, []).then(() => undefined, messageOf),
+      );
       if (broken || units.length === 1) {
         for (const unit of units) unit.failure = { message: broken ?? messageOf(error), toolchain: Boolean(broken) };
         return;
       }
       // One test that does not compile must not take the others with it.
-      for (const half of [units.slice(0, units.length >> 1), units.slice(units.length >> 1)]) await this.buildBatch(half);
+      for (const half of [units.slice(0, units.length >> 1), units.slice(units.length >> 1)])
+        await this.buildBatch(half);
     }
   }
 
@@ -134,7 +161,14 @@ export class Builder {
     return routinesOf(program).map((_, index) => {
       const [, body = ''] = new RegExp(`^_?${unit.symbol}_${index}:([^]*?)\\.cfi_endproc`, 'm').exec(listing) ?? [];
       const lines = body.split('\n').filter((line) => /^(\s+[a-z]|\.?L(BB[\d_]+|\d+):|\s*\d+:)/.test(line));
-      return lines.map((line) => line.replace(/\s+(#\s|\/\/).*$/, '').replace(/^\s+/, '  ').replaceAll('\t', ' ')).join('\n');
+      return lines
+        .map((line) =>
+          line
+            .replace(/\s+(#\s|\/\/).*$/, '')
+            .replace(/^\s+/, '  ')
+            .replaceAll('\t', ' '),
+        )
+        .join('\n');
     });
   }
 }

@@ -58,7 +58,9 @@ export class CppExpressions {
   }
 
   private bits(expression: Expression): string {
-    return this.typeOf(expression) === 'f64' ? `ToUint32(${this.print(expression)})` : `u32(${this.operand('i64', expression)})`;
+    return this.typeOf(expression) === 'f64'
+      ? `ToUint32(${this.print(expression)})`
+      : `u32(${this.operand('i64', expression)})`;
   }
 
   print(expression: Expression): string {
@@ -72,12 +74,19 @@ export class CppExpressions {
     const [first] = args;
     if (expression.op === 'wrap') {
       const { type: cell } = expression;
-      const source = isFloat(cell) ? this.as('f64', first) : scalars[cell].kind === 'bigint' ? this.as('i128', first) : this.bits(first);
+      const source = isFloat(cell)
+        ? this.as('f64', first)
+        : scalars[cell].kind === 'bigint'
+          ? this.as('i128', first)
+          : this.bits(first);
       return `${type}(${cell}(${source}))`;
     }
     if (op === 'Number' || op === 'BigInt') return this.as(type, first);
     if (op === '!') return `!${this.print(first)}`;
-    if (op === 'Boolean') return this.typeOf(first) === 'f64' ? `Truthy(${this.print(first)})` : `(${this.operand(this.typeOf(first), first)} != 0)`;
+    if (op === 'Boolean')
+      return this.typeOf(first) === 'f64'
+        ? `Truthy(${this.print(first)})`
+        : `(${this.operand(this.typeOf(first), first)} != 0)`;
 
     const [a, b] = args.map((arg) => this.ranges.of(arg));
     const all = args.length === 1 ? a : hull(a, b);
@@ -90,7 +99,10 @@ export class CppExpressions {
     const wide = typeFor('bigint', hull(all, between, this.ranges.of(expression)));
     if (args.length === 1) return converted(`(${op === 'neg' ? '-' : op}${this.as(wide, first)})`, wide, type);
     // C++17 leaves a left shift of a negative value undefined.
-    const text = op === '<<' && wide !== 'BigInt' ? `(${this.operand(wide, first)} * (${wide}(1) << ${this.operand(wide, args[1])}))` : this.infix(op, wide, args);
+    const text =
+      op === '<<' && wide !== 'BigInt'
+        ? `(${this.operand(wide, first)} * (${wide}(1) << ${this.operand(wide, args[1])}))`
+        : this.infix(op, wide, args);
     return converted(text, wide, type);
   }
 
@@ -125,7 +137,9 @@ export class CppExpressions {
       case 'Math.trunc':
         return type === 'f64' ? `__builtin_${op.slice(5)}(${this.print(a)})` : this.print(a);
       default:
-        return op === '%' && type === 'f64' ? `__builtin_fmod(${this.as(type, a)}, ${this.as(type, b)})` : this.infix(op, type, args);
+        return op === '%' && type === 'f64'
+          ? `__builtin_fmod(${this.as(type, a)}, ${this.as(type, b)})`
+          : this.infix(op, type, args);
     }
   }
 }

@@ -7,11 +7,16 @@ import { statementsIn } from '../../program/walk';
 export type Range = readonly [bigint, bigint] | undefined;
 
 const magnitude = (value: bigint) => (value < 0n ? -value : value);
-const spanning = (...values: bigint[]): Range => [values.reduce((a, b) => (a < b ? a : b)), values.reduce((a, b) => (a > b ? a : b))];
+const spanning = (...values: bigint[]): Range => [
+  values.reduce((a, b) => (a < b ? a : b)),
+  values.reduce((a, b) => (a > b ? a : b)),
+];
 
-export const hull = (...ranges: Range[]): Range => (ranges.every((range) => range !== undefined) ? spanning(...ranges.flat()) : undefined);
+export const hull = (...ranges: Range[]): Range =>
+  ranges.every((range) => range !== undefined) ? spanning(...ranges.flat()) : undefined;
 export const signedBits = (bits: number): Range => [-(1n << BigInt(bits - 1)), (1n << BigInt(bits - 1)) - 1n];
-export const within = (range: Range, outer: Range): boolean => Boolean(range && outer && outer[0] <= range[0] && range[1] <= outer[1]);
+export const within = (range: Range, outer: Range): boolean =>
+  Boolean(range && outer && outer[0] <= range[0] && range[1] <= outer[1]);
 export const mirrored = (range: Range): Range => range && spanning(...range, -range[0], -range[1]);
 
 export function rangeOfType(type: ScalarName): Range {
@@ -20,7 +25,8 @@ export function rangeOfType(type: ScalarName): Range {
   return signed ? signedBits(8 * bytes) : [0n, type === 'bool' ? 1n : (1n << BigInt(8 * bytes)) - 1n];
 }
 
-const corners = (a: Range, b: Range, combine: (x: bigint, y: bigint) => bigint): Range => a && b && spanning(...a.flatMap((x) => b.map((y) => combine(x, y))));
+const corners = (a: Range, b: Range, combine: (x: bigint, y: bigint) => bigint): Range =>
+  a && b && spanning(...a.flatMap((x) => b.map((y) => combine(x, y))));
 const natural = (range: Range) => range !== undefined && range[0] >= 0n;
 const nonZero = (range: Range) => range !== undefined && (range[0] > 0n || range[1] < 0n);
 
@@ -91,7 +97,12 @@ export class Ranges {
         const given =
           statement.kind === 'assign'
             ? this.of(statement.value)
-            : rangeOfType(('address' in statement ? program.locations[statement.address.location] : program.results[statement.field]).type);
+            : rangeOfType(
+                ('address' in statement
+                  ? program.locations[statement.address.location]
+                  : program.results[statement.field]
+                ).type,
+              );
         const known = this.locals.get(id);
         if (this.locals.has(id) && (known === undefined || within(given, known))) continue;
         this.locals.set(id, pass === 0 && !this.locals.has(id) ? given : pass < 3 ? hull(known, given) : undefined);
@@ -110,7 +121,9 @@ export class Ranges {
     if (expression.op === 'local') return this.locals.get(expression.id);
     if (expression.op === 'const') {
       const { value } = expression;
-      return typeof value === 'bigint' || (Number.isInteger(value) && !Object.is(value, -0)) ? [BigInt(value), BigInt(value)] : undefined;
+      return typeof value === 'bigint' || (Number.isInteger(value) && !Object.is(value, -0))
+        ? [BigInt(value), BigInt(value)]
+        : undefined;
     }
     const [a, b] = expression.args.map((arg) => this.of(arg));
     const { op } = expression;

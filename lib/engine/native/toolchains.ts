@@ -12,7 +12,11 @@ export const heldToolchain = (compiler: Compiler): Toolchain => ({ compiler, fla
 /** The compiler stressor's toolchains, with the compilers taking turns. */
 export function freeToolchains(compilers: readonly Compiler[]): Toolchain[] {
   return optimisations.gcc.flatMap((_, rank) =>
-    compilers.map((compiler): Toolchain => ({ compiler, flags: optimisations[compiler.family][rank].split(' '), freedom: 'free' })),
+    compilers.map((compiler): Toolchain => ({
+      compiler,
+      flags: optimisations[compiler.family][rank].split(' '),
+      freedom: 'free',
+    })),
   );
 }
 

@@ -6,13 +6,17 @@ import { commute, isAcquiring, mayAlias, type Language } from './legality';
 
 type Load = StatementOf<'load'>;
 
-const isFixedPlainLoad = (statement: Statement): statement is Load => statement.kind === 'load' && statement.order === 'plain' && statement.address.index.op === 'const';
+const isFixedPlainLoad = (statement: Statement): statement is Load =>
+  statement.kind === 'load' && statement.order === 'plain' && statement.address.index.op === 'const';
 const hasAccess = (statement: Statement) => statementsIn([statement]).some(isAccess);
 
 /** Whether a value read by `load` before these statements is still a value that it may read after them. */
 function staysValid(load: Load, across: Block): boolean {
-  const disturbs = (access: AccessStatement) => isAcquiring(access) || (mayAlias(load.address, access.address) && !isFixedPlainLoad(access));
-  return statementsIn(across).every((each) => (isAccess(each) ? !disturbs(each) : each.kind !== 'fence' && each.kind !== 'compilerFence'));
+  const disturbs = (access: AccessStatement) =>
+    isAcquiring(access) || (mayAlias(load.address, access.address) && !isFixedPlainLoad(access));
+  return statementsIn(across).every((each) =>
+    isAccess(each) ? !disturbs(each) : each.kind !== 'fence' && each.kind !== 'compilerFence',
+  );
 }
 
 class Shuffler {
@@ -41,19 +45,28 @@ class Shuffler {
    */
   private readEarly(block: Block): Block {
     const { random } = this;
-    const starts = block.flatMap((statement, at) => statementsIn([statement]).filter(isFixedPlainLoad).map((load) => ({ load, at })));
+    const starts = block.flatMap((statement, at) =>
+      statementsIn([statement])
+        .filter(isFixedPlainLoad)
+        .map((load) => ({ load, at })),
+    );
     if (starts.length === 0 || !random.chance(this.hoistsFromLoops ? 0.7 : 0.3)) return block;
     const { load, at } = random.pick(starts);
     // Outside a termination test, a hoisted spin loop would only hang.
-    const passable = (statement: Statement) => staysValid(load, [statement]) && (this.hoistsFromLoops || statementsIn([statement]).every(({ kind }) => kind !== 'loop'));
+    const passable = (statement: Statement) =>
+      staysValid(load, [statement]) &&
+      (this.hoistsFromLoops || statementsIn([statement]).every(({ kind }) => kind !== 'loop'));
     let end = at;
     while (end < block.length && passable(block[end])) end++;
-    const same = (statement: Statement): statement is Load => isFixedPlainLoad(statement) && mayAlias(statement.address, load.address);
+    const same = (statement: Statement): statement is Load =>
+      isFixedPlainLoad(statement) && mayAlias(statement.address, load.address);
     const span = block.slice(at, end);
     const served = statementsIn(span).filter(same);
     if (served.length === 0 || (served.length === 1 && served[0] === span[0])) return block;
     const early: Local = { ...load.target, id: this.locals.push('early') - 1 };
-    const reused = rewrite(span, (statement) => (same(statement) ? { kind: 'assign', target: statement.target, value: early, at: statement.at } : statement));
+    const reused = rewrite(span, (statement) =>
+      same(statement) ? { kind: 'assign', target: statement.target, value: early, at: statement.at } : statement,
+    );
     return [...block.slice(0, at), { ...load, target: early }, ...reused, ...block.slice(end)];
   }
 
@@ -64,9 +77,13 @@ class Shuffler {
     const waiting = [...block];
     const ordered: Statement[] = [];
     while (waiting.length > 0) {
-      const free = waiting.slice(0, window).filter((statement, at) => waiting.slice(0, at).every((earlier) => commute(earlier, statement, this.language)));
+      const free = waiting
+        .slice(0, window)
+        .filter((statement, at) => waiting.slice(0, at).every((earlier) => commute(earlier, statement, this.language)));
       // Work on locals is done as soon as it can be, and results are recorded last, as in the original.
-      const next = free.find((each) => !hasAccess(each) && each.kind !== 'writeResult') ?? this.random.pick(free.some(hasAccess) ? free.filter(hasAccess) : free.slice(0, 1));
+      const next =
+        free.find((each) => !hasAccess(each) && each.kind !== 'writeResult') ??
+        this.random.pick(free.some(hasAccess) ? free.filter(hasAccess) : free.slice(0, 1));
       ordered.push(...waiting.splice(waiting.indexOf(next), 1));
     }
     return ordered;
@@ -76,5 +93,8 @@ class Shuffler {
 /** For `js`, `program` has been through mapToJavaScript. */
 export function shuffle(program: Program, language: Language, random: Random): Program {
   const hoists = (actor: number) => Boolean(program.termination) && actor === 0;
-  return { ...program, actors: program.actors.map((actor, index) => new Shuffler(actor, language, hoists(index), random).shuffled()) };
+  return {
+    ...program,
+    actors: program.actors.map((actor, index) => new Shuffler(actor, language, hoists(index), random).shuffled()),
+  };
 }

@@ -23,10 +23,18 @@ export interface Variant {
  * Up to `most` distinct shuffles. Those come first under which mere interleaving gives outcomes that none before
  * them does, since such an outcome will show on any CPU. The model only chooses: every count is a real execution.
  */
-export function chooseVariants(test: Pick<LoadedTest, 'name' | 'idOf'>, program: Program, language: Language, seed: number, most: number): Variant[] {
+export function chooseVariants(
+  test: Pick<LoadedTest, 'name' | 'idOf'>,
+  program: Program,
+  language: Language,
+  seed: number,
+  most: number,
+): Variant[] {
   if (program.actors.some(({ body }) => statementsIn(body).length > MOST_STATEMENTS)) return [];
   const shapeOf = ({ actors }: Program) => canonicalJson(actors.map(accessesOf));
-  const interleavings = (variant: Program) => [...search({ program: variant, idOf: test.idOf }, sc, { work: SEARCH_WORK }).outcomes.keys()];
+  const interleavings = (variant: Program) => [
+    ...search({ program: variant, idOf: test.idOf }, sc, { work: SEARCH_WORK }).outcomes.keys(),
+  ];
   const shapes = new Set([shapeOf(program)]);
   const candidates: (Variant & { outcomes: string[] })[] = [];
   for (let number = 1; number <= ATTEMPTS; number++) {

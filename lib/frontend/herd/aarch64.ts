@@ -15,7 +15,8 @@ function afterComma<T>(thread: AssemblyThread, parse: () => T): T {
   return parse();
 }
 
-const refuseAddress = (thread: AssemblyThread) => thread.fail('An address is used as a value, which is not supported.', 'Addresses may only be copied and added to.');
+const refuseAddress = (thread: AssemblyThread) =>
+  thread.fail('An address is used as a value, which is not supported.', 'Addresses may only be copied and added to.');
 
 const move: Handler = (thread) => {
   const target = parseRegister(thread);
@@ -46,7 +47,11 @@ const compare: Handler = (thread) => {
 
 const branch: Handler = (thread, code) => {
   if (!code || code === 'AL') return [thread.branch()];
-  return [thread.branch(conditionNamed(thread, code) ?? thread.fail(`The condition \`${code}\` is not supported.`, 'Check its spelling.'))];
+  return [
+    thread.branch(
+      conditionNamed(thread, code) ?? thread.fail(`The condition \`${code}\` is not supported.`, 'Check its spelling.'),
+    ),
+  ];
 };
 
 const branchOnZero: Handler = (thread, negated) => {
@@ -69,12 +74,25 @@ const store: Handler = (thread, release, exclusive) => {
   const { address, text } = afterComma(thread, () => parseAddress(thread, source.bits));
   const stored = status && thread.code.local('boolean');
   const value = thread.storable(address, thread.read(source));
-  thread.code.emit({ kind: 'store', address, value, order: release ? 'release' : 'relaxed', stored, trait: status && 'exclusive' });
+  thread.code.emit({
+    kind: 'store',
+    address,
+    value,
+    order: release ? 'release' : 'relaxed',
+    stored,
+    trait: status && 'exclusive',
+  });
   if (status) thread.write(status, not(stored!));
   return [...(status ? [status.text] : []), source.text, text];
 };
 
-const updates: Record<string, UpdateOperation> = { SWP: 'exchange', ADD: 'fetchAdd', EOR: 'fetchXor', SET: 'fetchOr', CLR: 'fetchAnd' };
+const updates: Record<string, UpdateOperation> = {
+  SWP: 'exchange',
+  ADD: 'fetchAdd',
+  EOR: 'fetchXor',
+  SET: 'fetchOr',
+  CLR: 'fetchAnd',
+};
 
 const atomic: Handler = (thread, prefix, name, acquire, release) => {
   const { code } = thread;
@@ -89,7 +107,18 @@ const atomic: Handler = (thread, prefix, name, acquire, release) => {
   const operand = thread.storable(address, name === 'CLR' ? apply('~', thread.read(first)) : thread.read(first));
   if (name === 'CAS') {
     const [stored, value] = [code.local('boolean'), thread.storable(address, thread.read(second!))];
-    code.emit({ kind: 'compareExchange', target, stored, address, expected: operand, value, order, failure: failureOrderOf(order), weak: false, trait });
+    code.emit({
+      kind: 'compareExchange',
+      target,
+      stored,
+      address,
+      expected: operand,
+      value,
+      order,
+      failure: failureOrderOf(order),
+      weak: false,
+      trait,
+    });
   } else {
     code.emit({ kind: 'update', operation: updates[name], target, address, value: operand, order, trait });
   }
@@ -99,7 +128,8 @@ const atomic: Handler = (thread, prefix, name, acquire, release) => {
 
 const barrier: Handler = (thread) => {
   const option = thread.scanner.name('a barrier option such as SY').toUpperCase();
-  if (!/^(SY|[IO]SH|([IO]SH)?(LD|ST))$/.test(option)) thread.fail(`The barrier option \`${option}\` is not supported.`, 'Use SY, LD, ST or their ISH and OSH forms.');
+  if (!/^(SY|[IO]SH|([IO]SH)?(LD|ST))$/.test(option))
+    thread.fail(`The barrier option \`${option}\` is not supported.`, 'Use SY, LD, ST or their ISH and OSH forms.');
   if (option.endsWith('ST')) thread.code.emit({ kind: 'fence', order: 'relaxed', barrier: 'stores' });
   else thread.code.emit({ kind: 'fence', order: option.endsWith('LD') ? 'acquire' : 'seq_cst' });
   return [option.toLowerCase()];
@@ -134,7 +164,10 @@ const instructionSet: InstructionSet = {
   parse(thread, mnemonic) {
     const [pattern, handler] =
       handlers.find(([pattern]) => pattern.test(mnemonic)) ??
-      thread.fail(`The instruction \`${mnemonic}\` is not supported.`, 'The manual lists those that are, in docs/litmus-files.md.');
+      thread.fail(
+        `The instruction \`${mnemonic}\` is not supported.`,
+        'The manual lists those that are, in docs/litmus-files.md.',
+      );
     thread.emit(`${mnemonic.toLowerCase()} ${handler(thread, ...pattern.exec(mnemonic)!.slice(1)).join(',')}`.trim());
   },
 };

@@ -26,14 +26,17 @@ export interface InstructionSet {
   constraintOf(register: string): string;
 }
 
-export const truncated = (value: Expression, bits: Bits): Expression => apply('&', value, constant((1n << BigInt(bits)) - 1n));
+export const truncated = (value: Expression, bits: Bits): Expression =>
+  apply('&', value, constant((1n << BigInt(bits)) - 1n));
 
 /** Registers that hold an address, with the location that it is based on. Their locals hold only the offset. */
 type Bases = Map<string, string>;
 const AMBIGUOUS = '';
 
 function mergeBases(a: Bases, b: Bases): Bases {
-  return new Map([...a.keys(), ...b.keys()].map((name) => [name, a.get(name) === b.get(name) ? a.get(name)! : AMBIGUOUS]));
+  return new Map(
+    [...a.keys(), ...b.keys()].map((name) => [name, a.get(name) === b.get(name) ? a.get(name)! : AMBIGUOUS]),
+  );
 }
 
 interface Label {
@@ -70,7 +73,8 @@ export class AssemblyThread implements Thread {
     this.flags = [code.local('bigint'), code.local('bigint')];
     [this.resumeAt, this.restart] = [code.local('number'), code.label()];
     for (const variable of symbols.variables.values()) {
-      if (variable.thread === thread && typeof variable.initial === 'string') this.bases.set(variable.name, variable.initial);
+      if (variable.thread === thread && typeof variable.initial === 'string')
+        this.bases.set(variable.name, variable.initial);
     }
   }
 
@@ -79,7 +83,8 @@ export class AssemblyThread implements Thread {
   }
 
   emit(instruction: string): void {
-    if (this.instructions.push(instruction) > limits.statements) this.fail('The thread is too long.', `The limit is ${limits.statements} instructions.`);
+    if (this.instructions.push(instruction) > limits.statements)
+      this.fail('The thread is too long.', `The limit is ${limits.statements} instructions.`);
   }
 
   private local(name: string): Local {
@@ -89,7 +94,11 @@ export class AssemblyThread implements Thread {
   /** The location that a register points into, if it holds an address. */
   baseOf({ name }: Register): string | undefined {
     const base = name && this.bases.get(name);
-    if (base === AMBIGUOUS) this.fail(`${name} holds an address that depends on the path taken, which is not supported.`, 'Use one register for each location.');
+    if (base === AMBIGUOUS)
+      this.fail(
+        `${name} holds an address that depends on the path taken, which is not supported.`,
+        'Use one register for each location.',
+      );
     return base;
   }
 
@@ -99,7 +108,11 @@ export class AssemblyThread implements Thread {
   }
 
   read(register: Register): Expression {
-    if (this.baseOf(register)) this.fail(`The address in ${register.name} is used as a value, which is not supported.`, 'Use addresses only to access memory.');
+    if (this.baseOf(register))
+      this.fail(
+        `The address in ${register.name} is used as a value, which is not supported.`,
+        'Use addresses only to access memory.',
+      );
     return this.offsetIn(register);
   }
 
@@ -113,7 +126,9 @@ export class AssemblyThread implements Thread {
   }
 
   compare(left: Expression, right: Expression, bits: Bits): void {
-    [left, right].forEach((side, at) => this.code.assign(this.flags[at], truncated(apply('<<', side, constant(BigInt(64 - bits))), 64)));
+    [left, right].forEach((side, at) =>
+      this.code.assign(this.flags[at], truncated(apply('<<', side, constant(BigInt(64 - bits))), 64)),
+    );
   }
 
   /** An access at `offset` from a location. The offset must come to zero, but the dependency on it is real. */
@@ -127,7 +142,12 @@ export class AssemblyThread implements Thread {
   }
 
   addressIn(register: Register, offset: Expression, bits: Bits): Address {
-    const base = this.baseOf(register) ?? this.fail(`${register.name ?? 'The register'} does not hold the address of a location.`, 'Give it one in the initial state, as in `0:X1=x`.');
+    const base =
+      this.baseOf(register) ??
+      this.fail(
+        `${register.name ?? 'The register'} does not hold the address of a location.`,
+        'Give it one in the initial state, as in `0:X1=x`.',
+      );
     if (offset.op === 'const') this.address(base, offset, bits);
     return this.address(base, apply('+', this.offsetIn(register), offset), bits);
   }
@@ -149,7 +169,8 @@ export class AssemblyThread implements Thread {
   }
 
   private label(name: string): Label {
-    if (this.labels.size > limits.nesting) this.fail('The thread has too many labels.', `The limit is ${limits.nesting}.`);
+    if (this.labels.size > limits.nesting)
+      this.fail('The thread has too many labels.', `The limit is ${limits.nesting}.`);
     return remember(this.labels, name, () => ({ id: this.code.label(), firstUse: this.code.at! }));
   }
 
@@ -160,8 +181,15 @@ export class AssemblyThread implements Thread {
     const merged = mergeBases(label.bases ?? this.bases, this.bases);
     let jump: Statement[] = [{ kind: 'break', label: label.id }];
     if (label.placed) {
-      if ([...merged].some(([name, base]) => base !== label.bases!.get(name))) this.fail('An address changes around this loop, which is not supported.', 'Use one register for each location.');
-      jump = [{ kind: 'assign', target: this.resumeAt, value: constant(label.id) }, { kind: 'continue', label: this.restart }];
+      if ([...merged].some(([name, base]) => base !== label.bases!.get(name)))
+        this.fail(
+          'An address changes around this loop, which is not supported.',
+          'Use one register for each location.',
+        );
+      jump = [
+        { kind: 'assign', target: this.resumeAt, value: constant(label.id) },
+        { kind: 'continue', label: this.restart },
+      ];
       this.loops = true;
     }
     label.bases = merged;
@@ -196,27 +224,52 @@ export class AssemblyThread implements Thread {
   private withDispatch(block: Block): Block {
     const [first, ...rest] = block;
     if (first?.kind === 'block') return [{ ...first, body: this.withDispatch(first.body) }, ...rest];
-    const skipTo = ({ id }: Label): Statement => ({ kind: 'if', condition: apply('===', this.resumeAt, constant(id)), then: [{ kind: 'break', label: id }], else: [] });
+    const skipTo = ({ id }: Label): Statement => ({
+      kind: 'if',
+      condition: apply('===', this.resumeAt, constant(id)),
+      then: [{ kind: 'break', label: id }],
+      else: [],
+    });
     return [...this.placed.map(skipTo), ...block];
   }
 
   finish(outputs: readonly Output[]): ReturnType<Thread['finish']> {
     const { code, symbols } = this;
-    for (const [name, { placed, firstUse }] of this.labels) if (!placed) this.scanner.fail(`There is no label \`${name}\` in P${this.thread}.`, 'Define it.', firstUse);
-    const body: Block = this.loops ? [{ kind: 'loop', label: this.restart, body: [...this.withDispatch(code.statements), { kind: 'break', label: this.restart }] }] : code.statements;
+    for (const [name, { placed, firstUse }] of this.labels)
+      if (!placed) this.scanner.fail(`There is no label \`${name}\` in P${this.thread}.`, 'Define it.', firstUse);
+    const body: Block = this.loops
+      ? [
+          {
+            kind: 'loop',
+            label: this.restart,
+            body: [...this.withDispatch(code.statements), { kind: 'break', label: this.restart }],
+          },
+        ]
+      : code.statements;
     const epilogue = code.nested(() => {
       for (const { variable, field } of outputs) {
         code.at = variable.place;
-        code.emit({ kind: 'writeResult', field, value: cast(shownType(variable), this.read({ name: variable.name, bits: 64 })) });
+        code.emit({
+          kind: 'writeResult',
+          field,
+          value: cast(shownType(variable), this.read({ name: variable.name, bits: 64 })),
+        });
       }
     });
 
     const clearing: string[] = [];
-    const operands: AssemblyRoutine['operands'][number][] = [...this.directAddresses].map((location) => ({ name: `at${location}`, constraint: 'r', initial: { location } }));
+    const operands: AssemblyRoutine['operands'][number][] = [...this.directAddresses].map((location) => ({
+      name: `at${location}`,
+      constraint: 'r',
+      initial: { location },
+    }));
     [code.statements, code.at] = [[], undefined];
     for (const [name, local] of this.locals) {
       const { initial: given } = symbols.variable(this.thread, name);
-      const initial = typeof given === 'string' ? { location: symbols.locate(symbols.variable(undefined, given)) } : BigInt.asUintN(64, given);
+      const initial =
+        typeof given === 'string'
+          ? { location: symbols.locate(symbols.variable(undefined, given)) }
+          : BigInt.asUintN(64, given);
       code.assign(local, constant(typeof initial === 'bigint' ? initial : 0n));
       // An operand that is both read and written counts twice against the compiler's limit of thirty.
       const mode = !this.written.has(name) ? '' : initial === 0n ? '=&' : '+&';

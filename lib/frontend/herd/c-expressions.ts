@@ -10,9 +10,21 @@ export interface Typed {
   readonly value: Expression;
 }
 
-export const precedence: readonly (readonly string[])[] = [['||'], ['&&'], ['|'], ['^'], ['&'], ['==', '!='], ['<', '<=', '>', '>='], ['<<', '>>'], ['+', '-'], ['*', '/', '%']];
+export const precedence: readonly (readonly string[])[] = [
+  ['||'],
+  ['&&'],
+  ['|'],
+  ['^'],
+  ['&'],
+  ['==', '!='],
+  ['<', '<=', '>', '>='],
+  ['<<', '>>'],
+  ['+', '-'],
+  ['*', '/', '%'],
+];
 
-export const convert = (type: ScalarName, from: Typed): Expression => (from.type === type ? from.value : cast(type, from.value));
+export const convert = (type: ScalarName, from: Typed): Expression =>
+  from.type === type ? from.value : cast(type, from.value);
 
 export const truthValue = (condition: Expression): Typed => ({ type: 'i32', value: apply('Number', condition) });
 
@@ -31,7 +43,8 @@ export function binary(code: RoutineBuilder, operator: string, left: Typed, righ
   const [a, b] = [convert(type, left), convert(type, right)];
   if (isComparison(op)) return truthValue(apply(op, a, b));
   if (op === '/' || op === '%') code.check(apply('Boolean', b), 'an integer was divided by zero');
-  if (scalars[type].kind === 'bigint') return { type, value: cast(type, apply(op, a, shift ? apply('&', b, constant(63n)) : b)) };
+  if (scalars[type].kind === 'bigint')
+    return { type, value: cast(type, apply(op, a, shift ? apply('&', b, constant(63n)) : b)) };
   const exact = op === '*' ? 'Math.imul' : op === '>>' && type === 'u32' ? '>>>' : op;
   return { type, value: cast(type, apply(exact, a, b)) };
 }

@@ -60,13 +60,20 @@ class CThread implements Thread {
     const { code } = this;
     code.at = undefined;
     for (const { variable, field } of outputs) {
-      const value = this.registers.get(variable.name) ?? this.scanner.fail(`P${this.thread} has no register \`${variable.name}\`.`, 'Check its spelling.', variable.place);
+      const value =
+        this.registers.get(variable.name) ??
+        this.scanner.fail(
+          `P${this.thread} has no register \`${variable.name}\`.`,
+          'Check its spelling.',
+          variable.place,
+        );
       code.emit({ kind: 'writeResult', field, value });
     }
     const prologue = code.nested(() => {
       for (const [name, local] of this.registers) {
         const variable = this.symbols.variable(this.thread, name);
-        if (typeof variable.initial === 'string') this.scanner.fail('A C register cannot hold an address.', 'Pass it as a parameter.', variable.place);
+        if (typeof variable.initial === 'string')
+          this.scanner.fail('A C register cannot hold an address.', 'Pass it as a parameter.', variable.place);
         code.assign(local, constant(toType(shownType(variable), variable.initial)));
       }
     });
@@ -85,7 +92,10 @@ class CThread implements Thread {
   private pointer(): Address {
     const place = this.scanner.place();
     const name = this.scanner.name('a pointer parameter');
-    return this.pointers.get(name) ?? this.scanner.fail(`\`${name}\` is not a parameter of P${this.thread}.`, 'List it among the parameters.', place);
+    return (
+      this.pointers.get(name) ??
+      this.scanner.fail(`\`${name}\` is not a parameter of P${this.thread}.`, 'List it among the parameters.', place)
+    );
   }
 
   private typeAt(address: Address): ScalarName {
@@ -111,7 +121,8 @@ class CThread implements Thread {
     const { scanner, code } = this;
     const inner = () => code.nested(() => scanner.nested(() => this.statement()));
     code.at = scanner.place();
-    if (++this.statements > limits.statements) scanner.fail('The thread is too long.', `The limit is ${limits.statements} statements.`);
+    if (++this.statements > limits.statements)
+      scanner.fail('The thread is too long.', `The limit is ${limits.statements} statements.`);
     if (scanner.accept(';')) return;
     if (scanner.accept('{')) {
       while (!scanner.accept('}')) scanner.nested(() => this.statement());
@@ -122,7 +133,11 @@ class CThread implements Thread {
       const test = () => code.nested(() => code.when(not(this.condition()), [{ kind: 'break', label }]));
       const trailingTest = () => (scanner.expect('while'), test());
       this.loops.push(label);
-      code.emit({ kind: 'loop', label, body: scanner.next() === 'while' ? [...test(), ...inner()] : [...inner(), ...trailingTest()] });
+      code.emit({
+        kind: 'loop',
+        label,
+        body: scanner.next() === 'while' ? [...test(), ...inner()] : [...inner(), ...trailingTest()],
+      });
       this.loops.pop();
     } else if (this.loops.length > 0 && scanner.accept('break')) {
       code.emit({ kind: 'break', label: this.loops.at(-1)! });
@@ -137,14 +152,16 @@ class CThread implements Thread {
     const type = parseType(scanner);
     if (type) {
       do {
-        if (scanner.peek() === '*') scanner.fail('A register that holds a pointer is not supported.', 'Use the parameter itself.');
+        if (scanner.peek() === '*')
+          scanner.fail('A register that holds a pointer is not supported.', 'Use the parameter itself.');
         const register = this.register(scanner.name('the name of a register'), type);
         if (scanner.accept('=')) register.write(this.expression());
       } while (scanner.accept(','));
       return;
     }
     if (!scanner.sees(/\*?\s*[A-Za-z_]\w*\s*(?:[-+&|^]?=(?!=)|\+\+|--)/y)) return void this.expression();
-    if (this.pointers.has(scanner.peek())) scanner.fail('Assigning to a pointer is not supported.', `To store through it, write \`*${scanner.peek()}\`.`);
+    if (this.pointers.has(scanner.peek()))
+      scanner.fail('Assigning to a pointer is not supported.', `To store through it, write \`*${scanner.peek()}\`.`);
     const target = scanner.accept('*') ? this.plain(this.pointer()) : this.register(scanner.next());
     const operator = scanner.next();
     if (operator === '=') return target.write(this.expression());
@@ -168,7 +185,10 @@ class CThread implements Thread {
     const { code } = this;
     const truth = code.local('boolean');
     code.assign(truth, apply('Boolean', left.value));
-    code.when(operator === '&&' ? truth : not(truth), code.nested(() => code.assign(truth, apply('Boolean', right().value))));
+    code.when(
+      operator === '&&' ? truth : not(truth),
+      code.nested(() => code.assign(truth, apply('Boolean', right().value))),
+    );
     return truthValue(truth);
   }
 
@@ -194,16 +214,33 @@ class CThread implements Thread {
       return value;
     }
     if (name === 'true' || name === 'false') return literal(name === 'true' ? 1n : 0n);
-    if (this.registers.has(name) || this.symbols.variables.has(`${this.thread}:${name}`)) return this.register(name).read();
-    if (this.pointers.has(name)) scanner.fail(`The pointer \`${name}\` is used as a value, which is not supported.`, `To load through it, write \`*${name}\`.`, place);
-    return scanner.fail(`\`${name}\` is neither a register nor a supported construct.`, 'Declare it, as in `int r0 = 0;`.', place);
+    if (this.registers.has(name) || this.symbols.variables.has(`${this.thread}:${name}`))
+      return this.register(name).read();
+    if (this.pointers.has(name))
+      scanner.fail(
+        `The pointer \`${name}\` is used as a value, which is not supported.`,
+        `To load through it, write \`*${name}\`.`,
+        place,
+      );
+    return scanner.fail(
+      `\`${name}\` is neither a register nor a supported construct.`,
+      'Declare it, as in `int r0 = 0;`.',
+      place,
+    );
   }
 
   private order<O extends MemoryOrder>(allowed: readonly O[]): O {
     const place = this.scanner.place();
     const name = this.scanner.name('a memory order');
     const order = allowed.find((each) => name === `memory_order_${each}`);
-    return order ?? this.scanner.fail(`\`${name}\` is not supported for this operation.`, `Use memory_order_${allowed.join(', memory_order_')}.`, place);
+    return (
+      order ??
+      this.scanner.fail(
+        `\`${name}\` is not supported for this operation.`,
+        `Use memory_order_${allowed.join(', memory_order_')}.`,
+        place,
+      )
+    );
   }
 
   private call(name: string, place: Place): Typed {
@@ -215,13 +252,22 @@ class CThread implements Thread {
       return literal(0n);
     }
     if (!updates.has(operation) && !/^(load|store|compare_exchange_(strong|weak))$/.test(operation)) {
-      scanner.fail(`\`${name}\` is not supported.`, 'C tests may use the loads, stores, read-modify-writes and fences of <stdatomic.h>.', place);
+      scanner.fail(
+        `\`${name}\` is not supported.`,
+        'C tests may use the loads, stores, read-modify-writes and fences of <stdatomic.h>.',
+        place,
+      );
     }
     const address = this.pointer();
     const type = this.typeAt(address);
     const argument = <T>(parse: () => T) => (scanner.expect(','), parse());
-    const operand = () => convert(type, argument(() => this.expression()));
-    const order = <O extends MemoryOrder>(allowed: readonly O[], implicit: O) => (explicit ? argument(() => this.order(allowed)) : implicit);
+    const operand = () =>
+      convert(
+        type,
+        argument(() => this.expression()),
+      );
+    const order = <O extends MemoryOrder>(allowed: readonly O[], implicit: O) =>
+      explicit ? argument(() => this.order(allowed)) : implicit;
 
     if (operation === 'load') return { type, value: code.load(address, order(loadOrders, 'seq_cst')) };
     if (operation === 'store') {
@@ -230,14 +276,34 @@ class CThread implements Thread {
     }
     const target = code.localFor(address);
     if (updates.has(operation)) {
-      code.emit({ kind: 'update', operation: updates.get(operation)!, target, address, value: operand(), order: order(memoryOrders, 'seq_cst') });
+      code.emit({
+        kind: 'update',
+        operation: updates.get(operation)!,
+        target,
+        address,
+        value: operand(),
+        order: order(memoryOrders, 'seq_cst'),
+      });
       return { type, value: target };
     }
     const slot = argument(() => (scanner.accept('&') ? this.register(scanner.name()) : this.plain(this.pointer())));
     const [expected, value, success] = [convert(type, slot.read()), operand(), order(memoryOrders, 'seq_cst')];
     const [stored, failure] = [code.local('boolean'), order(loadOrders, failureOrderOf(success))];
-    code.emit({ kind: 'compareExchange', target, stored, address, expected, value, order: success, failure, weak: operation.endsWith('weak') });
-    code.when(not(stored), code.nested(() => slot.write({ type, value: target })));
+    code.emit({
+      kind: 'compareExchange',
+      target,
+      stored,
+      address,
+      expected,
+      value,
+      order: success,
+      failure,
+      weak: operation.endsWith('weak'),
+    });
+    code.when(
+      not(stored),
+      code.nested(() => slot.write({ type, value: target })),
+    );
     return truthValue(stored);
   }
 }
@@ -247,7 +313,8 @@ export const c: Dialect = {
   parseThreads(scanner, symbols) {
     const threads: Thread[] = [];
     do {
-      if (threads.length === limits.threads) scanner.fail('The test has too many threads.', `The limit is ${limits.threads}.`);
+      if (threads.length === limits.threads)
+        scanner.fail('The test has too many threads.', `The limit is ${limits.threads}.`);
       scanner.accept('void');
       scanner.expect(`P${threads.length}`);
       threads.push(new CThread(scanner, symbols, threads.length));

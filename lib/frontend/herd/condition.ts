@@ -57,7 +57,9 @@ export function holds(proposition: Proposition, valueOf: (variable: Variable) =>
     case 'constant':
       return proposition.value;
     case 'equal':
-      return String(valueOf(proposition.variable)) === String(toType(shownType(proposition.variable), proposition.value));
+      return (
+        String(valueOf(proposition.variable)) === String(toType(shownType(proposition.variable), proposition.value))
+      );
     case 'not':
       return !holds(proposition.parts[0], valueOf);
     default:
@@ -69,7 +71,8 @@ export function printProposition(proposition: Proposition): string {
   if (proposition.is === 'constant') return String(proposition.value);
   if (proposition.is === 'equal') return `${idOfVariable(proposition.variable)}=${proposition.value}`;
   if (proposition.is === 'not') return `not (${printProposition(proposition.parts[0])})`;
-  const print = (part: Proposition) => (proposition.is === 'and' && part.is === 'or' ? `(${printProposition(part)})` : printProposition(part));
+  const print = (part: Proposition) =>
+    proposition.is === 'and' && part.is === 'or' ? `(${printProposition(part)})` : printProposition(part);
   return proposition.parts.map(print).join(proposition.is === 'and' ? ' /\\ ' : ' \\/ ');
 }
 
@@ -83,7 +86,11 @@ export function parseTrailer(scanner: Scanner, symbols: Symbols): Trailer {
 
   const keyword = scanner.match(/(~\s*exists|exists|forall|final)\b/y);
   if (!keyword && listed.length === 0) scanner.unexpected('`exists`, `~exists`, `forall` or `locations`');
-  const quantifier = keyword?.startsWith('~') ? '~exists' : keyword === 'exists' || keyword === 'final' ? 'exists' : 'forall';
+  const quantifier = keyword?.startsWith('~')
+    ? '~exists'
+    : keyword === 'exists' || keyword === 'final'
+      ? 'exists'
+      : 'forall';
   const proposition: Proposition = keyword ? parseProposition(scanner, symbols) : { is: 'constant', value: true };
 
   // Older files go on with expectations for named models and with typesetting directions, which herd7 ignores too.

@@ -31,7 +31,7 @@ export class Scanner {
 
   private skipComment(marks: RegExp): void {
     marks.lastIndex = this.offset + 2;
-    for (let open = 1; open > 0; ) {
+    for (let open = 1; open > 0;) {
       const mark = marks.exec(this.text) ?? this.fail('This comment is never closed.', 'Close it.', this.here());
       open += mark[0] === '(*' ? 1 : -1;
     }
@@ -104,7 +104,8 @@ export class Scanner {
 
   /** Runs a recursive step of a parser, within the limit on nesting. */
   nested<T>(parse: () => T): T {
-    if (++this.depth > limits.nesting) this.fail('This is nested too deeply.', `The limit is ${limits.nesting} levels.`);
+    if (++this.depth > limits.nesting)
+      this.fail('This is nested too deeply.', `The limit is ${limits.nesting} levels.`);
     const parsed = parse();
     this.depth--;
     return parsed;
@@ -112,7 +113,10 @@ export class Scanner {
 
   unexpected(wanted: string): never {
     const token = this.peek();
-    return this.fail(`Found ${token ? `\`${token.slice(0, 40)}\`` : 'the end of the file'} where ${wanted} should be.`, 'Correct the file.');
+    return this.fail(
+      `Found ${token ? `\`${token.slice(0, 40)}\`` : 'the end of the file'} where ${wanted} should be.`,
+      'Correct the file.',
+    );
   }
 
   fail(what: string, advice: string, place = this.place()): never {

@@ -21,7 +21,8 @@ export interface RegisterNames {
   compare(a: string, b: string): number;
 }
 
-export const idOfVariable = ({ thread, name }: Variable): string => (thread === undefined ? `[${name}]` : `${thread}:${name}`);
+export const idOfVariable = ({ thread, name }: Variable): string =>
+  thread === undefined ? `[${name}]` : `${thread}:${name}`;
 
 /** Like herd7, we show a variable as a C `int` unless it is declared otherwise. */
 export const shownType = (variable: Variable): ScalarName => variable.declared ?? 'i32';
@@ -30,7 +31,17 @@ export function toType(type: ScalarName, value: bigint): Value {
   return wrap(type, scalars[type].kind === 'bigint' ? value : BigInt.asIntN(32, value));
 }
 
-const widths: Record<string, number> = { char: 8, short: 16, int: 32, long: 64, llong: 64, intptr_t: 64, size_t: 64, bool: 8, _Bool: 8 };
+const widths: Record<string, number> = {
+  char: 8,
+  short: 16,
+  int: 32,
+  long: 64,
+  llong: 64,
+  intptr_t: 64,
+  size_t: 64,
+  bool: 8,
+  _Bool: 8,
+};
 const qualifiers = new Set(['volatile', 'const', '_Atomic', 'signed', 'unsigned']);
 
 function widthOf(word: string): { bits: number; unsigned: boolean } | undefined {
@@ -75,13 +86,20 @@ export class Symbols {
     const prefix = scanner.match(/P?\d+[ \t]*:/iy);
     if (prefix) {
       const text = scanner.name('a register');
-      const name = this.registers.canonical(text) ?? scanner.fail(`\`${text}\` is not a register of this architecture.`, 'Check its spelling.', place);
+      const name =
+        this.registers.canonical(text) ??
+        scanner.fail(`\`${text}\` is not a register of this architecture.`, 'Check its spelling.', place);
       return this.variable(Number(/\d+/.exec(prefix)![0]), name, place);
     }
     const bracketed = scanner.accept('[');
     const name = scanner.name('a register or a location');
     if (bracketed) scanner.expect(']');
-    else if (scanner.peek() === '[') scanner.fail(`\`${name}\` is an array, which is not supported in .litmus files.`, 'Use separate locations.', place);
+    else if (scanner.peek() === '[')
+      scanner.fail(
+        `\`${name}\` is an array, which is not supported in .litmus files.`,
+        'Use separate locations.',
+        place,
+      );
     return this.variable(undefined, name, place);
   }
 
@@ -103,7 +121,11 @@ export class Symbols {
         }
       }
       if (variable.thread === undefined && (pointer || typeof variable.initial === 'string')) {
-        scanner.fail(`\`${variable.name}\` holds a pointer in memory, which is not supported.`, 'Keep addresses in registers or parameters.', variable.place);
+        scanner.fail(
+          `\`${variable.name}\` holds a pointer in memory, which is not supported.`,
+          'Keep addresses in registers or parameters.',
+          variable.place,
+        );
       }
       if (scanner.peek() !== '}') scanner.expect(';');
     }
@@ -117,11 +139,18 @@ export class Symbols {
     const known = index >= 0 ? this.locations[index].type : variable.declared;
     if (known && scalars[known].bytes !== scalars[type].bytes) {
       const sizes = `${scalars[type].bytes} bytes here, but has ${scalars[known].bytes}`;
-      this.scanner.fail(`Mixed-size access: \`${name}\` is accessed as ${sizes}.`, 'Access each location at one size.', place);
+      this.scanner.fail(
+        `Mixed-size access: \`${name}\` is accessed as ${sizes}.`,
+        'Access each location at one size.',
+        place,
+      );
     }
     if (index >= 0) return index;
-    if (this.locations.length >= limits.locations) this.scanner.fail('The test has too many locations.', `The limit is ${limits.locations}.`, place);
-    return this.locations.push({ name, type: known ?? type, initial: toType(known ?? type, variable.initial as bigint) }) - 1;
+    if (this.locations.length >= limits.locations)
+      this.scanner.fail('The test has too many locations.', `The limit is ${limits.locations}.`, place);
+    return (
+      this.locations.push({ name, type: known ?? type, initial: toType(known ?? type, variable.initial as bigint) }) - 1
+    );
   }
 
   /** The index of a location at whatever size it already has. */

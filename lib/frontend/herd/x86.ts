@@ -1,7 +1,14 @@
 // x86 instructions, in AT&T syntax (X86_64) and in Intel syntax (X86).
 import { apply, constant } from '../../program/expressions';
 import type { Address, Expression, Operator, UpdateOperation } from '../../program/program';
-import { parseColumns, truncated, type AssemblyThread, type Bits, type InstructionSet, type Register } from './assembly';
+import {
+  parseColumns,
+  truncated,
+  type AssemblyThread,
+  type Bits,
+  type InstructionSet,
+  type Register,
+} from './assembly';
 import type { Dialect } from './dialect';
 
 type Syntax = 'att' | 'intel';
@@ -17,13 +24,18 @@ interface Operand {
 
 const legacy = ['ax', 'bx', 'cx', 'dx', 'si', 'di', 'bp'];
 const numbered = [8, 9, 10, 11, 12, 13, 14, 15].map((number) => `r${number}`);
-const names = { att: [...legacy.map((name) => `r${name}`), ...numbered], intel: legacy.map((name) => `e${name}`.toUpperCase()) };
+const names = {
+  att: [...legacy.map((name) => `r${name}`), ...numbered],
+  intel: legacy.map((name) => `e${name}`.toUpperCase()),
+};
 const narrowNames = [...legacy.map((name) => `e${name}`), ...numbered.map((name) => `${name}d`)];
 
 function registerNamed(syntax: Syntax, text: string): Register | undefined {
   const narrow = names[syntax][narrowNames.indexOf(text.toLowerCase())];
   if (narrow) return { name: narrow, bits: 32 };
-  return syntax === 'att' && names.att.includes(text.toLowerCase()) ? { name: text.toLowerCase(), bits: 64 } : undefined;
+  return syntax === 'att' && names.att.includes(text.toLowerCase())
+    ? { name: text.toLowerCase(), bits: 64 }
+    : undefined;
 }
 
 function parseOperand(thread: AssemblyThread, syntax: Syntax): Parsed {
@@ -33,7 +45,8 @@ function parseOperand(thread: AssemblyThread, syntax: Syntax): Parsed {
   const marked = scanner.accept('%');
   const name = scanner.name('an operand');
   const register = marked || syntax === 'intel' ? registerNamed(syntax, name) : undefined;
-  if (!register && (marked || (syntax === 'intel' && !close))) thread.fail(`The register \`${name}\` is not supported.`, 'Use the 32-bit and 64-bit general registers.');
+  if (!register && (marked || (syntax === 'intel' && !close)))
+    thread.fail(`The register \`${name}\` is not supported.`, 'Use the 32-bit and 64-bit general registers.');
   if (close) scanner.expect(close);
   return register ? (close ? { pointer: register } : { register }) : { location: name };
 }
@@ -41,19 +54,36 @@ function parseOperand(thread: AssemblyThread, syntax: Syntax): Parsed {
 function resolve(thread: AssemblyThread, parsed: Parsed, bits: Bits): Operand {
   if ('immediate' in parsed) {
     const write = () => thread.fail('A constant cannot be a destination.', 'Check the order of the operands.');
-    return { text: `$${BigInt.asIntN(bits, parsed.immediate)}`, read: () => truncated(constant(parsed.immediate), bits), write };
+    return {
+      text: `$${BigInt.asIntN(bits, parsed.immediate)}`,
+      read: () => truncated(constant(parsed.immediate), bits),
+      write,
+    };
   }
   if ('register' in parsed) {
     const { register } = parsed;
-    if (register.bits !== bits) thread.fail(`Mixed-size operands: ${register.name} is used as ${register.bits} bits in a ${bits}-bit instruction.`, 'Make the sizes agree.');
-    return { text: `%${bits === 32 ? 'k' : 'q'}[${register.name}]`, register, read: () => thread.read(register), write: (value) => thread.write(register, value) };
+    if (register.bits !== bits)
+      thread.fail(
+        `Mixed-size operands: ${register.name} is used as ${register.bits} bits in a ${bits}-bit instruction.`,
+        'Make the sizes agree.',
+      );
+    return {
+      text: `%${bits === 32 ? 'k' : 'q'}[${register.name}]`,
+      register,
+      read: () => thread.read(register),
+      write: (value) => thread.write(register, value),
+    };
   }
-  const address = 'pointer' in parsed ? thread.addressIn(parsed.pointer, constant(0n), bits) : thread.address(parsed.location, constant(0n), bits);
+  const address =
+    'pointer' in parsed
+      ? thread.addressIn(parsed.pointer, constant(0n), bits)
+      : thread.address(parsed.location, constant(0n), bits);
   return {
     text: `(%q[${'pointer' in parsed ? parsed.pointer.name : thread.operandFor(address)}])`,
     address,
     read: () => truncated(thread.load(address, 'relaxed'), bits),
-    write: (value) => thread.code.emit({ kind: 'store', address, value: thread.storable(address, value), order: 'relaxed' }),
+    write: (value) =>
+      thread.code.emit({ kind: 'store', address, value: thread.storable(address, value), order: 'relaxed' }),
   };
 }
 
@@ -68,9 +98,21 @@ const arithmetic: Record<string, [Operator, UpdateOperation]> = {
   XOR: ['^', 'fetchXor'],
 };
 
-function atomically(thread: AssemblyThread, operation: UpdateOperation, address: Address, value: Expression): Expression {
+function atomically(
+  thread: AssemblyThread,
+  operation: UpdateOperation,
+  address: Address,
+  value: Expression,
+): Expression {
   const target = thread.code.localFor(address);
-  thread.code.emit({ kind: 'update', operation, target, address, value: thread.storable(address, value), order: 'seq_cst' });
+  thread.code.emit({
+    kind: 'update',
+    operation,
+    target,
+    address,
+    value: thread.storable(address, value),
+    order: 'seq_cst',
+  });
   return apply('BigInt', target);
 }
 
@@ -78,7 +120,17 @@ function compareExchange(thread: AssemblyThread, accumulator: Register, address:
   const { code } = thread;
   const [target, stored] = [code.localFor(address), code.local('boolean')];
   const [expected, value] = [thread.read(accumulator), desired].map((operand) => thread.storable(address, operand));
-  code.emit({ kind: 'compareExchange', target, stored, address, expected, value, order: 'seq_cst', failure: 'seq_cst', weak: false });
+  code.emit({
+    kind: 'compareExchange',
+    target,
+    stored,
+    address,
+    expected,
+    value,
+    order: 'seq_cst',
+    failure: 'seq_cst',
+    weak: false,
+  });
   thread.compare(thread.read(accumulator), apply('BigInt', target), accumulator.bits);
   thread.write(accumulator, target);
 }
@@ -86,20 +138,37 @@ function compareExchange(thread: AssemblyThread, accumulator: Register, address:
 function parseDataInstruction(thread: AssemblyThread, syntax: Syntax, mnemonic: string, locked: boolean): void {
   const { scanner, code } = thread;
   const [, name, suffix] = /^(MOV|XCHG|CMPXCHG|CMP|XADD|ADD|SUB|INC|DEC|AND|OR|XOR)([LQ]?)$/.exec(mnemonic) ?? [];
-  if (!name) thread.fail(`The instruction \`${mnemonic}\` is not supported.`, 'The manual lists those that are, in docs/litmus-files.md.');
+  if (!name)
+    thread.fail(
+      `The instruction \`${mnemonic}\` is not supported.`,
+      'The manual lists those that are, in docs/litmus-files.md.',
+    );
   const parsed = [parseOperand(thread, syntax)];
   if (name !== 'INC' && name !== 'DEC') {
     scanner.expect(',');
     parsed[syntax === 'att' ? 'unshift' : 'push'](parseOperand(thread, syntax));
   }
-  const bits = suffix ? (suffix === 'Q' ? 64 : 32) : (parsed.find((operand) => 'register' in operand)?.register.bits ?? 32);
+  const bits = suffix
+    ? suffix === 'Q'
+      ? 64
+      : 32
+    : (parsed.find((operand) => 'register' in operand)?.register.bits ?? 32);
   const operands = parsed.map((operand) => resolve(thread, operand, bits));
-  const [destination, source = resolve(thread, { immediate: 1n }, bits)] = name === 'XCHG' && operands[1].address ? operands.toReversed() : operands;
+  const [destination, source = resolve(thread, { immediate: 1n }, bits)] =
+    name === 'XCHG' && operands[1].address ? operands.toReversed() : operands;
   const { address } = destination;
-  if (address && source.address) thread.fail('An instruction cannot have two operands in memory.', 'Go through a register.');
-  if (locked && (!address || name === 'MOV' || name === 'CMP')) thread.fail(`LOCK cannot go before this ${name}.`, 'Remove it.');
-  if (name === 'CMPXCHG' && !(locked && source.register)) thread.fail('CMPXCHG is supported only with LOCK, a register and memory.', 'Write it so.');
-  thread.emit(`${locked ? 'lock ' : ''}${name.toLowerCase()}${bits === 32 ? 'l' : 'q'} ${operands.map(({ text }) => text).reverse().join(',')}`);
+  if (address && source.address)
+    thread.fail('An instruction cannot have two operands in memory.', 'Go through a register.');
+  if (locked && (!address || name === 'MOV' || name === 'CMP'))
+    thread.fail(`LOCK cannot go before this ${name}.`, 'Remove it.');
+  if (name === 'CMPXCHG' && !(locked && source.register))
+    thread.fail('CMPXCHG is supported only with LOCK, a register and memory.', 'Write it so.');
+  thread.emit(
+    `${locked ? 'lock ' : ''}${name.toLowerCase()}${bits === 32 ? 'l' : 'q'} ${operands
+      .map(({ text }) => text)
+      .reverse()
+      .join(',')}`,
+  );
 
   const given = code.hold(source.read());
   if (name === 'MOV') return destination.write(given);
@@ -136,7 +205,10 @@ function dialect(syntax: Syntax): Dialect {
   };
   return {
     arch: 'x64',
-    registers: { canonical: (text) => registerNamed(syntax, text)?.name, compare: (a, b) => names[syntax].indexOf(a) - names[syntax].indexOf(b) },
+    registers: {
+      canonical: (text) => registerNamed(syntax, text)?.name,
+      compare: (a, b) => names[syntax].indexOf(a) - names[syntax].indexOf(b),
+    },
     parseThreads: (scanner, symbols) => parseColumns(scanner, symbols, instructionSet),
   };
 }

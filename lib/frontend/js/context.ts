@@ -126,7 +126,11 @@ export class Context {
     const fits = held.loose ? value.kind !== 'bigint' : value.kind === held.value.kind && !loose;
     if (!fits) {
       const given = loose ? 'number or boolean' : value.kind;
-      this.refuse(node, `\`${variable.name}\` holds a ${held.value.kind}, and here gets a ${given}.`, 'Keep it to one type: convert with Number(), BigInt() or Boolean().');
+      this.refuse(
+        node,
+        `\`${variable.name}\` holds a ${held.value.kind}, and here gets a ${given}.`,
+        'Keep it to one type: convert with Number(), BigInt() or Boolean().',
+      );
     }
     this.code.assign(held.value as Local, held.loose ? apply('Number', value) : value);
   }
@@ -134,7 +138,8 @@ export class Context {
   /** Demands a number, bigint or boolean. */
   valueOf(node: Node, meaning: Meaning): Computed {
     if (meaning.is === 'value') return meaning;
-    if (meaning.is === 'cell') this.refuse(node, 'A cell is used where its value is needed.', 'Read it with `.load()` or `.value`.');
+    if (meaning.is === 'cell')
+      this.refuse(node, 'A cell is used where its value is needed.', 'Read it with `.load()` or `.value`.');
     const what = meaning.is === 'static' ? describeStatic(meaning.value) : `\`${meaning.is}\` itself`;
     return this.refuse(node, `This is ${what}, where a number, bigint or boolean is needed.`);
   }
@@ -168,6 +173,7 @@ const constructAdvice: Record<string, string> = {
 };
 
 export function refuseConstruct(context: Context, node: Node): never {
-  const name = constructNames[node.type] ?? `\`${node.type.replace(/(Statement|Expression|Declaration)$/, '').toLowerCase()}\``;
+  const name =
+    constructNames[node.type] ?? `\`${node.type.replace(/(Statement|Expression|Declaration)$/, '').toLowerCase()}\``;
   return context.refuse(node, `${name} cannot be used inside a litmus() actor.`, constructAdvice[name]);
 }

@@ -1,5 +1,12 @@
 // From a function object to its syntax tree and its place in the user's file.
-import { parseExpressionAt, type AnyNode, type Function as FunctionNode, type Node, type ObjectExpression, type Property } from 'acorn';
+import {
+  parseExpressionAt,
+  type AnyNode,
+  type Function as FunctionNode,
+  type Node,
+  type ObjectExpression,
+  type Property,
+} from 'acorn';
 import { remember } from '../../collections';
 import { InputError, type Place } from '../../errors';
 import { isTypeScript, loadedFiles, originalScript, transpiledScript, type Script } from './modules';
@@ -14,7 +21,9 @@ export interface ParsedFunction {
 export function someNode(node: AnyNode, test: (node: AnyNode) => boolean): boolean {
   if (test(node)) return true;
   const isNode = (child: unknown): child is AnyNode => typeof (child as AnyNode | null)?.type === 'string';
-  return Object.values(node).flat().some((child) => isNode(child) && someNode(child, test));
+  return Object.values(node)
+    .flat()
+    .some((child) => isNode(child) && someNode(child, test));
 }
 
 interface Syntax {
@@ -26,14 +35,20 @@ interface Syntax {
 
 function parse(text: string): Syntax | undefined {
   // A method's text, `name(s) { … }`, is an expression only inside an object.
-  for (const [before, after] of [['(', ')'], ['({', '})']]) {
+  for (const [before, after] of [
+    ['(', ')'],
+    ['({', '})'],
+  ]) {
     try {
       const parsed = parseExpressionAt(`${before}${text}${after}`, 0, { ecmaVersion: 'latest' });
-      const node = (before === '(' ? parsed : ((parsed as ObjectExpression).properties[0] as Property).value) as FunctionNode & AnyNode;
+      const node = (
+        before === '(' ? parsed : ((parsed as ObjectExpression).properties[0] as Property).value
+      ) as FunctionNode & AnyNode;
       if (!('params' in node)) continue;
       const assigned = new Set<string>();
       someNode(node, (inner) => {
-        const target = inner.type === 'AssignmentExpression' ? inner.left : inner.type === 'UpdateExpression' && inner.argument;
+        const target =
+          inner.type === 'AssignmentExpression' ? inner.left : inner.type === 'UpdateExpression' && inner.argument;
         if (target && target.type === 'Identifier') assigned.add(target.name);
         return false;
       });
@@ -77,7 +92,8 @@ export class FunctionFinder {
       for (const script of scriptsNear(file)) {
         const from = script.file === file ? script.offsetOfLine(line) : 0;
         let offset = script.code.indexOf(text, from);
-        for (let skipped = 0; skipped < twins && offset >= 0; skipped++) offset = Math.max(offset, script.code.indexOf(text, offset + 1));
+        for (let skipped = 0; skipped < twins && offset >= 0; skipped++)
+          offset = Math.max(offset, script.code.indexOf(text, offset + 1));
         if (offset < 0) offset = script.code.lastIndexOf(text, from);
         if (offset >= 0) return { script, offset };
       }
@@ -90,10 +106,15 @@ export class FunctionFinder {
       const text = Function.prototype.toString.call(body);
       const syntax = remember(syntaxes, text, () => parse(text));
       if (!syntax) {
-        throw new InputError('A bound or built-in function has no source to translate.', 'Write it out as a function.', this.origin);
+        throw new InputError(
+          'A bound or built-in function has no source to translate.',
+          'Write it out as a function.',
+          this.origin,
+        );
       }
       const position = this.locate(text);
-      const placeOf = (node: Node) => position?.script.placeAt(position.offset + node.start - syntax.prefix) ?? this.origin;
+      const placeOf = (node: Node) =>
+        position?.script.placeAt(position.offset + node.start - syntax.prefix) ?? this.origin;
       return { ...syntax, placeOf };
     });
   }
@@ -114,9 +135,12 @@ export class FunctionFinder {
 
 const linesByFile = new Map<string, string[]>();
 
-export const sourceLines = (file: string): string[] => remember(linesByFile, file, () => originalScript(file).code.split(/\r?\n/));
+export const sourceLines = (file: string): string[] =>
+  remember(linesByFile, file, () => originalScript(file).code.split(/\r?\n/));
 
 /** The name that the user wrote at a place. An imported name is spelled otherwise in the code that ran. */
 export function nameAt({ file, line, column }: Place): string | undefined {
-  return line && column ? /^[\p{ID_Continue}$]+/u.exec(sourceLines(file)[line - 1]?.slice(column - 1) ?? '')?.[0] : undefined;
+  return line && column
+    ? /^[\p{ID_Continue}$]+/u.exec(sourceLines(file)[line - 1]?.slice(column - 1) ?? '')?.[0]
+    : undefined;
 }

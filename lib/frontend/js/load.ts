@@ -22,16 +22,28 @@ async function importGuarded(file: string): Promise<unknown> {
   process.stdout.write = process.stderr.write.bind(process.stderr);
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`it was still loading after ${IMPORT_SECONDS} s`)), IMPORT_SECONDS * 1000);
+    timer = setTimeout(
+      () => reject(new Error(`it was still loading after ${IMPORT_SECONDS} s`)),
+      IMPORT_SECONDS * 1000,
+    );
   });
   try {
     return await Promise.race([importModule(file), timeout]);
   } catch (error) {
     const message = messageOf(error);
     const syntax = /^ParseError: (?:.*?: )?([^]*?)\s*\n (.*):(\d+):(\d+)\s*$/.exec(message);
-    if (syntax) throw new InputError(`Syntax error: ${syntax[1]}`, 'Correct the file.', { file: syntax[2], line: +syntax[3], column: +syntax[4] + 1 });
+    if (syntax)
+      throw new InputError(`Syntax error: ${syntax[1]}`, 'Correct the file.', {
+        file: syntax[2],
+        line: +syntax[3],
+        column: +syntax[4] + 1,
+      });
     const place = placeInStack((error as Error | null)?.stack) ?? { file };
-    throw new InputError(`The file failed on import: ${message.split('\nRequire stack')[0]}`, 'A test file must load without error.', place);
+    throw new InputError(
+      `The file failed on import: ${message.split('\nRequire stack')[0]}`,
+      'A test file must load without error.',
+      place,
+    );
   } finally {
     clearTimeout(timer);
     [process.exit, process.stdout.write] = [exit, write];
@@ -39,7 +51,9 @@ async function importGuarded(file: string): Promise<unknown> {
 }
 
 const printFields = (fields: readonly (Field & { length?: number })[]) =>
-  fields.map(({ name, type, initial, length }) => `${name}: ${type}(${initial || ''})${length ? `[${length}]` : ''}`).join(', ');
+  fields
+    .map(({ name, type, initial, length }) => `${name}: ${type}(${initial || ''})${length ? `[${length}]` : ''}`)
+    .join(', ');
 
 /** The named functions of a definition, in reading order. */
 function functionsOf(definition: Partial<LitmusDefinition> | Partial<StressDefinition>): [string, unknown][] {
@@ -47,7 +61,10 @@ function functionsOf(definition: Partial<LitmusDefinition> | Partial<StressDefin
   const named: [string, unknown][] = [
     ['state', state],
     ['attach', 'attach' in definition && definition.attach],
-    ...Object.entries(('params' in definition && definition.params) || {}).map(([name, value]): [string, unknown] => [`t.${name}`, value]),
+    ...Object.entries(('params' in definition && definition.params) || {}).map(([name, value]): [string, unknown] => [
+      `t.${name}`,
+      value,
+    ]),
     ...actors.map((actor, index): [string, unknown] => [`actor ${index}`, actor]),
     ['arbiter', arbiter],
     ['signal', signal],
@@ -60,7 +77,9 @@ function loadTest(test: Test, file: string, place: Place): LoadedTest {
   const { name, description, refs, actors, signal, outcomes, result } = test.definition;
   const functions = new FunctionFinder(place);
   const program = test.kind === 'litmus' ? lowerLitmus(test.definition, functions) : undefined;
-  const params = Object.entries((test.kind === 'litmus' && test.definition.params) || {}).filter(([, value]) => typeof value !== 'function');
+  const params = Object.entries((test.kind === 'litmus' && test.definition.params) || {}).filter(
+    ([, value]) => typeof value !== 'function',
+  );
   const results = fieldsOf(result);
   const source = () =>
     [
@@ -98,7 +117,11 @@ export async function loadModuleTests(file: string): Promise<LoadedTest[]> {
     try {
       const loaded = loadTest(test, file, place);
       const twin = places.get(loaded.name);
-      if (twin) throw new InputError(`Two tests are named '${loaded.name}'; the other is at ${describePlace(twin)}.`, 'Give each a name of its own.');
+      if (twin)
+        throw new InputError(
+          `Two tests are named '${loaded.name}'; the other is at ${describePlace(twin)}.`,
+          'Give each a name of its own.',
+        );
       places.set(loaded.name, place);
       return loaded;
     } catch (error) {

@@ -12,7 +12,8 @@ import { StatementLowering } from './statements';
 
 const fieldOf = (name: string, { type, initial }: ScalarType): Field => ({ name, type, initial: wrap(type, initial) });
 
-export const fieldsOf = (shape: ResultShape = {}): Field[] => Object.entries(shape).map(([name, type]) => fieldOf(name, type));
+export const fieldsOf = (shape: ResultShape = {}): Field[] =>
+  Object.entries(shape).map(([name, type]) => fieldOf(name, type));
 
 function lowerBody(test: TestContext, body: unknown): Context {
   const context = new Context(test);
@@ -43,7 +44,14 @@ export function lowerLitmus(definition: LitmusDefinition, functions: FunctionFin
   const results = fieldsOf(definition.result);
   const sharedResults = new Map<number, number>();
   const stateIndex = new Map(locations.map(({ name }, index) => [name, index]));
-  const test: TestContext = { functions, params: definition.params ?? {}, locations, stateIndex, results, sharedResults };
+  const test: TestContext = {
+    functions,
+    params: definition.params ?? {},
+    locations,
+    stateIndex,
+    results,
+    sharedResults,
+  };
   const bodies = definition.signal ? [...definition.actors, definition.signal] : definition.actors;
 
   let actors = bodies.map((body) => lowerBody(test, body));

@@ -17,7 +17,8 @@ function storable(context: Context, node: Node, { name, type }: Field, meaning: 
   const { value } = context.valueOf(node, meaning);
   const { kind } = scalars[type];
   if (kind !== 'boolean' && (kind === 'bigint') !== (value.kind === 'bigint')) {
-    const advice = kind === 'bigint' ? 'Write a bigint, such as `1n`, or convert with BigInt().' : 'Convert it with Number().';
+    const advice =
+      kind === 'bigint' ? 'Write a bigint, such as `1n`, or convert with BigInt().' : 'Convert it with Number().';
     context.refuse(node, `\`${name}\` is of type ${type} and cannot take a ${value.kind}.`, advice);
   }
   return wrapped(type, value);
@@ -26,7 +27,11 @@ function storable(context: Context, node: Node, { name, type }: Field, meaning: 
 function keyOf(context: Context, node: Node, key: Meaning): string {
   if (key.is === 'static' && typeof key.value === 'string') return key.value;
   if (key.is === 'value' && key.value.op === 'const') return String(key.value.value);
-  return context.refuse(node, 'This property name is not known before the test runs.', 'To choose a cell at run time, index an array().');
+  return context.refuse(
+    node,
+    'This property name is not known before the test runs.',
+    'To choose a cell at run time, index an array().',
+  );
 }
 
 function refuseName(context: Context, node: Node, owner: string, name: string, known: Iterable<string>): never {
@@ -35,12 +40,18 @@ function refuseName(context: Context, node: Node, owner: string, name: string, k
 
 function checkedIndex(context: Context, node: Node, what: string, length: number, key: Meaning): Expression {
   const { value, loose } = context.valueOf(node, key);
-  if (value.kind === 'boolean' || loose) context.refuse(node, 'A boolean is not an index.', 'Convert it with Number().');
+  if (value.kind === 'boolean' || loose)
+    context.refuse(node, 'A boolean is not an index.', 'Convert it with Number().');
   const problem = `index out of range: ${what} has indices 0 to ${length - 1}`;
   context.mark(node);
   const index = context.code.hold(apply('Number', value));
-  for (const condition of [apply('>=', index, constant(0)), apply('<', index, constant(length)), apply('===', apply('Math.trunc', index), index)]) {
-    if (condition.op === 'const' && !condition.value) context.refuse(node, `This is an ${problem}.`, 'Correct the index or the length.');
+  for (const condition of [
+    apply('>=', index, constant(0)),
+    apply('<', index, constant(length)),
+    apply('===', apply('Math.trunc', index), index),
+  ]) {
+    if (condition.op === 'const' && !condition.value)
+      context.refuse(node, `This is an ${problem}.`, 'Correct the index or the length.');
     context.code.check(condition, problem);
   }
   return index.op === 'const' ? constant(Math.abs(index.value as number)) : index;
@@ -75,26 +86,46 @@ function plainSlot(context: Context, node: Node, address: Address): Slot {
 function resultSlot(context: Context, node: Node, name: string): Slot {
   const { results, sharedResults } = context.test;
   const field = results.findIndex((result) => result.name === name);
-  if (field < 0) refuseName(context, node, '`result`', name, results.map((result) => result.name));
+  if (field < 0)
+    refuseName(
+      context,
+      node,
+      '`result`',
+      name,
+      results.map((result) => result.name),
+    );
   const shared = sharedResults.get(field);
   if (shared !== undefined) return plainSlot(context, node, addressOf(shared));
   const local = context.resultLocal(field);
-  return { read: () => computed(local), write: (value) => context.code.assign(local, storable(context, node, results[field], value)) };
+  return {
+    read: () => computed(local),
+    write: (value) => context.code.assign(local, storable(context, node, results[field], value)),
+  };
 }
 
 /** The assignable thing that `object[key]` names. */
 export function slotOf(context: Context, node: Node, object: Meaning, key: Meaning): Slot {
   if (object.is === 'result') return resultSlot(context, node, keyOf(context, node, key));
   if (object.is === 'cell' && keyOf(context, node, key) === 'value') return plainSlot(context, node, object.address);
-  return context.refuse(node, 'This cannot be assigned to.', "Assign to a local, a field of `r` or a cell's `.value`, or call `.store()`.");
+  return context.refuse(
+    node,
+    'This cannot be assigned to.',
+    "Assign to a local, a field of `r` or a cell's `.value`, or call `.store()`.",
+  );
 }
 
 export function propertyOf(context: Context, node: Node, object: Meaning, key: Meaning): Meaning {
   const { stateIndex, locations, params } = context.test;
   if (object.is === 'array') {
     const { name, length } = locations[object.location];
-    if (key.is !== 'static') return { is: 'cell', address: addressOf(object.location, checkedIndex(context, node, `\`${name}\``, length!, key)) };
-    return key.value === 'length' ? meaningOf(length) : refuseName(context, node, 'An array of cells', String(key.value), ['length', 'indices']);
+    if (key.is !== 'static')
+      return {
+        is: 'cell',
+        address: addressOf(object.location, checkedIndex(context, node, `\`${name}\``, length!, key)),
+      };
+    return key.value === 'length'
+      ? meaningOf(length)
+      : refuseName(context, node, 'An array of cells', String(key.value), ['length', 'indices']);
   }
   if (object.is === 'static' && Array.isArray(object.value) && key.is === 'value' && key.value.op !== 'const') {
     return chooseConstant(context, node, object.value, key);
@@ -103,16 +134,24 @@ export function propertyOf(context: Context, node: Node, object: Meaning, key: M
   switch (object.is) {
     case 'state': {
       const location = stateIndex.get(name) ?? refuseName(context, node, '`state`', name, stateIndex.keys());
-      return locations[location].length === undefined ? { is: 'cell', address: addressOf(location) } : { is: 'array', location };
+      return locations[location].length === undefined
+        ? { is: 'cell', address: addressOf(location) }
+        : { is: 'array', location };
     }
     case 'cell':
-      if (name !== 'value') context.refuse(node, `\`.${name}\` of a cell is read, not called.`, 'A cell has `.value`, and methods to call such as `.load()`.');
+      if (name !== 'value')
+        context.refuse(
+          node,
+          `\`.${name}\` of a cell is read, not called.`,
+          'A cell has `.value`, and methods to call such as `.load()`.',
+        );
       return slotOf(context, node, object, key).read();
     case 'result':
       return slotOf(context, node, object, key).read();
     case 'tools':
       if (name === 'fence' || name === 'compilerFence' || name === 'pause') return { is: 'tool', name };
-      if (!Object.hasOwn(params, name)) refuseName(context, node, '`t`', name, ['fence', 'compilerFence', 'pause', ...Object.keys(params)]);
+      if (!Object.hasOwn(params, name))
+        refuseName(context, node, '`t`', name, ['fence', 'compilerFence', 'pause', ...Object.keys(params)]);
       return meaningOf(Reflect.get(params, name));
     case 'static':
       if (typeof object.value === 'object' && object.value !== null) return meaningOf(Reflect.get(object.value, name));
@@ -120,27 +159,62 @@ export function propertyOf(context: Context, node: Node, object: Meaning, key: M
   return context.refuse(node, `\`.${name}\` cannot be read here inside a litmus() actor.`);
 }
 
-function orderOf<O extends MemoryOrder>(context: Context, node: Node, what: string, allowed: readonly O[], given: Meaning | undefined, fallback: O): O {
+function orderOf<O extends MemoryOrder>(
+  context: Context,
+  node: Node,
+  what: string,
+  allowed: readonly O[],
+  given: Meaning | undefined,
+  fallback: O,
+): O {
   if (!given || isNothing(given)) return fallback;
   const advice = `Use '${allowed.join("', '")}'.`;
-  if (given.is !== 'static') context.refuse(node, `The order of ${what} must be a string known before the test runs.`, advice);
-  if (!allowed.includes(given.value as O)) context.refuse(node, `'${String(given.value)}' is not an order that ${what} can have.`, advice);
+  if (given.is !== 'static')
+    context.refuse(node, `The order of ${what} must be a string known before the test runs.`, advice);
+  if (!allowed.includes(given.value as O))
+    context.refuse(node, `'${String(given.value)}' is not an order that ${what} can have.`, advice);
   return given.value as O;
 }
 
-function checkCount(context: Context, node: Node, name: string, args: readonly Meaning[], least: number, most: number): void {
+function checkCount(
+  context: Context,
+  node: Node,
+  name: string,
+  args: readonly Meaning[],
+  least: number,
+  most: number,
+): void {
   if (args.length >= least && args.length <= most) return;
-  context.refuse(node, `${name}() was given ${args.length} argument(s).`, `It takes ${least === most ? least : `${least} to ${most}`}.`);
+  context.refuse(
+    node,
+    `${name}() was given ${args.length} argument(s).`,
+    `It takes ${least === most ? least : `${least} to ${most}`}.`,
+  );
 }
 
-export function callTool(context: Context, node: Node, name: 'fence' | 'compilerFence' | 'pause', args: readonly Meaning[]): Meaning {
+export function callTool(
+  context: Context,
+  node: Node,
+  name: 'fence' | 'compilerFence' | 'pause',
+  args: readonly Meaning[],
+): Meaning {
   checkCount(context, node, name, args, 0, name === 'fence' ? 1 : 0);
   context.mark(node);
-  context.code.emit(name === 'fence' ? { kind: name, order: orderOf(context, node, 'a fence', memoryOrders, args[0], 'seq_cst') } : { kind: name });
+  context.code.emit(
+    name === 'fence'
+      ? { kind: name, order: orderOf(context, node, 'a fence', memoryOrders, args[0], 'seq_cst') }
+      : { kind: name },
+  );
   return nothing;
 }
 
-export function callCellMethod(context: Context, node: Node, address: Address, key: Meaning, args: readonly Meaning[]): Meaning {
+export function callCellMethod(
+  context: Context,
+  node: Node,
+  address: Address,
+  key: Meaning,
+  args: readonly Meaning[],
+): Meaning {
   const { code } = context;
   const location = context.test.locations[address.location];
   const method = keyOf(context, node, key);
@@ -154,7 +228,8 @@ export function callCellMethod(context: Context, node: Node, address: Address, k
   const operands = comparing ? 2 : method === 'load' ? 0 : 1;
   checkCount(context, node, method, args, operands, comparing ? 4 : operands + 1);
   const values = args.slice(0, operands).map((arg) => storable(context, node, location, arg));
-  const allowed: readonly MemoryOrder[] = method === 'load' ? loadOrders : method === 'store' ? storeOrders : memoryOrders;
+  const allowed: readonly MemoryOrder[] =
+    method === 'load' ? loadOrders : method === 'store' ? storeOrders : memoryOrders;
   const order = orderOf(context, node, `${method}()`, allowed, args[operands], 'seq_cst');
   context.mark(node);
 
@@ -170,6 +245,16 @@ export function callCellMethod(context: Context, node: Node, address: Address, k
   }
   const failure = orderOf(context, node, `a failed ${method}()`, loadOrders, args[3], failureOrderOf(order));
   const [stored, weak] = [code.local('boolean'), method === 'compareExchangeWeak'];
-  code.emit({ kind: 'compareExchange', target, stored, address, expected: values[0], value: values[1], order, failure, weak });
+  code.emit({
+    kind: 'compareExchange',
+    target,
+    stored,
+    address,
+    expected: values[0],
+    value: values[1],
+    order,
+    failure,
+    weak,
+  });
   return computed(weak ? stored : target);
 }

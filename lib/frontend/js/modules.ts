@@ -25,7 +25,9 @@ export const importModule = (file: string): Promise<unknown> => jiti().import(fi
 
 /** The users' modules loaded so far. */
 export const loadedFiles = (): string[] =>
-  Object.keys(jiti().cache).filter((file) => /\.[cm]?[jt]sx?$/.test(file) && !file.startsWith(packagePath('dist')) && !file.includes('node_modules'));
+  Object.keys(jiti().cache).filter(
+    (file) => /\.[cm]?[jt]sx?$/.test(file) && !file.startsWith(packagePath('dist')) && !file.includes('node_modules'),
+  );
 
 /** A file's text in the form in which it may have run. */
 export class Script {
@@ -74,16 +76,25 @@ export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file)
 
 export function transpiledScript(file: string): Script {
   return remember(transpiled, file, () => {
-    const code = jiti().transform({ source: originalScript(file).code, filename: file, ts: isTypeScript(file), async: true });
+    const code = jiti().transform({
+      source: originalScript(file).code,
+      filename: file,
+      ts: isTypeScript(file),
+      async: true,
+    });
     const encoded = /sourceMappingURL=data:[^,]*,([\w+/=]+)[^,]*$/.exec(code)?.[1];
-    const map = encoded ? new SourceMap(JSON.parse(Buffer.from(encoded, 'base64').toString()) as SourceMap['payload']) : undefined;
+    const map = encoded
+      ? new SourceMap(JSON.parse(Buffer.from(encoded, 'base64').toString()) as SourceMap['payload'])
+      : undefined;
     return new Script(file, code, map);
   });
 }
 
 /** The innermost place of a stack trace that lies in a user's code. */
 export function placeInStack(stack: string | undefined): Place | undefined {
-  for (const [, path, line, column] of (stack ?? '').matchAll(/^\s+at (?:async )?(?:[^/\n]*? \()?((?:file:|\/|\w:\\).*):(\d+):(\d+)\)?$/gm)) {
+  for (const [, path, line, column] of (stack ?? '').matchAll(
+    /^\s+at (?:async )?(?:[^/\n]*? \()?((?:file:|\/|\w:\\).*):(\d+):(\d+)\)?$/gm,
+  )) {
     const file = path.startsWith('file:') ? fileURLToPath(path) : path;
     if (file.startsWith(packagePath('dist')) || /node_modules[\\/]jiti[\\/]/.test(file)) continue;
     try {

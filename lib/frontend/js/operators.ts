@@ -18,7 +18,8 @@ export function truthOf(meaning: Meaning): Expression {
 function compare(context: Context, node: Node, op: Operator, left: Expression, right: Expression): Expression {
   if (left.kind === right.kind) return apply(op, left, right);
   const number = left.kind === 'number' ? left : right;
-  if (number.op !== 'const' || !Number.isInteger(number.value)) context.refuse(node, 'A bigint is compared with a number.', CONVERT);
+  if (number.op !== 'const' || !Number.isInteger(number.value))
+    context.refuse(node, 'A bigint is compared with a number.', CONVERT);
   return apply(op, apply('BigInt', left), apply('BigInt', right));
 }
 
@@ -28,35 +29,59 @@ function equality(context: Context, node: Node, operator: string, left: Meaning,
   if (left.is === 'value' && right.is === 'value') {
     if (!strict) return compare(context, node, op, numeric(left.value), numeric(right.value));
     if (left.loose || right.loose) {
-      context.refuse(node, `One side of \`${operator}\` is sometimes a number and sometimes a boolean.`, 'Convert it with Number() or Boolean().');
+      context.refuse(
+        node,
+        `One side of \`${operator}\` is sometimes a number and sometimes a boolean.`,
+        'Convert it with Number() or Boolean().',
+      );
     }
-    return left.value.kind === right.value.kind ? apply(op, numeric(left.value), numeric(right.value)) : constant(op === '!==');
+    return left.value.kind === right.value.kind
+      ? apply(op, numeric(left.value), numeric(right.value))
+      : constant(op === '!==');
   }
   // What remains is a choice made by params, such as `t.order === 'relaxed'` or `t.limit !== undefined`.
   const [a, b] = [left, right].map((side) => (side.is === 'static' ? side.value : context.valueOf(node, side)));
   const nullish = [a, b].filter((side) => side === undefined || side === null).length;
-  if (!strict && nullish === 0 && typeof a !== typeof b) context.refuse(node, `\`${operator}\` would convert a string.`, `Use \`${op}\`.`);
+  if (!strict && nullish === 0 && typeof a !== typeof b)
+    context.refuse(node, `\`${operator}\` would convert a string.`, `Use \`${op}\`.`);
   return constant((a === b || (!strict && nullish === 2)) === (op === '==='));
 }
 
-export function lowerBinary(context: Context, node: Node, operator: string, leftSide: Meaning, rightSide: Meaning): Computed {
+export function lowerBinary(
+  context: Context,
+  node: Node,
+  operator: string,
+  leftSide: Meaning,
+  rightSide: Meaning,
+): Computed {
   if (/^[=!]==?$/.test(operator)) return computed(equality(context, node, operator, leftSide, rightSide));
   if (!isComparison(operator) && !arithmetic.has(operator) && operator !== '**') {
     context.refuse(node, `\`${operator}\` cannot be used inside a litmus() actor.`);
   }
   const [left, right] = [leftSide, rightSide].map((side) => numeric(context.valueOf(node, side).value));
   if (isComparison(operator)) return computed(compare(context, node, operator as Operator, left, right));
-  if (left.kind !== right.kind) context.refuse(node, `\`${operator}\` mixes a bigint with a number, which throws in JavaScript.`, CONVERT);
+  if (left.kind !== right.kind)
+    context.refuse(node, `\`${operator}\` mixes a bigint with a number, which throws in JavaScript.`, CONVERT);
   if (operator === '**') {
-    if (left.op !== 'const' || right.op !== 'const' || (left.kind === 'bigint' && (Number(right.value) < 0 || Number(right.value) > 1024))) {
-      context.refuse(node, '`**` takes only small constants, since C++ and JavaScript round powers differently.', 'Multiply or shift instead.');
+    if (
+      left.op !== 'const' ||
+      right.op !== 'const' ||
+      (left.kind === 'bigint' && (Number(right.value) < 0 || Number(right.value) > 1024))
+    ) {
+      context.refuse(
+        node,
+        '`**` takes only small constants, since C++ and JavaScript round powers differently.',
+        'Multiply or shift instead.',
+      );
     }
     return computed(constant((left.value as number) ** (right.value as number)));
   }
   if (left.kind === 'bigint') {
-    if (operator === '>>>') context.refuse(node, '`>>>` throws on bigints.', 'Use `>>` on a u64, or on `BigInt.asUintN(64, x)`.');
+    if (operator === '>>>')
+      context.refuse(node, '`>>>` throws on bigints.', 'Use `>>` on a u64, or on `BigInt.asUintN(64, x)`.');
     context.mark(node);
-    if (operator === '/' || operator === '%') context.code.check(apply('!==', right, constant(0n)), 'a bigint was divided by zero');
+    if (operator === '/' || operator === '%')
+      context.code.check(apply('!==', right, constant(0n)), 'a bigint was divided by zero');
   }
   return computed(apply(operator as Operator, left, right));
 }
@@ -74,21 +99,32 @@ function truncateBigInt(context: Context, node: Node, name: string, [width, valu
 
 /** The built-in functions that bodies may call, with the number of arguments of each. */
 export const builtIns: ReadonlyMap<string, number> = new Map([
-  ...['Number', 'BigInt', 'Boolean', 'Math.abs', 'Math.floor', 'Math.ceil', 'Math.trunc'].map((name) => [name, 1] as const),
+  ...['Number', 'BigInt', 'Boolean', 'Math.abs', 'Math.floor', 'Math.ceil', 'Math.trunc'].map(
+    (name) => [name, 1] as const,
+  ),
   ...['Math.min', 'Math.max', 'Math.imul', 'BigInt.asIntN', 'BigInt.asUintN'].map((name) => [name, 2] as const),
 ]);
 
 export function lowerBuiltIn(context: Context, node: Node, name: string, meanings: readonly Meaning[]): Computed {
   const args = meanings.map((meaning) => context.valueOf(node, meaning).value);
   const variadic = (name === 'Math.min' || name === 'Math.max') && args.length > 2;
-  if (args.length !== builtIns.get(name) && !variadic) context.refuse(node, `${name}() takes ${builtIns.get(name)} argument(s).`, 'Give it that many.');
+  if (args.length !== builtIns.get(name) && !variadic)
+    context.refuse(node, `${name}() takes ${builtIns.get(name)} argument(s).`, 'Give it that many.');
   if (name.startsWith('BigInt.')) return computed(truncateBigInt(context, node, name, args));
   if (name === 'BigInt' && args[0].kind === 'number') {
     context.mark(node);
-    context.code.check(apply('===', apply('%', args[0], constant(1)), constant(0)), 'BigInt() was given a number that is not whole');
+    context.code.check(
+      apply('===', apply('%', args[0], constant(1)), constant(0)),
+      'BigInt() was given a number that is not whole',
+    );
   }
   if (!name.startsWith('Math.')) return computed(apply(name as Operator, args[0]));
-  if (args.some(({ kind }) => kind === 'bigint')) context.refuse(node, `${name}() throws on a bigint.`, 'Convert it with Number().');
+  if (args.some(({ kind }) => kind === 'bigint'))
+    context.refuse(node, `${name}() throws on a bigint.`, 'Convert it with Number().');
   const numbers = args.map(numeric);
-  return computed(numbers.length === 1 ? apply(name as Operator, numbers[0]) : numbers.reduce((a, b) => apply(name as Operator, a, b)));
+  return computed(
+    numbers.length === 1
+      ? apply(name as Operator, numbers[0])
+      : numbers.reduce((a, b) => apply(name as Operator, a, b)),
+  );
 }

@@ -1,8 +1,25 @@
 // Lowers statements and declarations, and inlines calls of helpers.
-import type { AnyNode, DoWhileStatement, ForStatement, Node, Pattern, VariableDeclaration, WhileStatement } from 'acorn';
+import type {
+  AnyNode,
+  DoWhileStatement,
+  ForStatement,
+  Node,
+  Pattern,
+  VariableDeclaration,
+  WhileStatement,
+} from 'acorn';
 import { not } from '../../program/expressions';
 import { statementsIn } from '../../program/walk';
-import { isNothing, meaningOf, nothing, refuseConstruct, type Context, type Frame, type Meaning, type Variable } from './context';
+import {
+  isNothing,
+  meaningOf,
+  nothing,
+  refuseConstruct,
+  type Context,
+  type Frame,
+  type Meaning,
+  type Variable,
+} from './context';
 import { ExpressionLowering } from './expressions';
 import { someNode } from './functions';
 import { propertyOf } from './memory';
@@ -38,19 +55,33 @@ export class StatementLowering {
   inline(body: unknown, args: readonly Meaning[], receiver?: Meaning, call?: Node): Meaning {
     const { context } = this;
     if (call && (context.frames.length >= MOST_DEPTH || ++context.calls > MOST_CALLS)) {
-      context.refuse(call, 'Helpers are inlined, and this recursion does not end before the test runs.', 'Write it as a loop.');
+      context.refuse(
+        call,
+        'Helpers are inlined, and this recursion does not end before the test runs.',
+        'Write it as a loop.',
+      );
     }
-    if (call && /\[native code\]/.test(String(body))) context.refuse(call, 'This built-in or bound function cannot be used inside a litmus() actor.');
+    if (call && /\[native code\]/.test(String(body)))
+      context.refuse(call, 'This built-in or bound function cannot be used inside a litmus() actor.');
     const source = context.test.functions.find(body);
     const { node } = source;
     const settled = args.map((arg) => context.settle(arg));
     const scope = new Map<string, Variable>();
     const returned: Variable = { name: "the helper's result", declared: true, mutable: Boolean(call) };
-    const frame: Frame = { source, scopes: [scope], targets: [], exit: context.code.label(), returned, receiver: node.type === 'ArrowFunctionExpression' ? undefined : receiver };
+    const frame: Frame = {
+      source,
+      scopes: [scope],
+      targets: [],
+      exit: context.code.label(),
+      returned,
+      receiver: node.type === 'ArrowFunctionExpression' ? undefined : receiver,
+    };
     context.frames.push(frame);
-    if (node.async || node.generator) context.refuse(node, 'An async function or a generator cannot be used inside a litmus() actor.');
+    if (node.async || node.generator)
+      context.refuse(node, 'An async function or a generator cannot be used inside a litmus() actor.');
 
-    for (const name of node.params.flatMap(namesIn)) scope.set(name, { name, declared: false, mutable: source.assigned.has(name) });
+    for (const name of node.params.flatMap(namesIn))
+      scope.set(name, { name, declared: false, mutable: source.assigned.has(name) });
     someNode(node.body, (inner) => {
       if (inner.type !== 'VariableDeclaration' || inner.kind !== 'var') return false;
       for (const name of declaredBy(inner)) scope.set(name, { name, declared: true, mutable: true });
@@ -62,7 +93,8 @@ export class StatementLowering {
     this.labelled(frame.exit, () => {
       const statements = node.body.type === 'BlockStatement' ? node.body.body : [];
       const last = statements.at(-1);
-      const tail = node.body.type !== 'BlockStatement' ? node.body : last?.type === 'ReturnStatement' ? last.argument : undefined;
+      const tail =
+        node.body.type !== 'BlockStatement' ? node.body : last?.type === 'ReturnStatement' ? last.argument : undefined;
       // The last `return` needs no jump and, where it is the only one, no variable: so it may return a cell.
       this.scoped(statements, () => {
         this.sequence(last?.type === 'ReturnStatement' ? statements.slice(0, -1) : statements);
@@ -90,8 +122,10 @@ export class StatementLowering {
         const variable = context.lookUp(pattern.name)!;
         variable.declared = true;
         if (!variable.mutable) variable.meaning = context.settle(meaning);
-        else if (!isNothing(meaning) || variable.meaning) context.assign(pattern, variable, context.valueOf(pattern, meaning));
-        if (variable.meaning?.is === 'value') variable.meaning = { ...variable.meaning, value: context.code.named(variable.meaning.value, pattern.name) };
+        else if (!isNothing(meaning) || variable.meaning)
+          context.assign(pattern, variable, context.valueOf(pattern, meaning));
+        if (variable.meaning?.is === 'value')
+          variable.meaning = { ...variable.meaning, value: context.code.named(variable.meaning.value, pattern.name) };
         return;
       }
       case 'AssignmentPattern':
@@ -101,7 +135,10 @@ export class StatementLowering {
       case 'ObjectPattern':
         for (const property of pattern.properties) {
           if (property.type !== 'Property') return refuseConstruct(context, property);
-          const key = !property.computed && property.key.type === 'Identifier' ? meaningOf(property.key.name) : this.expressions.lower(property.key);
+          const key =
+            !property.computed && property.key.type === 'Identifier'
+              ? meaningOf(property.key.name)
+              : this.expressions.lower(property.key);
           this.bind(property.value, part(property, key));
         }
         return;
@@ -117,7 +154,8 @@ export class StatementLowering {
     for (const node of statements) {
       if (node.type === 'FunctionDeclaration') refuseConstruct(this.context, node);
       if (node.type !== 'VariableDeclaration' || node.kind === 'var') continue;
-      for (const name of declaredBy(node)) scope.set(name, { name, declared: false, mutable: node.kind === 'let' && source.assigned.has(name) });
+      for (const name of declaredBy(node))
+        scope.set(name, { name, declared: false, mutable: node.kind === 'let' && source.assigned.has(name) });
     }
     scopes.push(scope);
     fill();
@@ -207,7 +245,9 @@ export class StatementLowering {
       }
       case 'BreakStatement':
       case 'ContinueStatement': {
-        const target = frame.targets.findLast((each) => (node.label ? each.names.includes(node.label.name) : each.next !== undefined))!;
+        const target = frame.targets.findLast((each) =>
+          node.label ? each.names.includes(node.label.name) : each.next !== undefined,
+        )!;
         return code.emit({ kind: 'break', label: node.type === 'BreakStatement' ? target.exit : target.next! });
       }
       case 'ReturnStatement':

@@ -26,7 +26,10 @@ export const armv8: Model = {
     const A = R.and(e.where(isAcquire)).minus(Q);
     const L = W.and(e.where(({ order }) => releases(order)));
     const noReturn = e.where((event) => traitOf(event) === 'no-return');
-    const amo = seq(rmw, e.where((event) => traitOf(event) !== 'exclusive'));
+    const amo = seq(
+      rmw,
+      e.where((event) => traitOf(event) !== 'exclusive'),
+    );
     const dmbFull = F.and(e.where(({ order }) => releases(order)));
     const dmbLoad = F.and(e.where(({ order }) => order === 'acquire'));
     const dmbStore = e.where((event) => barrierOf(event) === 'stores');
@@ -37,9 +40,18 @@ export const armv8: Model = {
     const data = e.dependency(({ value }) => value.data);
     const pickData = e.dependency(({ value }) => value.data | value.pick);
     const [carried, pickCarried] = [data, pickData].map((step) => seq(step, lrs).star());
-    const addr = seq(carried, e.dependency(({ address }) => address.data));
-    const pickAddr = seq(pickCarried, e.dependency(({ address }) => address.data | address.pick));
-    const pickCtrl = seq(pickCarried, e.dependency(({ branches }) => branches.data | branches.pick));
+    const addr = seq(
+      carried,
+      e.dependency(({ address }) => address.data),
+    );
+    const pickAddr = seq(
+      pickCarried,
+      e.dependency(({ address }) => address.data | address.pick),
+    );
+    const pickCtrl = seq(
+      pickCarried,
+      e.dependency(({ branches }) => branches.data | branches.pick),
+    );
     const pick = union(seq(pickCarried, pickData), pickAddr, pickCtrl);
 
     const lws = seq(poLoc, W);
@@ -64,7 +76,13 @@ export const armv8: Model = {
       axioms: {
         internal: coherence(e),
         atomicity: atomicity(e),
-        external: acyclic({ lob: union(lob, pickLob), rf: e.across(e.rf), co: e.across(e.co), fr: e.across(e.fr), hazard }),
+        external: acyclic({
+          lob: union(lob, pickLob),
+          rf: e.across(e.rf),
+          co: e.across(e.co),
+          fr: e.across(e.fr),
+          hazard,
+        }),
       },
     };
   },

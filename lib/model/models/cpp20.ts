@@ -11,8 +11,13 @@ export const cpp20: Model = {
   level: 'language',
   loadBuffering: true,
   judge(e) {
-    const dep = e.dependency(({ address, value, guards }) => address.data | address.pick | value.data | value.pick | guards);
-    const carried = seq(e.dependency(({ address }) => address.data | address.pick), e.R);
+    const dep = e.dependency(
+      ({ address, value, guards }) => address.data | address.pick | value.data | value.pick | guards,
+    );
+    const carried = seq(
+      e.dependency(({ address }) => address.data | address.pick),
+      e.R,
+    );
     return judgeC11(e, e.W, acyclic({ dep: seq(dep, e.W).or(carried), rf: e.rf }));
   },
 };

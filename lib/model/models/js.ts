@@ -15,7 +15,10 @@ export const js: Model = {
     const { events, po, rf, sameCell, W } = e;
     const SC = e.where(({ order }) => order === 'seq_cst');
     const sw = seq(SC, rf, SC);
-    const initially = Relation.of(events.length, (a, b) => events[a].thread === INITIAL && events[b].thread !== INITIAL);
+    const initially = Relation.of(
+      events.length,
+      (a, b) => events[a].thread === INITIAL && events[b].thread !== INITIAL,
+    );
     const hb = union(po, sw, initially).plus();
 
     // In these three cases a seq-cst write V may not stand in memory-order between a write and a read that sees it.
@@ -27,7 +30,13 @@ export const js: Model = {
     const beforeOrAfter = rf.pairs().flatMap(([w, r]) =>
       events
         .filter(({ id: v }) => v !== w && one(v) !== r && rivals.has(r, v) && excludes(w, v, r))
-        .map(({ id: v }) => [[one(v), one(w)], [r, one(v)]] as const),
+        .map(
+          ({ id: v }) =>
+            [
+              [one(v), one(w)],
+              [r, one(v)],
+            ] as const,
+        ),
     );
 
     return {

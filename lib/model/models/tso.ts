@@ -12,7 +12,9 @@ export const tso: Model = {
     const { po, R, W } = e;
     const locked = e.where(
       ({ kind, order, statement }) =>
-        statement?.kind === 'update' || statement?.kind === 'compareExchange' || (kind !== 'read' && order === 'seq_cst'),
+        statement?.kind === 'update' ||
+        statement?.kind === 'compareExchange' ||
+        (kind !== 'read' && order === 'seq_cst'),
     );
     const drained = seq(po.optional(), locked, po.optional());
     const buffered = seq(W, po, R).minus(drained);

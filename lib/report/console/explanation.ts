@@ -42,31 +42,78 @@ const nameOf = ({ id }: Event) => `e${id}`;
 
 function eventTable(program: Program, { graph: { events, readsFrom } }: Case, style: Style): string[] {
   const made = events.filter(({ thread }) => thread !== INITIAL).toSorted((a, b) => a.thread - b.thread);
-  const origin = (source: Event | undefined) => (!source ? '' : source.thread === INITIAL ? 'from the initial value' : `from ${nameOf(source)}`);
+  const origin = (source: Event | undefined) =>
+    !source ? '' : source.thread === INITIAL ? 'from the initial value' : `from ${nameOf(source)}`;
   const rowOf = (event: Event) => {
     const place = event.statement?.at;
-    return { cells: [nameOf(event), describeEvent(program, event), origin(events[readsFrom[event.id]]), place?.line ? `line ${place.line}:` : '', sourceAt(program, place)] };
+    return {
+      cells: [
+        nameOf(event),
+        describeEvent(program, event),
+        origin(events[readsFrom[event.id]]),
+        place?.line ? `line ${place.line}:` : '',
+        sourceAt(program, place),
+      ],
+    };
   };
   const lines = table(made.map(rowOf), 'l', '    ');
-  return [...groupBy(made, ({ thread }) => thread)].flatMap(([thread, own]) => [style.dim(`  ${threadName(program, thread)}`), ...own.map((event) => lines[made.indexOf(event)])]);
+  return [...groupBy(made, ({ thread }) => thread)].flatMap(([thread, own]) => [
+    style.dim(`  ${threadName(program, thread)}`),
+    ...own.map((event) => lines[made.indexOf(event)]),
+  ]);
 }
 
-export function renderExplanation(name: string, model: string, id: string, explanation: Explanation, style: Style): string[] {
+export function renderExplanation(
+  name: string,
+  model: string,
+  id: string,
+  explanation: Explanation,
+  style: Style,
+): string[] {
   const { program, shown } = explanation;
   const title = (verdict: string) => style.bold(oneLine(`${name}: ${model} ${verdict} '${id}'`));
-  if (explanation.verdict === 'undecided') return [title('has no full answer for'), `  The search is incomplete: ${explanation.reason}.`];
-  if (explanation.verdict === 'impossible') return [title('forbids'), '  No execution computes these values, however its accesses are ordered.'];
+  if (explanation.verdict === 'undecided')
+    return [title('has no full answer for'), `  The search is incomplete: ${explanation.reason}.`];
+  if (explanation.verdict === 'impossible')
+    return [title('forbids'), '  No execution computes these values, however its accesses are ordered.'];
   const { events } = shown!.graph;
   const named = (event: number) => oneLine(`${nameOf(events[event])} (${describeEvent(program, events[event])})`);
-  const cycle = (edges: readonly Edge[]) => table(edges.map(({ from, to, name: relation }) => ({ cells: [named(from), `--${relation}-->`, named(to), glossary[relation] ?? ''] })), 'l', '    ');
+  const cycle = (edges: readonly Edge[]) =>
+    table(
+      edges.map(({ from, to, name: relation }) => ({
+        cells: [named(from), `--${relation}-->`, named(to), glossary[relation] ?? ''],
+      })),
+      'l',
+      '    ',
+    );
 
   if (explanation.verdict === 'forbidden') {
-    const others = explanation.candidates > 1 ? [`  At least ${plural(explanation.candidates - 1, 'other candidate')} would have this outcome; the model forbids every one.`] : [];
-    return [title('forbids'), '  It would need this execution:', ...eventTable(program, shown!, style), `  That breaks the axiom "${explanation.axiom}", by this cycle:`, ...cycle(shown!.cycle), ...others];
+    const others =
+      explanation.candidates > 1
+        ? [
+            `  At least ${plural(explanation.candidates - 1, 'other candidate')} would have this outcome; the model forbids every one.`,
+          ]
+        : [];
+    return [
+      title('forbids'),
+      '  It would need this execution:',
+      ...eventTable(program, shown!, style),
+      `  That breaks the axiom "${explanation.axiom}", by this cycle:`,
+      ...cycle(shown!.cycle),
+      ...others,
+    ];
   }
   const { reordered, racy } = explanation;
-  const pairs = reordered.map(({ from, to }) => `    ${threadName(program, events[from].thread)}: ${named(to)} took effect before ${named(from)}`);
-  const ordering = reordered.length > 0 ? [`  No interleaving gives this. Reordered${reordered.length > 1 ? ' (at least one of these pairs)' : ''}:`, ...pairs] : [];
+  const pairs = reordered.map(
+    ({ from, to }) => `    ${threadName(program, events[from].thread)}: ${named(to)} took effect before ${named(from)}`,
+  );
+  const ordering =
+    reordered.length > 0
+      ? [
+          `  No interleaving gives this. Reordered${reordered.length > 1 ? ' (at least one of these pairs)' : ''}:`,
+          ...pairs,
+        ]
+      : [];
   return [
     `${title('allows')} (predicted)`,
     ...eventTable(program, shown!, style),
@@ -84,20 +131,60 @@ const armInstructions: Record<string, Record<string, string>> = {
 function describeChange(program: Program, { site, to }: Change): TableRow {
   const { kind } = site.statements[0];
   const arch = program.assembly?.arch;
-  const spelled = (what: string, level: string) => (arch === 'x64' ? 'MFENCE' : ((arch && armInstructions[what]?.[level]) ?? (what === 'fence' ? `a fence('${level}')` : `'${level}'`)));
+  const spelled = (what: string, level: string) =>
+    arch === 'x64'
+      ? 'MFENCE'
+      : ((arch && armInstructions[what]?.[level]) ?? (what === 'fence' ? `a fence('${level}')` : `'${level}'`));
   const action =
-    site.kind === 'new fence' ? `put ${spelled('fence', to)} before` : to === 'none' ? 'remove the fence' : `${site.written === 'plain' ? 'plain' : spelled(kind, site.written)} -> ${spelled(kind, to)}`;
-  return { cells: [site.place ? describePlace(site.place) : '', `actor ${site.actors.join(', ')}`, action, sourceAt(program, site.place)] };
+    site.kind === 'new fence'
+      ? `put ${spelled('fence', to)} before`
+      : to === 'none'
+        ? 'remove the fence'
+        : `${site.written === 'plain' ? 'plain' : spelled(kind, site.written)} -> ${spelled(kind, to)}`;
+  return {
+    cells: [
+      site.place ? describePlace(site.place) : '',
+      `actor ${site.actors.join(', ')}`,
+      action,
+      sourceAt(program, site.place),
+    ],
+  };
 }
 
-export function renderAdvice(name: string, model: string, program: Program, { unwanted, fixes, surplus, incomplete }: Advice, style: Style): string[] {
-  const changes = (list: readonly Change[]) => table(list.map((change) => describeChange(program, change)), 'l', '    ');
-  const state = unwanted.length > 0 ? `allows ${unwanted.map((id) => `'${id}'`).join(' and ')}` : incomplete ? 'has no full answer' : 'allows nothing that the test forbids';
+export function renderAdvice(
+  name: string,
+  model: string,
+  program: Program,
+  { unwanted, fixes, surplus, incomplete }: Advice,
+  style: Style,
+): string[] {
+  const changes = (list: readonly Change[]) =>
+    table(
+      list.map((change) => describeChange(program, change)),
+      'l',
+      '    ',
+    );
+  const state =
+    unwanted.length > 0
+      ? `allows ${unwanted.map((id) => `'${id}'`).join(' and ')}`
+      : incomplete
+        ? 'has no full answer'
+        : 'allows nothing that the test forbids';
   return [
     style.bold(oneLine(`${name}: ${model} ${state}`)),
-    ...fixes.flatMap((fix, at) => [`  Fix ${at + 1}, checked by ${model}${fix.racy ? ' (a data race remains)' : ''}:`, ...changes(fix.changes)]),
-    ...(unwanted.length > 0 && fixes.length === 0 && !incomplete ? ['  No order or fence rules it out: the logic itself allows it. Use a read-modify-write or a lock.'] : []),
-    ...(surplus.length > 0 ? [`  Stronger than the test needs under ${model}${fixes.length > 0 ? ', after fix 1' : ''}:`, ...changes(surplus)] : []),
+    ...fixes.flatMap((fix, at) => [
+      `  Fix ${at + 1}, checked by ${model}${fix.racy ? ' (a data race remains)' : ''}:`,
+      ...changes(fix.changes),
+    ]),
+    ...(unwanted.length > 0 && fixes.length === 0 && !incomplete
+      ? ['  No order or fence rules it out: the logic itself allows it. Use a read-modify-write or a lock.']
+      : []),
+    ...(surplus.length > 0
+      ? [
+          `  Stronger than the test needs under ${model}${fixes.length > 0 ? ', after fix 1' : ''}:`,
+          ...changes(surplus),
+        ]
+      : []),
     ...(incomplete ? [`  The search is incomplete: ${incomplete}.`] : []),
   ];
 }

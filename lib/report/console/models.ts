@@ -7,9 +7,15 @@ import { headline } from './test';
 
 /** The outcomes that any model allows, each with a word for every model. */
 export function modelMatrix({ models = {} }: TestHeading): { id: string; words: string[] }[] {
-  const answers = Object.values(models).map((answer: ModelResult) => ({ ...answer, allowed: new Set(answer.outcomes) }));
+  const answers = Object.values(models).map((answer: ModelResult) => ({
+    ...answer,
+    allowed: new Set(answer.outcomes),
+  }));
   const ids = unique(answers.flatMap(({ outcomes }) => outcomes)).sort(naturalOrder);
-  return ids.map((id) => ({ id, words: answers.map(({ allowed, incomplete }) => (allowed.has(id) ? 'yes' : incomplete ? '?' : '-')) }));
+  return ids.map((id) => ({
+    id,
+    words: answers.map(({ allowed, incomplete }) => (allowed.has(id) ? 'yes' : incomplete ? '?' : '-')),
+  }));
 }
 
 export function modelRemarks({ models = {} }: TestHeading): string[] {
@@ -17,7 +23,9 @@ export function modelRemarks({ models = {} }: TestHeading): string[] {
   const undefinedBehaviour = racy.some((name) => name !== 'js') ? ' In C++ that is undefined behaviour.' : '';
   return [
     ...(racy.length > 0 ? [`Has a data race under ${racy.join(', ')}.${undefinedBehaviour}`] : []),
-    ...Object.entries(models).flatMap(([name, { incomplete }]) => (incomplete ? `${name} is incomplete, and may allow more: ${incomplete}.` : [])),
+    ...Object.entries(models).flatMap(([name, { incomplete }]) =>
+      incomplete ? `${name} is incomplete, and may allow more: ${incomplete}.` : [],
+    ),
   ];
 }
 
@@ -26,7 +34,14 @@ function renderModelTest(test: ModelTestResult, style: Style): string[] {
     const expect = test.grades?.[id] ?? 'ungraded';
     return { cells: [id, ...words, expect], paint: paintGrade(style, { expect }) };
   });
-  const heading = { cells: [!test.condition && test.fields?.length ? test.fields.join(', ') : 'outcome', ...Object.keys(test.models), 'grade'], paint: style.dim };
+  const heading = {
+    cells: [
+      !test.condition && test.fields?.length ? test.fields.join(', ') : 'outcome',
+      ...Object.keys(test.models),
+      'grade',
+    ],
+    paint: style.dim,
+  };
   return [
     ...headline(test, style),
     ...(test.condition ? [style.dim(`  ${oneLine(test.condition.text)}`)] : []),
@@ -37,5 +52,8 @@ function renderModelTest(test: ModelTestResult, style: Style): string[] {
 }
 
 export function renderModelResults({ tests }: ModelResults, style: Style): string[] {
-  return [...tests.flatMap((test) => renderModelTest(test, style)), `${style.bold(tallyStatuses(tests))}. These outcomes are predicted by models; nothing was run.`];
+  return [
+    ...tests.flatMap((test) => renderModelTest(test, style)),
+    `${style.bold(tallyStatuses(tests))}. These outcomes are predicted by models; nothing was run.`,
+  ];
 }

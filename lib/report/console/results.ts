@@ -1,8 +1,18 @@
 // A whole run on a terminal.
+import { dirname } from 'node:path';
 import { groupBy, sum } from '../../collections';
 import { hostLabel } from '../../host/describe';
 import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
-import { armWarnings, countOf, kindOf, overlappedIn, runsByKind, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
+import {
+  armWarnings,
+  countOf,
+  kindOf,
+  overlappedIn,
+  runsByKind,
+  samplesIn,
+  severityOf,
+  sumOutcomes,
+} from '../../results/totals';
 import { brief, caveatsOf, describePrediction, exact, oneLine, plural, share, tallyStatuses } from '../text';
 import { paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
 import { renderTest } from './test';
@@ -17,21 +27,38 @@ function highlight(test: TestResult, style: Style): TableRow | undefined {
   const [first, ...others] = runsByKind(test.runs).filter((run) => countOf(run, outcome.id) > 0);
   const count = countOf(first, outcome.id);
   const where = `${kindOf(first)}${others.length > 0 ? ` (+${others.length})` : ''}`;
-  return { cells: [`${test.name}${test.status === 'inconclusive' ? '?' : ''}`, outcome.id, outcome.expect, exact(count), share(count, first.samples), where], paint: paintGrade(style, outcome) };
+  return {
+    cells: [
+      `${test.name}${test.status === 'inconclusive' ? '?' : ''}`,
+      outcome.id,
+      outcome.expect,
+      exact(count),
+      share(count, first.samples),
+      where,
+    ],
+    paint: paintGrade(style, outcome),
+  };
 }
 
 function summarize(tests: readonly TestResult[], style: Style): string[] {
-  const rows = new Map(tests.flatMap((test) => [highlight(test, style) ?? []].flat().map((row) => [test, row] as const)));
+  const rows = new Map(
+    tests.flatMap((test) => [highlight(test, style) ?? []].flat().map((row) => [test, row] as const)),
+  );
   const aligned = table([...rows.values()], 'lllrrl');
   const lineOf = new Map([...rows.keys()].map((test, at) => [test, aligned[at]]));
-  return [...groupBy(tests, ({ file, condition }) => (condition ? file.replace(/[^/]*$/, '') : file))].flatMap(([file, own]) => {
-    const quiet = groupBy(own.filter((test) => !rows.has(test)), ({ status, reason }) => (status === 'skipped' ? `skipped (${reason})` : status));
+  return [...groupBy(tests, ({ file }) => dirname(file))].flatMap(([folder, own]) => {
+    const quiet = groupBy(
+      own.filter((test) => !rows.has(test)),
+      ({ status, reason }) => (status === 'skipped' ? `skipped (${reason})` : status),
+    );
     const rest = [...quiet].flatMap(([label, same]) => {
-      const names = same.length > 40 ? plural(same.length, 'test') : same.map(({ name }) => name).join(', ');
+      const names = same.length > 60 ? plural(same.length, 'test') : same.map(({ name }) => name).join(', ');
       const samples = brief(sum(same, ({ runs }) => samplesIn(runs)));
-      return wrapped(`${same[0].runs.length > 0 ? `${label}, only acceptable outcomes in ${samples}` : label}: ${names}`).map(paintStatus(style, same[0].status));
+      return wrapped(
+        `${same[0].runs.length > 0 ? `${label}, only acceptable outcomes in ${samples}` : label}: ${names}`,
+      ).map(paintStatus(style, same[0].status));
     });
-    return [style.bold(oneLine(file) || '.'), ...own.flatMap((test) => lineOf.get(test) ?? []), ...rest];
+    return [style.bold(`${oneLine(folder)}/`), ...own.flatMap((test) => lineOf.get(test) ?? []), ...rest];
   });
 }
 
@@ -40,12 +67,19 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
   const whole = (test: TestResult) => [...renderTest(test, hostOf(results, test), style, verbose), ''];
   if (verbose || tests.length <= MOST_TABLES) return tests.flatMap(whole);
   const calm = tests.filter((test) => !isBad(test));
-  const doubts = groupBy(calm.filter(({ status }) => status === 'inconclusive'), ({ reason }) => reason);
+  const doubts = groupBy(
+    calm.filter(({ status }) => status === 'inconclusive'),
+    ({ reason }) => reason,
+  );
   return [
     ...summarize(calm, style),
     '',
     ...tests.filter(isBad).flatMap(whole),
-    ...calm.flatMap((test) => armWarnings(test).slice(0, 1).map((warning) => style.yellow(oneLine(`Warning: ${test.name}. ${describePrediction(warning)}`)))),
+    ...calm.flatMap((test) =>
+      armWarnings(test)
+        .slice(0, 1)
+        .map((warning) => style.yellow(oneLine(`Warning: ${test.name}. ${describePrediction(warning)}`))),
+    ),
     ...[...doubts].map(([reason = '', same]) => style.yellow(`${same.length} inconclusive (?): ${oneLine(reason)}.`)),
     style.dim('Each row is the most notable outcome of a test. For every table, pass -v or pick tests with -t.'),
   ];
@@ -61,4 +95,7 @@ export function renderSummary(results: Results, style: Style): string[] {
   ];
 }
 
-export const renderResults = (results: Results, style: Style, verbose: boolean): string[] => [...renderTests(results, style, verbose), ...renderSummary(results, style)];
+export const renderResults = (results: Results, style: Style, verbose: boolean): string[] => [
+  ...renderTests(results, style, verbose),
+  ...renderSummary(results, style),
+];

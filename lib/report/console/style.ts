@@ -18,7 +18,9 @@ export function paintGrade(style: Style, { expect, outside }: Pick<Outcome, 'exp
 }
 
 export function paintStatus(style: Style, status: Status): Paint {
-  return { passed: style.green, failed: style.red, error: style.red, inconclusive: style.yellow, skipped: style.dim }[status];
+  return { passed: style.green, failed: style.red, error: style.red, inconclusive: style.yellow, skipped: style.dim }[
+    status
+  ];
 }
 
 export interface TableRow {
@@ -32,14 +34,19 @@ export function table(rows: readonly TableRow[], align: string, indent = '  '): 
   const widths: number[] = [];
   for (const cells of texts) cells.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
   return texts.map((cells, row) => {
-    const line = cells.map((cell, at) => ((align[at] ?? align.at(-1)) === 'r' ? cell.padStart(widths[at]) : cell.padEnd(widths[at]))).join('  ');
+    const line = cells
+      .map((cell, at) => ((align[at] ?? align.at(-1)) === 'r' ? cell.padStart(widths[at]) : cell.padEnd(widths[at])))
+      .join('  ');
     return indent + (rows[row].paint ?? String)(line.trimEnd());
   });
 }
 
 /** Breaks text into lines of about 110 characters. */
 export function wrapped(text: string, indent = '  '): string[] {
-  return text.split('\n').flatMap((paragraph) => (oneLine(paragraph).match(/\S.{0,108}(?=\s|$)|\S+/g) ?? []).map((line) => indent + line));
+  return text
+    .split('\n')
+    .flatMap((paragraph) => (oneLine(paragraph).match(/\S.{0,108}(?=\s|$)|\S+/g) ?? []).map((line) => indent + line));
 }
 
-export const indented = (text: string, indent: string): string[] => text.split('\n').map((line) => indent + oneLine(line));
+export const indented = (text: string, indent: string): string[] =>
+  text.split('\n').map((line) => indent + oneLine(line));

@@ -16,7 +16,9 @@ export function headline({ name, file, status, reason }: TestHeading, style: Sty
 
 /** The rows worth a long table's room: the worst graded, then the commonest. */
 function shortlist(outcomes: readonly Outcome[]): Outcome[] {
-  const kept = new Set(outcomes.toSorted((a, b) => severityOf(b) - severityOf(a) || b.count - a.count).slice(0, MOST_ROWS));
+  const kept = new Set(
+    outcomes.toSorted((a, b) => severityOf(b) - severityOf(a) || b.count - a.count).slice(0, MOST_ROWS),
+  );
   return outcomes.filter((outcome) => kept.has(outcome));
 }
 
@@ -24,26 +26,38 @@ function outcomeTable(test: TestResult, columns: readonly Run[], style: Style, a
   const outcomes = sumOutcomes(columns);
   const shown = all ? outcomes : shortlist(outcomes);
   const amount = columns.length > 2 ? brief : exact;
-  const cell = (run: Run, id: string) => (countOf(run, id) === 0 ? '-' : `${amount(countOf(run, id))} ${share(countOf(run, id), run.samples).padStart(6)}`);
+  const cell = (run: Run, id: string) =>
+    countOf(run, id) === 0 ? '-' : `${amount(countOf(run, id))} ${share(countOf(run, id), run.samples).padStart(6)}`;
   const heading = !test.condition && test.fields?.length ? test.fields.join(', ') : 'outcome';
   const rows = shown.map((outcome) => ({
     cells: [outcome.id, gradeLabel(outcome), ...columns.map((run) => cell(run, outcome.id))],
     paint: paintGrade(style, outcome),
   }));
   const hidden = outcomes.length - shown.length;
-  return [...table([{ cells: [heading, 'grade', ...columns.map(kindOf)], paint: style.dim }, ...rows], 'llr'), ...(hidden > 0 ? [`  and ${hidden} more outcomes, which -v lists`] : [])];
+  return [
+    ...table([{ cells: [heading, 'grade', ...columns.map(kindOf)], paint: style.dim }, ...rows], 'llr'),
+    ...(hidden > 0 ? [`  and ${hidden} more outcomes, which -v lists`] : []),
+  ];
 }
 
 /** The shuffle that first showed a notable outcome which no unshuffled run of its engine did. */
 function tellingShuffle(runs: readonly Run[]): Run | undefined {
-  const seenUnshuffled = (id: string, { engine }: Run) => runs.some((run) => !run.shuffle && run.engine === engine && countOf(run, id) > 0);
-  return runs.find((run) => run.shuffle && run.outcomes.some((outcome) => severityOf(outcome) > 0 && !seenUnshuffled(outcome.id, run)));
+  const seenUnshuffled = (id: string, { engine }: Run) =>
+    runs.some((run) => !run.shuffle && run.engine === engine && countOf(run, id) > 0);
+  return runs.find(
+    (run) => run.shuffle && run.outcomes.some((outcome) => severityOf(outcome) > 0 && !seenUnshuffled(outcome.id, run)),
+  );
 }
 
 function listings(run: Run, style: Style, withShuffle: boolean): string[] {
   const listing = (title: string, text: string) => [style.dim(`  ${oneLine(title)}`), ...indented(text, '    ')];
   return [
-    ...(withShuffle && run.shuffle ? listing(`Reordered by ${kindOf(run)} (${run.config}); --seed ${run.shuffle.seed} repeats it:`, run.shuffle.source) : []),
+    ...(withShuffle && run.shuffle
+      ? listing(
+          `Reordered by ${kindOf(run)} (${run.config}); --seed ${run.shuffle.seed} repeats it:`,
+          run.shuffle.source,
+        )
+      : []),
     ...(run.machineCode ? listing(`Machine code of ${kindOf(run)} (${run.config}):`, run.machineCode) : []),
   ];
 }
@@ -51,8 +65,14 @@ function listings(run: Run, style: Style, withShuffle: boolean): string[] {
 function predictionLines({ predictions = [] }: TestResult, style: Style, all: boolean): string[] {
   const ranked = predictions.toSorted((a, b) => severityOf(b) - severityOf(a));
   const shown = all ? ranked : ranked.slice(0, MOST_PREDICTIONS);
-  const lines = shown.map((each) => (isFailing(each) ? style.yellow(`  Warning. ${oneLine(describePrediction(each))}`) : style.dim(`  ${oneLine(describePrediction(each))}`)));
-  return shown.length < ranked.length ? [...lines, style.dim(`  and ${ranked.length - shown.length} more predicted outcomes, which -v lists`)] : lines;
+  const lines = shown.map((each) =>
+    isFailing(each)
+      ? style.yellow(`  Warning. ${oneLine(describePrediction(each))}`)
+      : style.dim(`  ${oneLine(describePrediction(each))}`),
+  );
+  return shown.length < ranked.length
+    ? [...lines, style.dim(`  and ${ranked.length - shown.length} more predicted outcomes, which -v lists`)]
+    : lines;
 }
 
 export function renderTest(test: TestResult, host: Host, style: Style, verbose: boolean): string[] {
@@ -63,7 +83,10 @@ export function renderTest(test: TestResult, host: Host, style: Style, verbose: 
     ...outcomeTable(test, [run], style, true).map((line) => `  ${line}`),
     ...listings(run, style, true),
   ];
-  const byKind = () => [...outcomeTable(test, runsByKind(runs), style, false), ...runs.flatMap((run) => listings(run, style, run === telling))];
+  const byKind = () => [
+    ...outcomeTable(test, runsByKind(runs), style, false),
+    ...runs.flatMap((run) => listings(run, style, run === telling)),
+  ];
   const meanings = sumOutcomes(runs).filter((outcome) => outcome.desc && (verbose || severityOf(outcome) > 0));
   return [
     ...headline(test, style, host.emulated ? `  [${oneLine(archLabel(host))}]` : ''),

@@ -8,13 +8,18 @@ export function client(): void {
   const filters = Array.from(document.querySelectorAll<HTMLInputElement>('#filters input[type=checkbox]'));
   // One entry on each line, so that a test's details are parsed only when it is opened.
   const details = byId('details').textContent!.split('\n');
-  const rows = (JSON.parse(byId('rows').textContent!) as { status: string; notable: boolean; words: string; html: string }[]).map((row, index) => ({ ...row, index }));
+  const rows = (
+    JSON.parse(byId('rows').textContent!) as { status: string; notable: boolean; words: string; html: string }[]
+  ).map((row, index) => ({ ...row, index }));
   let matching = rows;
   let shown = 0;
 
   function showMore(): void {
     const page = matching.slice(shown, (shown += PAGE));
-    byId('tests').insertAdjacentHTML('beforeend', page.map(({ html, index }) => `<details class="test" data-index="${index}">${html}</details>`).join(''));
+    byId('tests').insertAdjacentHTML(
+      'beforeend',
+      page.map(({ html, index }) => `<details class="test" data-index="${index}">${html}</details>`).join(''),
+    );
     byId('more').hidden = shown >= matching.length;
     byId('count').textContent = `Showing ${Math.min(shown, matching.length)} of ${matching.length} matching tests`;
   }
@@ -22,7 +27,12 @@ export function client(): void {
   function refresh(): void {
     const words = search.value.toLowerCase().split(/\s+/);
     const ticked = new Set(filters.filter(({ checked }) => checked).map(({ value }) => value));
-    matching = rows.filter((row) => ticked.has(row.status) && (row.notable || !ticked.has('notable')) && words.every((word) => row.words.includes(word)));
+    matching = rows.filter(
+      (row) =>
+        ticked.has(row.status) &&
+        (row.notable || !ticked.has('notable')) &&
+        words.every((word) => row.words.includes(word)),
+    );
     shown = 0;
     byId('tests').replaceChildren();
     showMore();
@@ -31,14 +41,22 @@ export function client(): void {
   function fill({ target }: Event): void {
     const row = target as HTMLElement;
     if (row.dataset.index === undefined || row.childElementCount > 1) return;
-    row.insertAdjacentHTML('beforeend', `<div class="body">${JSON.parse(details[Number(row.dataset.index)]) as string}</div>`);
+    row.insertAdjacentHTML(
+      'beforeend',
+      `<div class="body">${JSON.parse(details[Number(row.dataset.index)]) as string}</div>`,
+    );
   }
 
   function navigate(event: KeyboardEvent): void {
     const summaries = Array.from(document.querySelectorAll<HTMLElement>('.test > summary'));
     const at = summaries.indexOf(event.target as HTMLElement);
     const step = event.key === 'ArrowDown' ? 1 : event.key === 'ArrowUp' ? -1 : 0;
-    const next = event.key === '/' && event.target !== search ? search : step !== 0 && (at >= 0 || event.target === search) ? (summaries[at + step] ?? (step < 0 ? search : undefined)) : undefined;
+    const next =
+      event.key === '/' && event.target !== search
+        ? search
+        : step !== 0 && (at >= 0 || event.target === search)
+          ? (summaries[at + step] ?? (step < 0 ? search : undefined))
+          : undefined;
     if (!next) return;
     event.preventDefault();
     next.focus();

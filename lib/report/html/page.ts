@@ -16,11 +16,15 @@ function page(title: string, body: Markup, script = ''): string {
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return markup`<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="${policy}"><title>weakmem ${title}</title><style>${new Markup(styles)}</style></head>
-    <body><main><h1>weakmem <span>${title}</span></h1>${body}</main><script>${new Markup(script)}</script></body></html>`.text;
+    <body><main><h1>weakmem <span>${title}</span></h1>${body}</main><script>${new Markup(script)}</script></body></html>`
+    .text;
 }
 
 /** JSON that cannot end the element that it stands in. */
-const embedded = (value: unknown) => JSON.stringify(value).replaceAll('</', '<\\/').replace(/<(?=!--|script)/gi, '\\u003c');
+const embedded = (value: unknown) =>
+  JSON.stringify(value)
+    .replaceAll('</', '<\\/')
+    .replace(/<(?=!--|script)/gi, '\\u003c');
 
 function rowOf(sightings: readonly Sighting[]) {
   const tests = sightings.map(({ test }) => test);
@@ -30,14 +34,19 @@ function rowOf(sightings: readonly Sighting[]) {
   const [worst] = sumOutcomes(runs).sort((a, b) => severityOf(b) - severityOf(a));
   const notable = worst !== undefined && severityOf(worst) > 0;
   const warned = tests.some((test) => armWarnings(test).length > 0) ? '; armv8 predicts a forbidden one' : '';
-  const gist = notable ? `${worst.id} is ${gradeLabel(worst)}, seen ${brief(worst.count)} times` : `only acceptable outcomes in ${brief(samplesIn(runs))}`;
+  const gist = notable
+    ? `${worst.id} is ${gradeLabel(worst)}, seen ${brief(worst.count)} times`
+    : `only acceptable outcomes in ${brief(samplesIn(runs))}`;
   const html = markup`<summary><b class="badge ${status}">${status}</b><span class="name">${name}</span><span class="muted">${file}</span><span class="muted">${runs.length > 0 && gist + warned}</span></summary>`;
   return { status, notable, words: `${name} ${file} ${description}`.toLowerCase(), html: html.text };
 }
 
 function section({ title, items = [], rows: [heading, ...rows] = [] }: Section): Markup {
-  const cells = (row: readonly string[]) => markup`<tr>${row.map((cell, at) => (at < 3 ? markup`<td>${cell}` : markup`<td class="n">${cell}`))}`;
-  const content = heading ? markup`<table class="grid"><tr>${heading.map((cell) => markup`<th scope="col">${cell}`)}${rows.map(cells)}</table>` : markup`<ul>${items.map((item) => markup`<li>${item}`)}</ul>`;
+  const cells = (row: readonly string[]) =>
+    markup`<tr>${row.map((cell, at) => (at < 3 ? markup`<td>${cell}` : markup`<td class="n">${cell}`))}`;
+  const content = heading
+    ? markup`<table class="grid"><tr>${heading.map((cell) => markup`<th scope="col">${cell}`)}${rows.map(cells)}</table>`
+    : markup`<ul>${items.map((item) => markup`<li>${item}`)}</ul>`;
   return markup`<h2>${title}</h2><div class="panel">${content}</div>`;
 }
 
@@ -52,7 +61,8 @@ export function renderReport(results: Results): string {
     .map((same) => ({ row: rowOf(same), details: renderDetails(same, hosts.length > 1).text }))
     .sort((a, b) => statuses.indexOf(a.row.status) - statuses.indexOf(b.row.status));
   const filters = [...groupBy(entries, ({ row }) => row.status)].map(
-    ([status, same]) => markup`<label class="${status}"><input type="checkbox" value="${status}" checked> ${exact(same.length)} ${status}</label>`,
+    ([status, same]) =>
+      markup`<label class="${status}"><input type="checkbox" value="${status}" checked> ${exact(same.length)} ${status}</label>`,
   );
   const [differences] = hosts.length > 1 ? sectionsOf(compareResults([{ file: '', results }])).lead : [];
   const samples = brief(samplesIn(results.tests.flatMap(({ runs }) => runs)));

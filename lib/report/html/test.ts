@@ -15,12 +15,18 @@ export interface Sighting {
   readonly test: TestResult;
 }
 
-const classOf = (outcome: Pick<Outcome, 'expect' | 'outside'>) => (outcome.outside || isFailing(outcome) ? 'forbidden' : outcome.expect);
-const folded = (title: string, text: string | undefined) => text && markup`<details><summary>${title}</summary><pre tabindex="0">${text}</pre></details>`;
-const omitted = (count: number) => count > MOST_ROWS && markup`<p class="muted">and ${count - MOST_ROWS} more, in results.json</p>`;
+const classOf = (outcome: Pick<Outcome, 'expect' | 'outside'>) =>
+  outcome.outside || isFailing(outcome) ? 'forbidden' : outcome.expect;
+const folded = (title: string, text: string | undefined) =>
+  text && markup`<details><summary>${title}</summary><pre tabindex="0">${text}</pre></details>`;
+const omitted = (count: number) =>
+  count > MOST_ROWS && markup`<p class="muted">and ${count - MOST_ROWS} more, in results.json</p>`;
 
 function bars(run: Run, most: number): Markup {
-  const shown = run.outcomes.length > MOST_ROWS ? run.outcomes.toSorted((a, b) => severityOf(b) - severityOf(a)).slice(0, MOST_ROWS) : run.outcomes;
+  const shown =
+    run.outcomes.length > MOST_ROWS
+      ? run.outcomes.toSorted((a, b) => severityOf(b) - severityOf(a)).slice(0, MOST_ROWS)
+      : run.outcomes;
   const rows = shown.map((outcome) => {
     const width = ((100 * Math.log1p(outcome.count)) / Math.log1p(most || 1)).toFixed(1);
     return markup`<tr class="${classOf(outcome)}"><th scope="row">${outcome.id}<td class="bar"><i style="width:${width}%"></i><td class="n">${exact(outcome.count)}<td
@@ -42,7 +48,9 @@ function onHost({ host, test }: Sighting, most: number, named: boolean): Markup 
 
 function modelTable(test: TestResult): Markup | false {
   const matrix = modelMatrix(test);
-  const rows = matrix.slice(0, MOST_ROWS).map(({ id, words }) => markup`<tr><th scope="row">${id}${words.map((word) => markup`<td>${word}`)}`);
+  const rows = matrix
+    .slice(0, MOST_ROWS)
+    .map(({ id, words }) => markup`<tr><th scope="row">${id}${words.map((word) => markup`<td>${word}`)}`);
   return (
     matrix.length > 0 &&
     markup`<section><h3>What the models allow (predicted)</h3><table class="grid"><tr><th scope="col">outcome${Object.keys(test.models!).map((name) => markup`<th scope="col">${name}`)}${rows}</table>
@@ -51,7 +59,8 @@ function modelTable(test: TestResult): Markup | false {
 }
 
 /** Only a web address becomes a link. */
-const reference = (ref: string) => markup`<li>${/^https?:\/\//i.test(ref) ? markup`<a href="${ref}" rel="noreferrer">${ref}</a>` : ref}`;
+const reference = (ref: string) =>
+  markup`<li>${/^https?:\/\//i.test(ref) ? markup`<a href="${ref}" rel="noreferrer">${ref}</a>` : ref}`;
 
 /** One test, with a column for each host that it ran on. */
 export function renderDetails(sightings: readonly Sighting[], named: boolean): Markup {

@@ -1,0 +1,39 @@
+import { bool, i32, litmus, type IntegerCell, type OutcomeRule } from 'weakmem';
+import { only, shows } from '../support';
+
+const runOnce = (name: string, description: string, claim: (done: IntegerCell) => boolean, outcomes: OutcomeRule[]) =>
+  litmus({
+    name,
+    description,
+    outcomes,
+    params: { claim },
+    state: { done: i32() },
+    result: { first: bool(), second: bool() },
+    actors: [
+      (s, r, t) => {
+        r.first = t.claim(s.done);
+      },
+      (s, r, t) => {
+        r.second = t.claim(s.done);
+      },
+    ],
+  });
+
+export const once = [
+  runOnce(
+    'run once/check then set',
+    'Whoever finds the flag clear sets it and does the work. Both may find it clear, however atomic the flag is.',
+    (done) => {
+      if (done.load() !== 0) return false;
+      done.store(1);
+      return true;
+    },
+    shows('true, true', 'The work was done twice.'),
+  ),
+  runOnce(
+    'run once/CAS',
+    'A compare-exchange checks and sets in one step. Exactly one actor wins.',
+    (done) => done.compareExchange(0, 1) === 0,
+    only(['true, false', 'false, true']),
+  ),
+];

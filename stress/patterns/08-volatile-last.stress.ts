@@ -1,0 +1,53 @@
+import { litmus, type OutcomeRule } from 'weakmem';
+import { halfBuilt, holder, nullOrWhole } from './holder';
+import { only, shows } from '../support';
+
+const volatileLast = (
+  name: string,
+  description: string,
+  params: { publish: 'plain' | 'final' | 'release' },
+  outcomes: OutcomeRule[],
+) =>
+  litmus({
+    ...holder,
+    name,
+    description,
+    params,
+    outcomes,
+    actors: [
+      (s, _, t) => {
+        s.a[1].value = 1;
+        s.b[1].store(2);
+        if (t.publish === 'final') t.fence('release');
+        if (t.publish === 'plain') s.ref.value = 1;
+        else s.ref.store(1, t.publish === 'final' ? 'relaxed' : 'release');
+      },
+      (s, r, t) => {
+        const ref = t.publish === 'plain' ? s.ref.value : s.ref.load('acquire');
+        if (ref === 0) return;
+        r.b = s.b[ref].load();
+        r.a = s.a[ref].value;
+      },
+    ],
+  });
+
+export const constructors = [
+  volatileLast(
+    'volatile last/plain',
+    "The constructor's last write is seq_cst, and the reference is then stored plainly. A seq_cst store holds back what comes before it, not what comes after, so the reference can overtake the whole constructor.",
+    { publish: 'plain' },
+    shows(halfBuilt, 'Even the volatile field was seen unset.'),
+  ),
+  volatileLast(
+    'volatile last/final fields',
+    'A release fence does hold back the stores after it. The reader must still acquire, which Java would not ask.',
+    { publish: 'final' },
+    only(nullOrWhole),
+  ),
+  volatileLast(
+    'volatile last/release',
+    'The ordering belongs on the reference, not on a field. Publish it with release.',
+    { publish: 'release' },
+    only(nullOrWhole),
+  ),
+];
