@@ -69,16 +69,22 @@ export function placeActors(cores: Machine['cores'], placement: number, actors: 
   return seats.sort((a, b) => a.rank - b.rank).map(({ seat }) => order[seat]);
 }
 
+export interface Abilities {
+  /** Native code can read the CPU's counter, and prefetch and evict lines. */
+  readonly native: boolean;
+  /** The code was compiled for one record, so that the compiler knows its cells apart. */
+  readonly fixedOffsets: boolean;
+}
+
 export class Planner {
   private readonly locations: readonly Location[];
   private readonly accesses: { actor: number; location: number; reads: boolean }[];
 
-  /** With `fixedOffsets`, the code was compiled for one record, so that the compiler knows its cells apart. */
-  constructor(
+    constructor(
     program: Program | undefined,
     private readonly threads: number,
     private readonly machine: Machine,
-    private readonly fixedOffsets: boolean,
+    private readonly abilities: Abilities,
   ) {
     this.locations = program?.locations ?? [];
     this.accesses = (program?.actors ?? []).flatMap((routine, actor) =>
@@ -98,7 +104,7 @@ export class Planner {
   plan(setting: Setting): Omit<Plan, 'seed' | 'milliseconds'> {
     const { cores, cacheLine } = this.machine;
     const random = new Random(setting.variant);
-    const layout = this.fixedOffsets ? 'record' : setting.layout;
+    const layout = this.abilities.fixedOffsets ? 'record' : setting.layout;
     const groups = [
       ...groupBy(range(this.locations.length), (index) =>
         layout === 'record' ? 0 : layout === 'columns' ? index : random.below(2),
@@ -106,7 +112,7 @@ export class Planner {
     ];
     const members = groups.map((group) => group.map((index) => this.locations[index]));
     const packed = members.map(pack);
-    const least = Math.max(4, setting.spacing * cacheLine, ...packed.map(({ bytes }) => bytes));
+    const least = Math.max(4, groups.length > 0 ? setting.spacing * cacheLine : 0, ...packed.map(({ bytes }) => bytes));
     const step = least > 64 ? roundUp(least, 64) : 2 ** Math.ceil(Math.log2(least));
     const epoch = Math.max(1, Math.min(setting.epoch, Math.floor(USEFUL_BYTES / (step * Math.max(1, groups.length)))));
     // The odd number of lines between regions keeps them out of each other's cache sets.
@@ -118,28 +124,29 @@ export class Planner {
       return {
         offset: at * span,
         owner: this.ownerOf(setting, group, random),
+ writers: this.accesses.reduce((bits, { actor, location, reads }) => (reads || !group.includes(location) ? bits : bits | (1 << actor)), 0),
         image: imageOf(members[at], step),
         used: packed[at].bytes,
       };
     });
-    const stride = Math.min(setting.stride, epoch);
-    const { stall, jitter } = setting;
+    const crowded = this.threads > cores.flat().length;
     const cpus = placeActors(cores, setting.placement, this.threads);
-    const stalling =
-      stall === 'none'
-        ? { burst: stride, stallStores: 0 }
-        : { burst: Math.min(setting.burst, stride), stallStores: setting.stallStores };
-    return {
-      step,
-      offsets,
-      regions,
-      epoch,
-      stride,
-      stall,
-      ...stalling,
-      jitter,
-      cpus,
-      crowded: this.threads > cores.flat().length,
-    };
+    return { step, offsets, regions, epoch, cpus, crowded, ...this.rhythm(setting, epoch, crowded) };
+  }
+
+  /** What has no effect is given one spelling, so that the search does not try the same plan twice. */
+  private rhythm(setting: Setting, epoch: number, crowded: boolean) {
+    const { native } = this.abilities;
+    const stride = Math.min(setting.stride, epoch);
+    const stall = setting.stall === 'evicted' && !native ? 'contended' : setting.stall;
+    const [pace, claims] = [native && !crowded ? setting.pace : 0, native && setting.claims];
+    const burst = stall !== 'none' || pace > 0 || claims ? Math.min(setting.burst, stride) : stride;
+    return { stride, burst, stall, stallStores: stall === 'none' ? 0 : setting.stallStores, pace, claims, jitter: setting.jitter };
+  }
+
+  /** Equal for settings that come to the same plan. */
+  keyOf(setting: Setting): string {
+    const { regions, ...rest } = this.plan(setting);
+    return JSON.stringify([rest, regions.map(({ owner }) => owner)]);
   }
 }

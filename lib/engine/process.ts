@@ -15,6 +15,7 @@ export class Breakdown extends Error {}
 
 export class EngineProcess {
   alive = true;
+  hasRunWorkers = false;
   /** What the process has printed for the current job. */
   output = '';
   readonly closed: Promise<void>;
@@ -95,6 +96,7 @@ export class EngineProcess {
 
   async open(job: Job): Promise<void> {
     this.output = '';
+    this.hasRunWorkers ||= job.kind !== 'native';
     await this.request({ open: job });
   }
 

@@ -35,7 +35,12 @@ export interface Counts {
   seconds: number;
   /** Why the race ended early. What was counted until then stands. */
   breakdown?: string;
+  /** How long the trial that it ended in had been running. */
+  unansweredMs?: number;
 }
+
+/** In a new process V8 must first compile the harness itself. */
+const WARM_UP_MS = 70;
 
 const tooMany = `the test has more than ${MOST_OUTCOMES} distinct outcomes; report less in \`result\``;
 
@@ -57,14 +62,17 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
       test.termination ? (row[0] ? STALE : TERMINATED) : test.idOf(decodeRow(test.results, row)),
     );
   const weakness = new Map<string, boolean>();
-  const tuner = new Tuner(random, (id) => remember(weakness, id, () => spec.isWeak(id)));
+  const tuner = new Tuner(random, (id) => remember(weakness, id, () => spec.isWeak(id)), (setting) => planner.keyOf(setting));
 
+  const cold = spec.job.kind !== 'native' && !engine.hasRunWorkers;
+  let asked: number | undefined;
   try {
     await engine.open(spec.job);
-    const until = Math.max(spec.until, performance.now() + spec.leastMs);
+    const until = Math.max(spec.until, performance.now() + spec.leastMs + (cold ? WARM_UP_MS : 0));
     for (let over = false; !over;) {
       const choice = tuner.next();
       const plan = planner.plan(choice.setting);
+      asked = performance.now();
       const left = Math.max(0.2, until - performance.now());
       const { findings, milliseconds } = await engine.trial({
         ...plan,
@@ -85,7 +93,7 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
       // Threads that share a CPU interleave, but never overlap.
       if (!plan.crowded) counts.overlapped += findings.overlapped;
       counts.seconds += milliseconds / 1000;
-      choice.record(seen, milliseconds);
+      choice.record(seen, findings.milliseconds || milliseconds);
       if (ids.size > MOST_OUTCOMES) throw new Breakdown(tooMany);
       // The stale thread is still running, and only the end of its process stops it.
       if (test.termination && seen.has(STALE)) engine.kill();
@@ -95,6 +103,7 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
     if (!(error instanceof Breakdown)) throw error;
     engine.kill();
     counts.breakdown = error.message;
+ counts.unansweredMs = asked && performance.now() - asked;
   }
   return counts;
 }

@@ -12,10 +12,13 @@ export const choices = {
   variant: [0, 1, 2, 3, 4, 5, 6, 7],
   epoch: [256, 512, 1024, 2048, 4096, 8192, 16384, 32768],
   stride: [1, 4, 16, 32, 64, 128, 256, 512, 1024, 4096, 32768],
-  burst: [4, 8, 16, 24, 32, 48, 64, 128, 256, 1024, 32768],
+  burst: [1, 4, 8, 16, 24, 32, 48, 64, 128, 256, 1024, 32768],
   stall: ['none', 'contended', 'evicted'],
   stallStores: [1, 2, 3, 4],
-  jitter: [0, 32, 256, 2048],
+  /** Nanoseconds between the starts of bursts. What is best depends on how far apart the cores are. */
+  pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 450, 600, 900],
+  claims: [false, true],
+  jitter: [0, 32, 128, 512, 2048],
   /** Which CPUs the actors get. Even placements prefer separate cores, odd ones SMT siblings. */
   placement: [0, 1, 2, 3, 4, 5],
 } as const;
@@ -34,19 +37,31 @@ const plain: Setting = {
   burst: 32768,
   stall: 'none',
   stallStores: 2,
+  pace: 0,
+  claims: false,
   jitter: 0,
   placement: 0,
 };
 
+const paced: Setting = { ...plain, layout: 'columns', spacing: 0, reset: 'reader', epoch: 8192, stride: 32768, burst: 32, pace: 270, claims: true };
+
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [
   plain,
-  { ...plain, layout: 'columns', spacing: 0, reset: 'reader', stride: 256, burst: 64, stall: 'evicted' },
-  { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 256 },
+  paced,
+  { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
+  { ...paced, spacing: 1, reset: 'seeded', epoch: 1024, stride: 64, burst: 1, pace: 450, claims: false, jitter: 512 },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 48 },
+{ ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
+{ ...paced, pace: 85 },
+{ ...plain, stride: 512 },
+{ ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
+{ ...paced, reset: 'writer', epoch: 16384, burst: 48, pace: 120 },
+  { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 128 },
   { ...plain, reset: 'turns', epoch: 16384, stride: 32768, burst: 1024, stall: 'evicted' },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 128 },
-  { ...plain, spacing: 1, stride: 1, jitter: 256 },
-  { ...plain, layout: 'columns', spacing: 0, reset: 'turns', stride: 64, jitter: 256, placement: 1 },
+  { ...plain, spacing: 1, stride: 1, jitter: 512 },
+  { ...plain, layout: 'columns', spacing: 0, reset: 'turns', stride: 64, jitter: 512, placement: 1 },
 ];
 
 export function randomSetting(random: Random): Setting {

@@ -14,6 +14,8 @@ export interface Region {
   readonly offset: number;
   /** The actor that resets it, or BY_SLICES, or BY_TURNS. */
   readonly owner: number;
+  /** The actors that write to it, one bit for each. */
+  readonly writers: number;
   /** Pristine bytes, repeated over the region. */
   readonly image: Uint8Array;
   /** The bytes of each step that hold cells. */
@@ -30,6 +32,8 @@ export interface Plan {
   readonly burst: number;
   readonly stall: 'none' | 'contended' | 'evicted';
   readonly stallStores: number;
+  readonly pace: number;
+  readonly claims: boolean;
   readonly jitter: number;
   readonly cpus: readonly number[];
   readonly crowded: boolean;
@@ -42,6 +46,8 @@ export interface Findings {
   readonly words: Uint32Array;
   readonly counts: Float64Array;
   readonly overlapped: number;
+  /** From when all threads were running; 0 where that was not measured. */
+  readonly milliseconds: number;
   readonly tooManyOutcomes: boolean;
   /** The routine that failed check number `check` or, if that is 0, is stuck. -1 if all is well. */
   readonly culprit: number;

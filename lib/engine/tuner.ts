@@ -3,11 +3,14 @@ import type { Random } from '../random';
 import { neighbourOf, openingSettings, randomSetting, type Setting } from './settings';
 
 const EXPLORING_MS = 1.5;
-const LONGEST_MS = 24;
+const LONGEST_MS = 60;
 /** A machine's behaviour drifts, so an abundant outcome's rate is judged over this much recent time. */
 const RECENT_MS = 40;
+/** About what it costs to start a trial and hear back from it. */
+const OVERHEAD_MS = 1;
 const ABUNDANT = 2000;
 const MOST_CANDIDATES = 80;
+const FIRST_OPENINGS = 4;
 
 /** Stands among the outcomes for samples that overlapped, which a test with no weak outcome needs most. */
 export const OVERLAP = Symbol('overlap');
@@ -17,7 +20,7 @@ class Candidate {
   milliseconds = 0;
   private readonly yields = new Map<Goal, { count: number; forgotten: number }>();
 
-  constructor(readonly setting: Setting) {}
+  constructor(readonly setting: Setting, readonly key: string) {}
 
   rateOf(goal: Goal): number {
     const seen = this.yields.get(goal);
@@ -56,6 +59,7 @@ export class Tuner {
   constructor(
     private readonly random: Random,
     private readonly isWeak: (id: string) => boolean,
+ private readonly keyOf: (setting: Setting) => string,
   ) {}
 
   /** The outcomes seen so far, rarest first. */
@@ -80,12 +84,15 @@ export class Tuner {
     }
     // Mostly the best is varied, but runners-up keep other regions of the space alive.
     const parent = ranked[Math.floor(random.next() ** 3 * Math.min(8, ranked.length))];
-    const setting =
-      openingSettings[this.opened++] ??
-      (random.chance(found ? 0.15 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
-    const candidate = new Candidate(setting);
-    this.candidates.push(candidate);
-    return candidate;
+    // The openings come round again, in case the machine has changed in a way that no neighbour answers.
+    if (this.opened > 120) this.opened = 0;
+    for (let attempt = 0; ; attempt++) {
+      const setting = openingSettings[this.opened++] ?? (random.chance(found ? 0.1 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
+      const key = this.keyOf(setting);
+      const known = this.candidates.find((candidate) => candidate.key === key);
+      if (!known) return this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
+      if (known !== ranked[0] || attempt > 8) return known;
+    }
   }
 
   next(): Choice {
@@ -95,18 +102,18 @@ export class Tuner {
     const rarer = (goals: Goal[]) => goals[Math.floor(random.next() ** 3 * Math.min(4, goals.length))];
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
-    const share = found ? Math.max(0.1, 1 / (1.3 + this.spent / 250)) : 0.7;
-    const explores = this.opened < openingSettings.length || this.exploring < share * this.spent;
+    const share = found ? Math.max(0.08, 1 / (2 + this.spent / 250)) : 0.7;
+    const explores = this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS || this.exploring < share * this.spent;
     const candidate = explores ? this.explore(goal, found) : this.ranked(goal)[0];
     return {
       setting: candidate.setting,
       // A setting that was merely lucky once is found out cheaply.
-      milliseconds: Math.min(LONGEST_MS, Math.max(EXPLORING_MS, candidate.milliseconds)),
+      milliseconds: explores ? EXPLORING_MS : Math.min(LONGEST_MS, 2 * Math.max(EXPLORING_MS, candidate.milliseconds)),
       record: (counts, milliseconds) => {
         candidate.record(counts, milliseconds);
         for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);
-        this.spent += milliseconds;
-        if (explores) this.exploring += milliseconds;
+        this.spent += milliseconds + OVERHEAD_MS;
+        if (explores) this.exploring += milliseconds + OVERHEAD_MS;
       },
     };
   }

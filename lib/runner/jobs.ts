@@ -49,7 +49,7 @@ export function raceOf(
     test,
     program,
     job: jobOf(test, configuration),
-    planner: new Planner(program, test.threads, machine, fixedOffsets),
+    planner: new Planner(program, test.threads, machine, { native: configuration.engine === 'native', fixedOffsets }),
     random: new Random(seed, test.name, configuration.name),
   };
 }

@@ -18,6 +18,7 @@ import { flagsOf, machineCodeOf, raceOf } from './jobs';
 import type { Settled } from './options';
 
 const LEAST_RUN_MS = { native: 6, js: 12 };
+const STALLED_MS = 400;
 const MODELS_SHARE = 0.3;
 const LEAST_MODELS_MS = { firm: 150, soft: 1500 };
 
@@ -89,7 +90,7 @@ function runOf({ configuration, counts, machineCode }: Attempt, assessor: Assess
   };
 }
 
-/** Returns undefined if the user interrupted it before it could fail. */
+/** Returns undefined if the user interrupted it before it could fail, or the time ran out before it began. */
 export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): Promise<TestResult | undefined> {
   const { test } = plan;
   const { options, budget, stop } = runtime;
@@ -109,6 +110,7 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
   const runnable = refused ? [] : plan.configurations.filter((each) => each.engine !== 'native' || each.unit.library);
   const attempts = await attemptAll(plan, runnable, assessor, start + slot - reserve, runtime);
   const cutOff = stop.aborted;
+  const stalled = cutOff && (attempts.at(-1)?.counts.unansweredMs ?? 0) > STALLED_MS;
   consult(assessor.modelsToConsult(runnable), cutOff ? 0 : 0.75);
 
   const runs = attempts
@@ -130,10 +132,11 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
       (broken &&
         `${broken.counts.breakdown} [${broken.configuration.engine} ${broken.configuration.stressor}, ${broken.configuration.name}]`),
     excuse: [...plan.excuses, ...skippedConfigurations].join('; '),
-    doubt: cutOff ? 'the time ran out in the middle of a trial; an actor may be stuck or very slow' : undefined,
+    doubt: stalled ? 'the time ran out in the middle of a trial; an actor may be stuck or very slow' : undefined,
     predictions: options.failPredicted ? findings.predictions : undefined,
   });
-  if (options.signal?.aborted && verdict.status !== 'failed') return undefined;
+  const unfinished = options.signal?.aborted ? verdict.status !== 'failed' : cutOff && verdict.status === 'skipped';
+ if (unfinished) return undefined;
 
   if (runs.length > 0) notes.push(...skippedConfigurations);
   if (attempts.length < runnable.length && !isBad({ ...headingOf(test), ...verdict }))

@@ -34,11 +34,19 @@ class BigInt {
     return __builtin_ldexp(Negative() ? -rounded : rounded, excess);
   }
 
-  BigInt operator~() const { return Zip(*this, *this, [](u64 a, u64) { return ~a; }); }
+  BigInt operator~() const {
+    return Zip(*this, *this, [](u64 a, u64) { return ~a; });
+  }
   BigInt operator-() const { return BigInt() - *this; }
-  friend BigInt operator&(const BigInt& a, const BigInt& b) { return Zip(a, b, [](u64 x, u64 y) { return x & y; }); }
-  friend BigInt operator|(const BigInt& a, const BigInt& b) { return Zip(a, b, [](u64 x, u64 y) { return x | y; }); }
-  friend BigInt operator^(const BigInt& a, const BigInt& b) { return Zip(a, b, [](u64 x, u64 y) { return x ^ y; }); }
+  friend BigInt operator&(const BigInt& a, const BigInt& b) {
+    return Zip(a, b, [](u64 x, u64 y) { return x & y; });
+  }
+  friend BigInt operator|(const BigInt& a, const BigInt& b) {
+    return Zip(a, b, [](u64 x, u64 y) { return x | y; });
+  }
+  friend BigInt operator^(const BigInt& a, const BigInt& b) {
+    return Zip(a, b, [](u64 x, u64 y) { return x ^ y; });
+  }
   friend BigInt operator+(const BigInt& a, const BigInt& b) { return Sum(a, b, 0).Checked(); }
   friend BigInt operator-(const BigInt& a, const BigInt& b) { return Sum(a, ~b, 1).Checked(); }
 

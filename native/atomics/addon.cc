@@ -71,8 +71,12 @@ void ForEachOrder(Visit visit) {
   visit(std::integral_constant<std::memory_order, std::memory_order_seq_cst>{}, "seq_cst");
 }
 
-constexpr bool SuitsLoad(std::memory_order order) { return order != std::memory_order_release && order != std::memory_order_acq_rel; }
-constexpr bool SuitsStore(std::memory_order order) { return order != std::memory_order_acquire && order != std::memory_order_acq_rel; }
+constexpr bool SuitsLoad(std::memory_order order) {
+  return order != std::memory_order_release && order != std::memory_order_acq_rel;
+}
+constexpr bool SuitsStore(std::memory_order order) {
+  return order != std::memory_order_acquire && order != std::memory_order_acq_rel;
+}
 
 // Functions are named like `store u32 release` and `compareExchange u8 acq_rel acquire`.
 struct Exports {
@@ -84,7 +88,8 @@ struct Exports {
     std::string name;
     for (const char* word : words) name.append(name.empty() ? "" : " ").append(word);
     napi_value function = nullptr;
-    if (napi_create_function(env, "", 0, callback, connection, &function) == napi_ok) napi_set_named_property(env, object, name.c_str(), function);
+    if (napi_create_function(env, "", 0, callback, connection, &function) == napi_ok)
+      napi_set_named_property(env, object, name.c_str(), function);
   }
 
   template <class T>
@@ -108,7 +113,8 @@ struct Exports {
       constexpr std::memory_order kFailure = decltype(constant)::value;
       if constexpr (SuitsLoad(kFailure)) {
         Add({"compareExchange", type, order, failure}, Perform<sizeof(T), CompareExchange<T, kOrder, kFailure, false>>);
-        Add({"compareExchangeWeak", type, order, failure}, Perform<sizeof(T), CompareExchange<T, kOrder, kFailure, true>>);
+        Add({"compareExchangeWeak", type, order, failure},
+            Perform<sizeof(T), CompareExchange<T, kOrder, kFailure, true>>);
       }
     });
   }
@@ -126,7 +132,8 @@ napi_value Connect(napi_env env, napi_callback_info info) {
   napi_ref mailbox = nullptr;
   void* connections = nullptr;
   napi_value object = nullptr;
-  if (!PinArgument(env, info, bytes, mailbox, &connections) || napi_create_object(env, &object) != napi_ok) return nullptr;
+  if (!PinArgument(env, info, bytes, mailbox, &connections) || napi_create_object(env, &object) != napi_ok)
+    return nullptr;
   if (bytes.length < sizeof(Mailbox)) {
     napi_delete_reference(env, mailbox);
     napi_throw_range_error(env, nullptr, "The mailbox is too small.");
@@ -135,10 +142,13 @@ napi_value Connect(napi_env env, napi_callback_info info) {
   const auto connection = std::make_shared<Connection>(reinterpret_cast<Mailbox*>(bytes.start));
   static_cast<Connections*>(connections)->push_back(connection);
   // The mailbox stays until the thread ends.
-  napi_add_env_cleanup_hook(env, [](void* pin) {
+  napi_add_env_cleanup_hook(
+      env,
+      [](void* pin) {
         const std::unique_ptr<std::pair<napi_env, napi_ref>> held(static_cast<std::pair<napi_env, napi_ref>*>(pin));
         napi_delete_reference(held->first, held->second);
-      }, new std::pair(env, mailbox));
+      },
+      new std::pair(env, mailbox));
 
   const Exports exports{env, object, connection.get()};
   exports.Add({"bind"}, Bind);
@@ -148,7 +158,9 @@ napi_value Connect(napi_env env, napi_callback_info info) {
   exports.AddInteger<std::uint64_t>("u64");
   exports.AddArithmetic<float>("f32");
   exports.AddArithmetic<double>("f64");
-  ForEachOrder([&](auto constant, const char* order) { exports.Add({"fence", order}, PerformFence<decltype(constant)::value>); });
+  ForEachOrder([&](auto constant, const char* order) {
+    exports.Add({"fence", order}, PerformFence<decltype(constant)::value>);
+  });
   return object;
 }
 
@@ -158,9 +170,11 @@ napi_value Connect(napi_env env, napi_callback_info info) {
 NAPI_MODULE_INIT() {
   using weakmem::atomics::Connections;
   auto* connections = new Connections;
-  napi_set_instance_data(env, connections, [](napi_env, void* data, void*) { delete static_cast<Connections*>(data); }, nullptr);
+  napi_set_instance_data(
+      env, connections, [](napi_env, void* data, void*) { delete static_cast<Connections*>(data); }, nullptr);
   napi_value connect = nullptr;
-  if (napi_create_function(env, "connect", NAPI_AUTO_LENGTH, weakmem::atomics::Connect, connections, &connect) == napi_ok) {
+  if (napi_create_function(env, "connect", NAPI_AUTO_LENGTH, weakmem::atomics::Connect, connections, &connect) ==
+      napi_ok) {
     napi_set_named_property(env, exports, "connect", connect);
   }
   return exports;

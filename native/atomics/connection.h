@@ -34,7 +34,8 @@ inline bool SharedBytesOf(napi_env env, napi_value array, Bytes& bytes) {
   napi_value buffer = nullptr;
   void* start = nullptr;
   bool unshared = true;
-  if (napi_get_typedarray_info(env, array, &type, &bytes.length, &start, &buffer, nullptr) == napi_ok) napi_is_arraybuffer(env, buffer, &unshared);
+  if (napi_get_typedarray_info(env, array, &type, &bytes.length, &start, &buffer, nullptr) == napi_ok)
+    napi_is_arraybuffer(env, buffer, &unshared);
   bytes.start = static_cast<unsigned char*>(start);
   if (!unshared && type == napi_uint8_array && reinterpret_cast<std::uintptr_t>(start) % 8 == 0) return true;
   napi_throw_type_error(env, nullptr, "Expected an aligned Uint8Array over a SharedArrayBuffer.");

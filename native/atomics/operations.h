@@ -54,7 +54,8 @@ template <class T, std::memory_order kOrder, Change kChange>
   T seen{};
   if constexpr (std::is_floating_point_v<T>) {
     seen = atomic.load(std::memory_order_relaxed);
-    while (!atomic.compare_exchange_weak(seen, kChange == Change::kAdd ? seen + operand : seen - operand, kOrder, std::memory_order_relaxed)) {
+    while (!atomic.compare_exchange_weak(seen, kChange == Change::kAdd ? seen + operand : seen - operand, kOrder,
+                                         std::memory_order_relaxed)) {
     }
   } else {
     if constexpr (kChange == Change::kExchange) seen = atomic.exchange(operand, kOrder);
@@ -70,7 +71,8 @@ template <class T, std::memory_order kOrder, Change kChange>
 // Compilers want success to be at least as strong as failure, though C++17 no longer does.
 constexpr std::memory_order AtLeast(std::memory_order success, std::memory_order failure) {
   if (failure == std::memory_order_seq_cst || success == std::memory_order_relaxed) return failure;
-  return failure == std::memory_order_acquire && success == std::memory_order_release ? std::memory_order_acq_rel : success;
+  return failure == std::memory_order_acquire && success == std::memory_order_release ? std::memory_order_acq_rel
+                                                                                      : success;
 }
 
 // Leaves the value seen in `first`, and in the first byte of `second` whether the exchange happened.

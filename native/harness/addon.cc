@@ -25,7 +25,7 @@ auto ListOf(const Napi::Value& value, Convert convert) {
 Region RegionOf(const Napi::Value& value) {
   const auto object = value.As<Napi::Object>();
   const auto image = object.Get("image").As<Napi::Uint8Array>();
-  return {SizeOf(object.Get("offset")), IntOf(object.Get("owner")), {image.Data(), image.Data() + image.ByteLength()}};
+  return {SizeOf(object.Get("offset")), IntOf(object.Get("owner")), static_cast<std::uint32_t>(SizeOf(object.Get("writers"))), {image.Data(), image.Data() + image.ByteLength()}};
 }
 
 Plan PlanOf(const Napi::Object& object) {
@@ -40,6 +40,8 @@ Plan PlanOf(const Napi::Object& object) {
   static const bool canEvict = platform::CanEvictLines();
   plan.stall = stall == "none" ? Stall::kNone : stall == "evicted" && canEvict ? Stall::kEvicted : Stall::kContended;
   plan.stallStores = SizeOf(object.Get("stallStores"));
+  plan.pace = SizeOf(object.Get("pace"));
+  plan.claims = object.Get("claims").ToBoolean();
   plan.jitter = SizeOf(object.Get("jitter"));
   plan.cpus = ListOf(object.Get("cpus"), IntOf);
   plan.crowded = object.Get("crowded").ToBoolean();
@@ -60,6 +62,7 @@ Napi::Value ToObject(Napi::Env env, const Findings& findings) {
   object["words"] = ToTypedArray(env, findings.words);
   object["counts"] = ToTypedArray(env, findings.counts);
   object["overlapped"] = static_cast<double>(findings.overlapped);
+  object["milliseconds"] = findings.milliseconds;
   object["tooManyOutcomes"] = findings.tooManyOutcomes;
   object["culprit"] = findings.culprit;
   object["check"] = findings.check;
@@ -70,7 +73,8 @@ Napi::Value ToObject(Napi::Env env, const Findings& findings) {
 Napi::Value Trial(const Napi::CallbackInfo& info) {
   try {
     static const std::shared_ptr<char> pages = platform::AllocatePages(Workspace::kBytes);
-    const auto* test = static_cast<const CompiledTest*>(platform::LoadSymbol(info[0].As<Napi::String>(), info[1].As<Napi::String>()));
+    const auto* test =
+        static_cast<const CompiledTest*>(platform::LoadSymbol(info[0].As<Napi::String>(), info[1].As<Napi::String>()));
     const auto run = info[2].ToBoolean() ? RaceToTerminate : Race;
     return ToObject(info.Env(), run(*test, PlanOf(info[3].As<Napi::Object>()), pages));
   } catch (const std::exception& error) {
@@ -78,7 +82,9 @@ Napi::Value Trial(const Napi::CallbackInfo& info) {
   }
 }
 
-Napi::Value PinThread(const Napi::CallbackInfo& info) { return Napi::Boolean::New(info.Env(), platform::PinThread(IntOf(info[0]))); }
+Napi::Value PinThread(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), platform::PinThread(IntOf(info[0])));
+}
 
 void DieWithParent(const Napi::CallbackInfo&) { platform::DieWithParent(); }
 

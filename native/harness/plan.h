@@ -15,6 +15,8 @@ struct Region {
   std::size_t offset = 0;
   // The actor that resets it, and so starts with it in its cache; or how all share the work.
   int owner = kBySlices;
+  // The actors that write to it, one bit for each.
+  std::uint32_t writers = 0;
   // Pristine bytes, repeated over the region. A multiple of both the step and 64.
   std::vector<char> image;
 };
@@ -26,11 +28,15 @@ struct Plan {
   std::size_t step = 0;
   std::vector<std::size_t> offsets;
   std::vector<Region> regions;
-  // Samples between two tallies, between two rendezvous, and between two stalls.
+  // Samples between two tallies, between two rendezvous, and in one burst.
   std::size_t epoch = 0, stride = 0, burst = 0;
   Stall stall = Stall::kNone;
   std::size_t stallStores = 0;
-  // After a rendezvous each actor idles for a random number of turns below this.
+  // Nanoseconds from the start of one burst to the start of the next, or 0 to run freely.
+  std::uint32_t pace = 0;
+  // Whether an actor asks for all the lines that a burst writes at once. Stores alone fetch them one by one.
+  bool claims = false;
+  // After a rendezvous, and before a paced burst, each actor idles for a random number of turns below this.
   std::uint32_t jitter = 0;
   // One for each actor.
   std::vector<int> cpus;
@@ -47,6 +53,8 @@ struct Findings {
   std::vector<std::uint32_t> words;
   std::vector<double> counts;
   std::uint64_t overlapped = 0;
+  // From when all threads were running. Starting them would make short trials look slow.
+  double milliseconds = 0;
   bool tooManyOutcomes = false;
   // The actor (or, one past the last, the arbiter) that failed a check or, if `check` is 0, is stuck.
   int culprit = kNobody;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
+#include "harness/bursts.h"
 #include "harness/crew.h"
 #include "harness/rendezvous.h"
 #include "harness/tally.h"
@@ -15,42 +16,12 @@ namespace {
 // An epoch's strides are the bits of one word.
 constexpr std::size_t kMostStrides = 64;
 
-// Issues stores that miss the cache, so that the actor's own stores queue up behind them.
-class Staller {
- public:
-  Staller(const Workspace& workspace, std::size_t me)
-      : evicts_(workspace.plan().stall == Stall::kEvicted),
-        stores_(workspace.plan().stall == Stall::kNone ? 0 : workspace.plan().stallStores),
-        lines_(workspace.StallLines() + (evicts_ ? (me + 1) % kAreas * kLines * kSpacing : 0)) {}
-
-  void operator()() {
-    for (std::size_t store = 0; store < stores_; ++store, ++next_) {
-      // Relaxed: nobody reads these, and they are atomic only because all actors write them.
-      Line(next_)->store(1, std::memory_order_relaxed);
-      if (evicts_) platform::EvictLine(Line(next_ + kLines / 2));
-    }
-  }
-
- private:
-  static constexpr std::size_t kLines = 256;
-  static constexpr std::size_t kSpacing = 3 * platform::kPadding;
-  static constexpr std::size_t kAreas = Workspace::kStallBytes / (kLines * kSpacing);
-
-  // The order of the lines is scrambled, so that no prefetcher follows it.
-  std::atomic<int>* Line(std::size_t turn) const {
-    return reinterpret_cast<std::atomic<int>*>(lines_ + turn * (2 * turn + 101) % kLines * kSpacing);
-  }
-
-  const bool evicts_;
-  const std::size_t stores_;
-  char* const lines_;
-  std::size_t next_ = 0;
-};
-
 class RaceTrial {
  public:
   RaceTrial(const CompiledTest& test, const Plan& plan, std::shared_ptr<char> pages)
-      : test_(test), workspace_(std::move(pages), test, plan), rendezvous_(test.actors, plan.crowded), deadline_(DeadlineOf(plan)) {}
+      : test_(test),
+        workspace_(std::move(pages), test, plan),
+        rendezvous_(test.actors, plan.crowded){}
 
   static Findings Run(const std::shared_ptr<RaceTrial>& trial) {
     trial->crew_.Start(trial, trial->workspace_.plan().cpus);
@@ -61,25 +32,27 @@ class RaceTrial {
   void Work(std::size_t me) {
     const Plan& plan = workspace_.plan();
     Tally tally(test_.columns);
-    Staller stall(workspace_, me);
-    std::uint32_t random = (plan.seed + static_cast<std::uint32_t>(me)) * 0x9e3779b1U | 1;
+    Bursts bursts(workspace_, me);
     std::uint64_t overlapped = 0;
     std::size_t samples = 0;
-    Clock::time_point epochStart = Clock::now();
-
+    
     workspace_.Reset(me, test_.actors, plan.epoch);
+    rendezvous_.Meet(me);
+    const Clock::time_point start = Clock::now(), deadline = DeadlineOf(plan);
+    Clock::time_point epochStart = start;
     for (;;) {
-      if (me == 0) rendezvous_.NoteOf(0).nextEpoch = NextEpoch(samples, epochStart);
+      if (me == 0) rendezvous_.NoteOf(0).nextEpoch = NextEpoch(samples, epochStart, deadline);
       rendezvous_.Meet(me);
       if (me == 0) overlapped += OverlappedSamples(samples);
       samples = rendezvous_.NoteOf(0).nextEpoch;
       if (samples == 0) break;
-      rendezvous_.NoteOf(me).overlappedStrides = RunEpoch(me, samples, stall, random);
+      rendezvous_.NoteOf(me).overlappedStrides = RunEpoch(me, samples, bursts);
       Collect(me, samples, tally);
     }
     crew_.Report([&](Findings& findings) {
       tally.AppendTo(findings);
       findings.overlapped += overlapped;
+      if (me == 0) findings.milliseconds = std::chrono::duration<double, std::milli>(epochStart - start).count();
     });
   }
 
@@ -93,27 +66,31 @@ class RaceTrial {
   }
 
   // Epochs start small and grow only while they are quick, so that slow actors cannot overrun the deadline.
-  std::size_t NextEpoch(std::size_t last, Clock::time_point& start) const {
+  std::size_t NextEpoch(std::size_t last, Clock::time_point& start, Clock::time_point deadline) const {
     const Plan& plan = workspace_.plan();
     const Clock::time_point now = Clock::now();
     const Clock::duration took = now - start;
     start = now;
     if (last == 0) return 1;
-    if (now >= deadline_) return 0;
+    if (now >= deadline) return 0;
     if (took > std::chrono::milliseconds(20)) return (last + 1) / 2;
     return std::min({took < std::chrono::milliseconds(2) ? 4 * last : last, plan.epoch, kMostStrides * plan.stride});
   }
 
   // Returns the strides that every other actor had begun by the time this one finished them.
-  std::uint64_t RunEpoch(std::size_t me, std::size_t samples, Staller& stall, std::uint32_t& random) {
+  std::uint64_t RunEpoch(std::size_t me, std::size_t samples, Bursts& bursts) {
     const Plan& plan = workspace_.plan();
     const Body body = test_.bodies[me];
     std::uint64_t overlappedStrides = 0;
     for (std::size_t begin = 0, stride = 0; begin < samples; ++stride) {
-      if (plan.jitter > 0) Idle(NextRandom(random) % plan.jitter);
+      if (bursts.pacer.IsOn()) {
+ bursts.pacer.Restart(rendezvous_.LastArrival(me));
+} else {
+ bursts.Jitter();
+}
       for (const std::size_t end = std::min(begin + plan.stride, samples); begin < end;) {
         const std::size_t pause = std::min(begin + plan.burst, end);
-        stall();
+        bursts.BeforeBurst(begin, pause);
         crew_.Vouch(me, body(workspace_.frame(), begin, pause));
         begin = pause;
       }
@@ -127,14 +104,17 @@ class RaceTrial {
     const std::size_t stride = workspace_.plan().stride;
     std::uint64_t strides = ~std::uint64_t{0}, overlapped = 0;
     for (std::size_t actor = 0; actor < test_.actors; ++actor) strides &= rendezvous_.NoteOf(actor).overlappedStrides;
-    for (std::size_t begin = 0; begin < samples; begin += stride, strides >>= 1) overlapped += (strides & 1) * std::min(stride, samples - begin);
+    for (std::size_t begin = 0; begin < samples; begin += stride, strides >>= 1)
+      overlapped += (strides & 1) * std::min(stride, samples - begin);
     return overlapped;
   }
 
   void Collect(std::size_t me, std::size_t samples, Tally& tally) {
     // Slices start on cache lines of the result columns.
     constexpr std::size_t kAlignment = 32;
-    const auto sliceStart = [&](std::size_t actor) { return std::min(samples, (samples * actor / test_.actors + kAlignment - 1) / kAlignment * kAlignment); };
+    const auto sliceStart = [&](std::size_t actor) {
+      return std::min(samples, (samples * actor / test_.actors + kAlignment - 1) / kAlignment * kAlignment);
+    };
     const std::size_t begin = sliceStart(me), end = sliceStart(me + 1);
     if (test_.arbiter != nullptr) {
       ++arbitrating_;
@@ -150,7 +130,6 @@ class RaceTrial {
   const CompiledTest test_;
   const Workspace workspace_;
   Rendezvous rendezvous_;
-  const Clock::time_point deadline_;
   alignas(platform::kPadding) std::atomic<int> arbitrating_{0};
   Crew crew_;
 };

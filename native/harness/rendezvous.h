@@ -1,6 +1,7 @@
 // Where actors wait for each other. stress/library/rendezvous.stress.ts checks these orders against the models.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstdint>
 #include <thread>
@@ -31,6 +32,7 @@ class Rendezvous {
   bool Meet(std::size_t me) {
     // Relaxed: only this thread writes its own seat.
     const std::uint64_t turn = (seats_[me].progress.load(std::memory_order_relaxed) | 1) + 1;
+    seats_[me].arrivals[turn / 2 % 2] = platform::Ticks();
     // Release and acquire: what each did before, such as a reset or a result, is seen by all afterwards.
     seats_[me].progress.store(turn, std::memory_order_release);
     bool allHadLeft = true;
@@ -42,6 +44,13 @@ class Rendezvous {
     // relaxed store does not continue a release sequence.
     seats_[me].progress.store(turn + 1, std::memory_order_release);
     return allHadLeft;
+  }
+
+  // The tick at which the last actor reached the rendezvous that this one has just left.
+  std::uint64_t LastArrival(std::size_t me) const {
+    std::uint64_t last = 0;
+    for (const Seat& seat : seats_) last = std::max(last, seat.arrivals[Progress(me) / 2 % 2]);
+    return last;
   }
 
   // Even while an actor waits, odd while it works. For the watchdog, which needs no ordering.
@@ -59,6 +68,8 @@ class Rendezvous {
   struct alignas(platform::kPadding) Seat {
     std::atomic<std::uint64_t> progress{1};
     Note note;
+    // Two, since an actor may reach the next rendezvous while another still reads of the last.
+    std::uint64_t arrivals[2] = {};
   };
 
   std::vector<Seat> seats_;

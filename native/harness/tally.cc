@@ -33,7 +33,8 @@ Tally::Tally(std::size_t columns) : columns_(columns), slots_(std::size_t{1} << 
 
 void Tally::AddRow(const std::uint32_t* row, std::uint64_t count) {
   std::uint32_t hash = 0;
-  for (std::size_t column = 0; column < columns_; ++column) hash = (hash ^ hash >> 15 ^ row[column * kColumnWords]) * 0x9e3779b1U;
+  for (std::size_t column = 0; column < columns_; ++column)
+    hash = (hash ^ hash >> 15 ^ row[column * kColumnWords]) * 0x9e3779b1U;
   for (std::size_t slot = hash >> (32 - kSlotBits);; slot = (slot + 1) % slots_.size()) {
     if (slots_[slot] == 0) {
       full_ = counts_.size() == kMostOutcomes;
@@ -72,7 +73,8 @@ void Tally::AddBlock(const std::uint32_t* first, std::size_t samples) {
     for (std::size_t at = group; at < last; ++at) {
       Lanes equal = uncounted[at];
       for (std::size_t column = 0; column < columns; ++column) {
-        equal &= LoadLanes(first + column * kColumnWords + at * kLanes) == static_cast<std::int32_t>(row[column * kColumnWords]);
+        equal &= LoadLanes(first + column * kColumnWords + at * kLanes) ==
+                 static_cast<std::int32_t>(row[column * kColumnWords]);
       }
       uncounted[at] ^= equal;
       matches -= equal;
@@ -84,7 +86,9 @@ void Tally::AddBlock(const std::uint32_t* first, std::size_t samples) {
 }
 
 void Tally::Add(const std::uint32_t* results, std::size_t begin, std::size_t end) {
-  static constexpr decltype(&Tally::AddBlock<1>) kByColumns[] = {&Tally::AddBlock<kAnyColumns>, &Tally::AddBlock<1>, &Tally::AddBlock<2>, &Tally::AddBlock<3>, &Tally::AddBlock<4>};
+  static constexpr decltype(&Tally::AddBlock<1>) kByColumns[] = {&Tally::AddBlock<kAnyColumns>, &Tally::AddBlock<1>,
+                                                                 &Tally::AddBlock<2>, &Tally::AddBlock<3>,
+                                                                 &Tally::AddBlock<4>};
   const auto addBlock = kByColumns[columns_ <= 4 ? columns_ : kAnyColumns];
   for (; begin < end; begin += kBlock) (this->*addBlock)(results + begin, std::min(kBlock, end - begin));
 }

@@ -22,12 +22,17 @@ class Workspace {
   static constexpr std::size_t kBytes = kStallBytes + kStateBytes + kMostColumns * kColumnWords * sizeof(std::uint32_t);
 
   // `pages` has kBytes. Throws std::invalid_argument for a plan that would leave them.
-  Workspace(std::shared_ptr<char> pages, const CompiledTest& test, const Plan& plan) : pages_(std::move(pages)), plan_(plan) {
-    const auto fits = [&plan](std::size_t offset, std::size_t slack) { return offset + slack + plan.epoch * plan.step <= kStateBytes; };
-    bool valid = plan.epoch > 0 && plan.epoch <= kMostSamples && plan.step > 0 && plan.step <= kStateBytes && plan.stride > 0 && plan.burst > 0 &&
-                 plan.offsets.size() == test.locations && plan.cpus.size() == test.actors && test.columns <= kMostColumns;
+  Workspace(std::shared_ptr<char> pages, const CompiledTest& test, const Plan& plan)
+      : pages_(std::move(pages)), plan_(plan) {
+    const auto fits = [&plan](std::size_t offset, std::size_t slack) {
+      return offset + slack + plan.epoch * plan.step <= kStateBytes;
+    };
+    bool valid = plan.epoch > 0 && plan.epoch <= kMostSamples && plan.step > 0 && plan.step <= kStateBytes &&
+                 plan.stride > 0 && plan.burst > 0 && plan.offsets.size() == test.locations &&
+                 plan.cpus.size() == test.actors && test.columns <= kMostColumns && test.actors <= 32;
     for (const std::size_t offset : plan.offsets) valid &= fits(offset, 0);
-    for (const Region& region : plan.regions) valid &= !region.image.empty() && region.image.size() % kChunk == 0 && fits(region.offset, region.image.size());
+    for (const Region& region : plan.regions)
+      valid &= !region.image.empty() && region.image.size() % kChunk == 0 && fits(region.offset, region.image.size());
     if (!valid) throw std::invalid_argument("the plan does not fit the test or the harness's memory");
 
     for (const std::size_t offset : plan.offsets) cells_.push_back(State() + offset);
@@ -37,6 +42,7 @@ class Workspace {
 
   const Frame& frame() const { return frame_; }
   const Plan& plan() const { return plan_; }
+  char* StartOf(const Region& region) const { return State() + region.offset; }
   char* StallLines() const { return pages_.get(); }
 
   // Does one actor's share of making the first `samples` samples pristine.
@@ -53,7 +59,7 @@ class Workspace {
       } else if (static_cast<std::size_t>(region.owner) % actors != me) {
         continue;
       }
-      Fill(State() + region.offset, region.image, from, to, skip);
+      Fill(StartOf(region), region.image, from, to, skip);
     }
   }
 

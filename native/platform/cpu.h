@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #if !defined(__x86_64__) && !defined(__aarch64__)
 #error "weakmem supports x86-64 and arm64"
@@ -28,6 +29,26 @@ inline T KeepDependency(T value) {
   asm volatile("" : "+r"(value));
 #endif
   return value;
+}
+
+// A counter that all cores share, and that can be read without touching memory.
+inline std::uint64_t Ticks() {
+#if defined(__x86_64__)
+  return __builtin_ia32_rdtsc();
+#else
+  std::uint64_t ticks;
+  asm volatile("mrs %0, cntvct_el0" : "=r"(ticks));
+  return ticks;
+#endif
+}
+
+// Starts to fetch a line for writing. It is only a hint, and changes no memory.
+inline void ClaimLine(const void* address) {
+#if defined(__x86_64__)
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
 }
 
 // Evicts a line from every cache. Only call this where CanEvictLines() holds.

@@ -14,6 +14,7 @@ export interface Share {
   readonly counts: readonly number[];
   readonly overlapped: number;
   readonly full: boolean;
+  readonly milliseconds?: number;
 }
 
 export class FailedCheck extends Error {
@@ -30,8 +31,8 @@ export class Racer {
   private readonly random: Random;
   private readonly threads: number;
   private readonly epoch: number;
-  private readonly deadline: number;
-  private epochStart = performance.now();
+  private deadline = 0;
+  private epochStart = 0;
   private stalls = 0;
 
   constructor(
@@ -43,7 +44,6 @@ export class Racer {
     this.random = new Random(plan.seed, me);
     this.threads = plan.cpus.length;
     this.epoch = Math.min(plan.epoch, subject.capacity, MOST_STRIDES * plan.stride);
-    this.deadline = this.epochStart + plan.milliseconds;
   }
 
   private meet(): boolean {
@@ -55,12 +55,15 @@ export class Racer {
     const tally = new Tally(words, columns);
     let overlapped = 0;
     subject.reset(me, threads, this.epoch);
+    this.meet();
+    const start = (this.epochStart = performance.now());
+    this.deadline = start + this.plan.milliseconds;
     for (let samples = 0; ;) {
       if (me === 0) words[NEXT_EPOCH] = this.nextEpoch(samples);
       this.meet();
       if (me === 0) overlapped += this.overlappedSamples(samples);
       samples = words[NEXT_EPOCH];
-      if (samples === 0) return { rows: tally.rows, counts: tally.counts, overlapped, full: tally.full };
+      if (samples === 0) return { rows: tally.rows, counts: tally.counts, overlapped, full: tally.full, milliseconds: this.epochStart - start };
       this.runEpoch(samples, tally);
     }
   }

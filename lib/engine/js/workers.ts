@@ -15,6 +15,7 @@ const nothingFound: Findings = {
   words: new Uint32Array(),
   counts: new Float64Array(),
   overlapped: 0,
+  milliseconds: 0,
   tooManyOutcomes: false,
   culprit: -1,
   check: 0,
@@ -97,6 +98,7 @@ export class Workers {
       words: Uint32Array.from(shares.flatMap(({ rows }) => rows)),
       counts: Float64Array.from(shares.flatMap(({ counts }) => counts)),
       overlapped: sum(shares, ({ overlapped }) => overlapped),
+      milliseconds: shares[0].milliseconds ?? 0,
       tooManyOutcomes: shares.some(({ full }) => full),
     };
   }
