@@ -80,7 +80,7 @@ export class Planner {
   private readonly locations: readonly Location[];
   private readonly accesses: { actor: number; location: number; reads: boolean }[];
 
-    constructor(
+  constructor(
     program: Program | undefined,
     private readonly threads: number,
     private readonly machine: Machine,
@@ -124,7 +124,10 @@ export class Planner {
       return {
         offset: at * span,
         owner: this.ownerOf(setting, group, random),
- writers: this.accesses.reduce((bits, { actor, location, reads }) => (reads || !group.includes(location) ? bits : bits | (1 << actor)), 0),
+        writers: this.accesses.reduce(
+          (bits, { actor, location, reads }) => (reads || !group.includes(location) ? bits : bits | (1 << actor)),
+          0,
+        ),
         image: imageOf(members[at], step),
         used: packed[at].bytes,
       };
@@ -141,7 +144,15 @@ export class Planner {
     const stall = setting.stall === 'evicted' && !native ? 'contended' : setting.stall;
     const [pace, claims] = [native && !crowded ? setting.pace : 0, native && setting.claims];
     const burst = stall !== 'none' || pace > 0 || claims ? Math.min(setting.burst, stride) : stride;
-    return { stride, burst, stall, stallStores: stall === 'none' ? 0 : setting.stallStores, pace, claims, jitter: setting.jitter };
+    return {
+      stride,
+      burst,
+      stall,
+      stallStores: stall === 'none' ? 0 : setting.stallStores,
+      pace,
+      claims,
+      jitter: setting.jitter,
+    };
   }
 
   /** Equal for settings that come to the same plan. */

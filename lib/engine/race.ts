@@ -62,7 +62,11 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
       test.termination ? (row[0] ? STALE : TERMINATED) : test.idOf(decodeRow(test.results, row)),
     );
   const weakness = new Map<string, boolean>();
-  const tuner = new Tuner(random, (id) => remember(weakness, id, () => spec.isWeak(id)), (setting) => planner.keyOf(setting));
+  const tuner = new Tuner(
+    random,
+    (id) => remember(weakness, id, () => spec.isWeak(id)),
+    (setting) => planner.keyOf(setting),
+  );
 
   const cold = spec.job.kind !== 'native' && !engine.hasRunWorkers;
   let asked: number | undefined;
@@ -103,7 +107,7 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
     if (!(error instanceof Breakdown)) throw error;
     engine.kill();
     counts.breakdown = error.message;
- counts.unansweredMs = asked && performance.now() - asked;
+    counts.unansweredMs = asked && performance.now() - asked;
   }
   return counts;
 }

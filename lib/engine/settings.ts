@@ -43,7 +43,17 @@ const plain: Setting = {
   placement: 0,
 };
 
-const paced: Setting = { ...plain, layout: 'columns', spacing: 0, reset: 'reader', epoch: 8192, stride: 32768, burst: 32, pace: 270, claims: true };
+const paced: Setting = {
+  ...plain,
+  layout: 'columns',
+  spacing: 0,
+  reset: 'reader',
+  epoch: 8192,
+  stride: 32768,
+  burst: 32,
+  pace: 270,
+  claims: true,
+};
 
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [
@@ -52,11 +62,11 @@ export const openingSettings: readonly Setting[] = [
   { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
   { ...paced, spacing: 1, reset: 'seeded', epoch: 1024, stride: 64, burst: 1, pace: 450, claims: false, jitter: 512 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 48 },
-{ ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
-{ ...paced, pace: 85 },
-{ ...plain, stride: 512 },
-{ ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
-{ ...paced, reset: 'writer', epoch: 16384, burst: 48, pace: 120 },
+  { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
+  { ...paced, pace: 85 },
+  { ...plain, stride: 512 },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 48, pace: 120 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 128 },
   { ...plain, reset: 'turns', epoch: 16384, stride: 32768, burst: 1024, stall: 'evicted' },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 128 },

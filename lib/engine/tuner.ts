@@ -20,7 +20,10 @@ class Candidate {
   milliseconds = 0;
   private readonly yields = new Map<Goal, { count: number; forgotten: number }>();
 
-  constructor(readonly setting: Setting, readonly key: string) {}
+  constructor(
+    readonly setting: Setting,
+    readonly key: string,
+  ) {}
 
   rateOf(goal: Goal): number {
     const seen = this.yields.get(goal);
@@ -59,7 +62,7 @@ export class Tuner {
   constructor(
     private readonly random: Random,
     private readonly isWeak: (id: string) => boolean,
- private readonly keyOf: (setting: Setting) => string,
+    private readonly keyOf: (setting: Setting) => string,
   ) {}
 
   /** The outcomes seen so far, rarest first. */
@@ -87,7 +90,9 @@ export class Tuner {
     // The openings come round again, in case the machine has changed in a way that no neighbour answers.
     if (this.opened > 120) this.opened = 0;
     for (let attempt = 0; ; attempt++) {
-      const setting = openingSettings[this.opened++] ?? (random.chance(found ? 0.1 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
+      const setting =
+        openingSettings[this.opened++] ??
+        (random.chance(found ? 0.1 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
       const key = this.keyOf(setting);
       const known = this.candidates.find((candidate) => candidate.key === key);
       if (!known) return this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
@@ -103,7 +108,8 @@ export class Tuner {
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
     const share = found ? Math.max(0.08, 1 / (2 + this.spent / 250)) : 0.7;
-    const explores = this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS || this.exploring < share * this.spent;
+    const explores =
+      (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS) || this.exploring < share * this.spent;
     const candidate = explores ? this.explore(goal, found) : this.ranked(goal)[0];
     return {
       setting: candidate.setting,

@@ -136,7 +136,7 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
     predictions: options.failPredicted ? findings.predictions : undefined,
   });
   const unfinished = options.signal?.aborted ? verdict.status !== 'failed' : cutOff && verdict.status === 'skipped';
- if (unfinished) return undefined;
+  if (unfinished) return undefined;
 
   if (runs.length > 0) notes.push(...skippedConfigurations);
   if (attempts.length < runnable.length && !isBad({ ...headingOf(test), ...verdict }))

@@ -9,14 +9,15 @@ namespace weakmem {
 struct BigIntOverflow {};
 
 // A two's-complement integer of 1024 bits. One more limb is kept, in which an overflow shows.
+// Its loops are not inlined, which would multiply the time that a test takes to compile.
 class BigInt {
  public:
-  BigInt(i128 value = 0) {
+  [[gnu::noinline]] BigInt(i128 value = 0) {
     for (int at = 0; at < kLimbs; ++at) limbs_[at] = static_cast<u64>(value >> (at < 2 ? 64 * at : 127));
   }
 
   // `value` is whole.
-  static BigInt FromDouble(f64 value) {
+  [[gnu::noinline]] static BigInt FromDouble(f64 value) {
     int exponent = 0;
     const auto mantissa = static_cast<i64>(__builtin_ldexp(__builtin_frexp(value, &exponent), 53));
     return BigInt(mantissa) << BigInt(exponent - 53);
@@ -25,7 +26,7 @@ class BigInt {
   // The low 128 bits.
   i128 Narrow() const { return static_cast<i128>(static_cast<unsigned __int128>(limbs_[1]) << 64 | limbs_[0]); }
 
-  f64 ToDouble() const {
+  [[gnu::noinline]] f64 ToDouble() const {
     const BigInt magnitude = Magnitude();
     const int excess = magnitude.Length() > 100 ? magnitude.Length() - 100 : 0;
     const BigInt top = magnitude.ShiftedRight(excess);
@@ -50,7 +51,7 @@ class BigInt {
   friend BigInt operator+(const BigInt& a, const BigInt& b) { return Sum(a, b, 0).Checked(); }
   friend BigInt operator-(const BigInt& a, const BigInt& b) { return Sum(a, ~b, 1).Checked(); }
 
-  friend BigInt operator*(const BigInt& a, const BigInt& b) {
+  [[gnu::noinline]] friend BigInt operator*(const BigInt& a, const BigInt& b) {
     if (a.Magnitude().Length() + b.Magnitude().Length() > kBits + 1) throw BigIntOverflow{};
     BigInt product;
     for (int i = 0; i < kLimbs; ++i) {
@@ -64,7 +65,7 @@ class BigInt {
   }
 
   // Rounds towards zero. `b` is not zero.
-  friend BigInt operator/(const BigInt& a, const BigInt& b) {
+  [[gnu::noinline]] friend BigInt operator/(const BigInt& a, const BigInt& b) {
     const BigInt divisor = b.Magnitude();
     BigInt quotient, rest = a.Magnitude();
     for (int bit = rest.Length() - divisor.Length(); bit >= 0; --bit) {
@@ -78,14 +79,14 @@ class BigInt {
 
   friend BigInt operator%(const BigInt& a, const BigInt& b) { return a - a / b * b; }
 
-  friend BigInt operator<<(const BigInt& a, const BigInt& count) {
+  [[gnu::noinline]] friend BigInt operator<<(const BigInt& a, const BigInt& count) {
     if (count.Negative()) return a >> -count;
     if (a == 0) return a;
     if (count > kBits - a.Magnitude().Length()) throw BigIntOverflow{};
     return a.ShiftedLeft(static_cast<int>(count.limbs_[0])).Checked();
   }
 
-  friend BigInt operator>>(const BigInt& a, const BigInt& count) {
+  [[gnu::noinline]] friend BigInt operator>>(const BigInt& a, const BigInt& count) {
     if (count.Negative()) return a << -count;
     return a.ShiftedRight(count > kBits ? kBits : static_cast<int>(count.limbs_[0]));
   }
@@ -102,13 +103,13 @@ class BigInt {
   static constexpr int kLimbs = kBits / 64 + 1;
 
   template <class Combine>
-  static BigInt Zip(const BigInt& a, const BigInt& b, Combine combine) {
+  [[gnu::noinline]] static BigInt Zip(const BigInt& a, const BigInt& b, Combine combine) {
     BigInt result;
     for (int at = 0; at < kLimbs; ++at) result.limbs_[at] = combine(a.limbs_[at], b.limbs_[at]);
     return result;
   }
 
-  static BigInt Sum(const BigInt& a, const BigInt& b, unsigned __int128 carry) {
+  [[gnu::noinline]] static BigInt Sum(const BigInt& a, const BigInt& b, unsigned __int128 carry) {
     return Zip(a, b, [&carry](u64 x, u64 y) {
       const unsigned __int128 total = carry + x + y;
       carry = total >> 64;
@@ -117,20 +118,20 @@ class BigInt {
   }
 
   bool Negative() const { return static_cast<i64>(limbs_[kLimbs - 1]) < 0; }
-  BigInt Magnitude() const { return Negative() ? Sum(BigInt(), ~*this, 1) : *this; }
+  [[gnu::noinline]] BigInt Magnitude() const { return Negative() ? Sum(BigInt(), ~*this, 1) : *this; }
 
   // The limb at any position, with zeros below and the sign above.
   u64 Limb(int at) const { return at < 0 ? 0 : at < kLimbs ? limbs_[at] : Negative() ? ~u64{0} : 0; }
 
   // The position just above the highest set bit.
-  int Length() const {
+  [[gnu::noinline]] int Length() const {
     for (int at = kLimbs - 1; at >= 0; --at) {
       if (limbs_[at] != 0) return 64 * at + 64 - __builtin_clzll(limbs_[at]);
     }
     return 0;
   }
 
-  BigInt ShiftedRight(int count) const {
+  [[gnu::noinline]] BigInt ShiftedRight(int count) const {
     BigInt result;
     for (int at = 0; at < kLimbs; ++at) {
       const int from = at + (count >> 6);

@@ -25,7 +25,10 @@ auto ListOf(const Napi::Value& value, Convert convert) {
 Region RegionOf(const Napi::Value& value) {
   const auto object = value.As<Napi::Object>();
   const auto image = object.Get("image").As<Napi::Uint8Array>();
-  return {SizeOf(object.Get("offset")), IntOf(object.Get("owner")), static_cast<std::uint32_t>(SizeOf(object.Get("writers"))), {image.Data(), image.Data() + image.ByteLength()}};
+  return {SizeOf(object.Get("offset")),
+          IntOf(object.Get("owner")),
+          static_cast<std::uint32_t>(SizeOf(object.Get("writers"))),
+          {image.Data(), image.Data() + image.ByteLength()}};
 }
 
 Plan PlanOf(const Napi::Object& object) {

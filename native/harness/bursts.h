@@ -48,7 +48,9 @@ class Staller {
 // cache misses, and a rendezvous that is frequent enough to hold them together costs more than the samples do.
 class Pacer {
  public:
-  explicit Pacer(const Plan& plan) : period_(plan.crowded || plan.pace == 0 ? 0 : TicksIn(plan.pace)), lead_(period_ == 0 ? 0 : TicksIn(kLeadNanoseconds)) {}
+  explicit Pacer(const Plan& plan)
+      : period_(plan.crowded || plan.pace == 0 ? 0 : TicksIn(plan.pace)),
+        lead_(period_ == 0 ? 0 : TicksIn(kLeadNanoseconds)) {}
 
   bool IsOn() const { return period_ != 0; }
 
@@ -107,7 +109,10 @@ class Claimer {
 // All three, with one actor's random numbers.
 struct Bursts {
   Bursts(const Workspace& workspace, std::size_t me)
-      : stall(workspace, me), pacer(workspace.plan()), claim(workspace, me), jitter(workspace.plan().jitter),
+      : stall(workspace, me),
+        pacer(workspace.plan()),
+        claim(workspace, me),
+        jitter(workspace.plan().jitter),
         random((workspace.plan().seed + static_cast<std::uint32_t>(me)) * 0x9e3779b1U | 1) {}
 
   void Jitter() {

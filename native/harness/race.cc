@@ -19,9 +19,7 @@ constexpr std::size_t kMostStrides = 64;
 class RaceTrial {
  public:
   RaceTrial(const CompiledTest& test, const Plan& plan, std::shared_ptr<char> pages)
-      : test_(test),
-        workspace_(std::move(pages), test, plan),
-        rendezvous_(test.actors, plan.crowded){}
+      : test_(test), workspace_(std::move(pages), test, plan), rendezvous_(test.actors, plan.crowded) {}
 
   static Findings Run(const std::shared_ptr<RaceTrial>& trial) {
     trial->crew_.Start(trial, trial->workspace_.plan().cpus);
@@ -35,7 +33,7 @@ class RaceTrial {
     Bursts bursts(workspace_, me);
     std::uint64_t overlapped = 0;
     std::size_t samples = 0;
-    
+
     workspace_.Reset(me, test_.actors, plan.epoch);
     rendezvous_.Meet(me);
     const Clock::time_point start = Clock::now(), deadline = DeadlineOf(plan);
@@ -84,10 +82,10 @@ class RaceTrial {
     std::uint64_t overlappedStrides = 0;
     for (std::size_t begin = 0, stride = 0; begin < samples; ++stride) {
       if (bursts.pacer.IsOn()) {
- bursts.pacer.Restart(rendezvous_.LastArrival(me));
-} else {
- bursts.Jitter();
-}
+        bursts.pacer.Restart(rendezvous_.LastArrival(me));
+      } else {
+        bursts.Jitter();
+      }
       for (const std::size_t end = std::min(begin + plan.stride, samples); begin < end;) {
         const std::size_t pause = std::min(begin + plan.burst, end);
         bursts.BeforeBurst(begin, pause);

@@ -63,7 +63,14 @@ export class Racer {
       this.meet();
       if (me === 0) overlapped += this.overlappedSamples(samples);
       samples = words[NEXT_EPOCH];
-      if (samples === 0) return { rows: tally.rows, counts: tally.counts, overlapped, full: tally.full, milliseconds: this.epochStart - start };
+      if (samples === 0)
+        return {
+          rows: tally.rows,
+          counts: tally.counts,
+          overlapped,
+          full: tally.full,
+          milliseconds: this.epochStart - start,
+        };
       this.runEpoch(samples, tally);
     }
   }

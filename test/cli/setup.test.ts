@@ -1,0 +1,48 @@
+import { validateWorkflow } from '@action-validator/core';
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { Project, root } from '../support/project';
+
+it('init makes an empty folder into a project that runs at once', () => {
+  const project = new Project();
+  expect(project.weakmem(['init']).status).toBe(0);
+  const { status, stdout } = spawnSync('npm', ['run', 'stress', '--', '-m', 'sanity'], {
+    cwd: project.folder,
+    encoding: 'utf8',
+  });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/store buffering +(passed|inconclusive)/)]);
+});
+
+it('init overwrites nothing, and keeps the style of package.json', () => {
+  const project = new Project({
+    'package.json': '{\r\n\t"scripts": {\r\n\t\t"stress": "mine"\r\n\t}\r\n}\r\n',
+    'stress/first.stress.ts': 'mine',
+  });
+  project.weakmem(['init', '--ci']);
+  const once = project.read('package.json');
+  project.write('.github/workflows/weakmem.yml', 'edited');
+  project.weakmem(['init', '--ci']);
+  expect(once).toContain('\t\t"stress": "mine",\r\n\t\t"weakmem": "weakmem run"\r\n');
+  expect(
+    ['package.json', 'stress/first.stress.ts', '.github/workflows/weakmem.yml'].map((name) => project.read(name)),
+  ).toEqual([once, 'mine', 'edited']);
+  expect(new Project({ 'package.json': '{' }).weakmem(['init'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('not a valid package.json'),
+  });
+});
+
+it.each(['templates/weakmem.yml', '.github/workflows/ci.yml'])("%s follows GitHub's schema", (file) => {
+  const workflow = readFileSync(join(root, file), 'utf8');
+  expect(validateWorkflow(workflow).errors).toEqual([]);
+  expect(validateWorkflow(workflow.replace('runs-on', 'runs-at')).errors).not.toEqual([]);
+});
+
+it('doctor describes the machine, races, and advises', () => {
+  const { stdout } = new Project().weakmem(['doctor'], { env: { CXX: '/nonexistent/c++' } });
+  expect(stdout).toMatch(
+    /^CPU .*\nUsable cores .*\nSMT .*\nCPU quota .*\nPinning .*\nEmulated +no\nCompilers +none\n[^]*Race \(js\) .* samples[^]*Advice[^]*Install one/,
+  );
+});

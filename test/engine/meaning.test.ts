@@ -1,0 +1,55 @@
+import { expect, it } from 'vitest';
+import { generateBodies } from '../support/bodies';
+import { needsCompiler } from '../support/needs';
+import { idsOf, projectWith } from '../support/project';
+
+const seed = Number(process.env.WEAKMEM_TEST_SEED ?? 1);
+
+it('computes in C++, in V8 and in the models what plain JavaScript does', (context) => {
+  needsCompiler(context);
+  const bodies = generateBodies(seed, 60);
+  const { tests } = projectWith(bodies.map(({ source }) => source).join('\n')).run(['--stressor', 'hardware,compiler']);
+  for (const { name, source, expected } of bodies) {
+    const { runs, models, reason } = tests[name];
+    const answers = [
+      ...runs.map((run) => `${run.engine}: ${idsOf({ runs: [run] }).join(' | ')}`),
+      `sc: ${models?.sc.outcomes.join(' | ')}`,
+    ];
+    expect
+      .soft(answers, `${reason}\n${source}`)
+      .toEqual(['native', 'js', 'native', 'js', 'sc'].map((who) => `${who}: ${expected}`));
+  }
+});
+
+it.for(['native', 'js'])('makes a failed check an error that names its place, on %s', (engine, context) => {
+  needsCompiler(context);
+  const failing = (name: string, body: string) =>
+    `export const ${name} = litmus({ name: '${name}', state: { n: i32(4), a: array(i32(), 4), big: i64() }, result: { x: i32() }, actors: [(s, r) => { ${body} }] });`;
+  const source = [
+    failing('past', 'r.x = s.a[s.n.value].value;'),
+    failing('negative', 's.a[-s.n.value].store(1);'),
+    failing('fraction', 's.a[s.n.value / 8].store(1);'),
+    failing('zero', 'r.x = Number(1n / s.big.value);'),
+    failing('whole', 's.big.store(BigInt(s.n.value / 8));'),
+  ];
+  const { status, tests } = projectWith(source.join('\n')).run(['--engine', engine]);
+  expect(status).toBe(1);
+  expect(Object.values(tests).map((test) => test.status)).toEqual(Array(5).fill('error'));
+  expect(tests.past.reason).toMatch(
+    /actor 0 failed: index out of range: `a` has indices 0 to 3 \(stress\/a.stress.ts:2:\d+\)/,
+  );
+  expect(tests.negative.reason).toContain('out of range');
+  expect(tests.fraction.reason).toContain('out of range');
+  expect(tests.zero.reason).toContain('divided by zero');
+  expect(tests.whole.reason).toContain('not whole');
+});
+
+it('reports a bigint that outgrows the native engine, and never wraps it silently', (context) => {
+  needsCompiler(context);
+  const { tests } = projectWith(`export const t = litmus({ name: 'grows', state: { x: u64(3n) }, result: { x: u64() },
+    actors: [(s, r) => { let x = s.x.value; for (let i = 0; i < 12; i++) x *= x; r.x = x; }] });`).run([
+    '--engine',
+    'native',
+  ]);
+  expect(tests.grows.reason).toContain('1024 bits');
+});

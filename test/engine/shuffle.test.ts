@@ -1,0 +1,69 @@
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { shuffle } from '../../dist/engine/shuffle/transform.js';
+import { canonicalJson } from '../../dist/frontend/test.js';
+import { models } from '../../dist/model/models/index.js';
+import { search } from '../../dist/model/search.js';
+import { mapToJavaScript } from '../../dist/program/js-mapping.js';
+import { Random } from '../../dist/random.js';
+import { needsCompiler, needsRace } from '../support/needs';
+import { idsOf, oraclesOf, Project, projectWith, root } from '../support/project';
+import { generateRaces } from '../support/races';
+
+const seed = Number(process.env.WEAKMEM_TEST_SEED ?? 1);
+const oracles = Object.values({
+  ...(await oraclesOf(projectWith(generateRaces(seed, 250)).folder)),
+  ...(await oraclesOf(join(root, 'stress/patterns'))),
+});
+
+it.each([
+  ['cpp', 'cpp20'],
+  ['js', 'js'],
+] as const)('a shuffle for %s adds no outcome under %s', (language, model) => {
+  const shapes = new Set<string>();
+  for (const oracle of oracles) {
+    const { name, program, idOf } = oracle.test;
+    for (let attempt = 0; attempt < 6; attempt++) {
+      const shuffled = shuffle(
+        language === 'js' ? mapToJavaScript(program) : program,
+        language,
+        new Random(seed, attempt),
+      );
+      if (shapes.size === shapes.add(canonicalJson(shuffled)).size) continue;
+      const { outcomes, fault } = search({ program: shuffled, idOf }, models[model]);
+      expect({ name, attempt, fault, added: [...outcomes.keys()].filter((id) => !oracle.allows(model, id)) }).toEqual({
+        name,
+        attempt,
+        added: [],
+      });
+    }
+  }
+  expect(shapes.size).toBeGreaterThan(1.4 * oracles.length);
+});
+
+it('exposes unsafe publication, with the reordered source and a seed that repeats it', (context) => {
+  needsRace(context);
+  needsCompiler(context);
+  const args = [
+    join(root, 'stress/patterns/05-unsafe-publication.stress.ts'),
+    '--engine',
+    'native',
+    '--stressor',
+    'shuffle',
+    '--seed',
+    '7',
+    '-m',
+    'quick',
+  ];
+  const { tests, status } = new Project().run([...args, '--time', '4s']);
+  const exposing = tests['publication/plain'].runs.find((run) =>
+    idsOf({ runs: [run] }).some((id) => id.includes('0')),
+  )!;
+  expect(exposing.shuffle).toEqual({
+    seed: 7,
+    source: expect.stringMatching(/s\.ref\.value = 1; \/\/ line \d+\n[^]*s\.[ab]\[1\]\.value = \d/),
+  });
+  expect(status).toBe(0);
+  const again = new Project().run([...args, '-t', 'plain']).tests['publication/plain'];
+  expect(again.runs.find(({ config }) => config === exposing.config)?.shuffle).toEqual(exposing.shuffle);
+});

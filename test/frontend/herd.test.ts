@@ -1,0 +1,142 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { InputError } from '../../lib/errors';
+import { parseLitmus } from '../../lib/frontend/herd/load';
+import { decodeText } from '../../lib/frontend/text';
+import { models, modelsFor } from '../../lib/model/models';
+import { outcomesOf, type ModelledTest } from '../../lib/model/oracle';
+import { search } from '../../lib/model/search';
+import { litmusFiles } from '../support/litmus-files';
+import { needsCompiler, needsX64 } from '../support/needs';
+import { idsOf, Project } from '../support/project';
+
+function answerTo(text: string): string[] {
+  const test = parseLitmus('t.litmus', text) as ModelledTest;
+  return outcomesOf(
+    search(test, models[test.program.assembly ? modelsFor(test.program)[1] : 'rc11'], { work: 200_000 }),
+  );
+}
+
+const answers = {
+  att: ['0:rax=0; 1:rax=0;', '0:rax=0; 1:rax=1;', '0:rax=1; 1:rax=0;', '0:rax=1; 1:rax=1;'],
+  intel: ['1:ECX=0; [x]=7; [y]=5;', '1:ECX=1; [x]=11; [y]=9;'],
+  arm: ['1:X3=1;'],
+  c: ['1:r1=8;'],
+};
+
+describe.each(Object.keys(litmusFiles) as (keyof typeof litmusFiles)[])('a file in %s', (dialect) => {
+  const text = litmusFiles[dialect];
+
+  it('has its known answer however it was saved', () => {
+    const utf16 = Buffer.from(`\ufeff${text}`, 'utf16le');
+    const saved = [
+      ...[text, text.replaceAll('\n', '\r\n'), text.replaceAll(' ', '\t'), `\ufeff${text}`].map((variant) =>
+        Buffer.from(variant),
+      ),
+      Buffer.from(
+        text.replace(/\b(MOV|LDR|STR|EOR|CBZ|SWPL|SXTW|LOCK|XCHG|MFENCE|JNE)\b/g, (word) => word.toLowerCase()),
+      ),
+      Buffer.from(`(* café *)\n${text}`, 'latin1'),
+      utf16,
+      utf16.subarray(2),
+      Buffer.from(utf16).swap16(),
+    ];
+    for (const bytes of saved) expect(answerTo(decodeText(bytes))).toEqual(answers[dialect]);
+  });
+
+  it('gives, when mutated, an answer or a located error and nothing else', () => {
+    const pieces = text.split(/(\w+|\W)/).filter(Boolean);
+    const edit = fc.tuple(
+      fc.nat(pieces.length),
+      fc.nat(3),
+      fc.oneof(fc.constantFrom(...pieces), fc.constantFrom('', '(*', '99999999999999999999', 'constructor', '\0', '-')),
+    );
+    fc.assert(
+      fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
+        const mutant = [...pieces];
+        for (const [at, length, insertion] of edits) mutant.splice(at, length, insertion);
+        try {
+          expect(answerTo(mutant.join(''))).toBeInstanceOf(Array);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          expect(error.place).toMatchObject({ file: 't.litmus', line: expect.any(Number) });
+        }
+      }),
+      { seed: Number(process.env.WEAKMEM_TEST_SEED ?? 1), numRuns: 1500 },
+    );
+  });
+});
+
+it.each([
+  [litmusFiles.arm.replace('AArch64', 'PPC'), 1, 'architecture `PPC`'],
+  [litmusFiles.arm.replace('LDR W0', 'LDRB W0'), 5, 'instruction `LDRB`'],
+  [litmusFiles.arm.replace('LDR W0', 'LDR X0'), 6, 'Mixed-size access'],
+  [litmusFiles.arm.replace('STR W0,[X1]', 'STR W0,[X1,#4]'), 5, 'offset'],
+  [litmusFiles.arm.replace('STR W0,[X1]', 'STR X3,[X1]'), 5, 'used as a value'],
+  [litmusFiles.arm.replace('W0,spin', 'W0,nowhere'), 6, 'no label `nowhere`'],
+  [litmusFiles.att.replace('movq $1,(x)', 'movl $1,(x)'), 6, 'Mixed-size access'],
+  [litmusFiles.att.replace('movq $1,(x)', 'syscall'), 6, 'instruction `SYSCALL`'],
+  [litmusFiles.att.replace('1:rax', '2:rax'), 8, 'no thread P2'],
+  [litmusFiles.c.replace('_acquire', '_consume'), 8, '`memory_order_consume`'],
+  [litmusFiles.c.replace('*x = 6 * 7', 'WRITE_ONCE(*x, 1)'), 4, '`WRITE_ONCE`'],
+  [litmusFiles.c.replace('(1:r1=8)', '('.repeat(50_000)), 13, 'nested too deeply'],
+  [litmusFiles.c.replace('6 * 7', '1+'.repeat(50_000)), 4, 'nested too deeply'],
+])('refuses by name and line, case %#', (text, line, message) => {
+  expect(() => parseLitmus('t.litmus', text)).toThrow(new RegExp(`^t.litmus:${line}:\\d+ .*${message}`));
+});
+
+it("answers a folder's other files when one is refused", () => {
+  const project = new Project({
+    'a.litmus': 'RISCV T\n{}',
+    'big.litmus': ' '.repeat(2 << 20),
+    'c.litmus': litmusFiles.c,
+  });
+  const { status, stdout, stderr } = project.weakmem(['model', '.', '--format', 'json']);
+  expect(stderr).toMatch(/a.litmus:1:1 .*RISCV[^]*big.litmus .*the limit is 1048576/);
+  expect(JSON.parse(stdout).tests[0]).toMatchObject({
+    name: 'MP',
+    status: 'passed',
+    models: { rc11: { outcomes: answers.c, racy: false } },
+  });
+  expect(status).toBe(2);
+});
+
+it('runs C on both engines and assembly as itself, and skips a foreign architecture', (context) => {
+  needsX64(context);
+  needsCompiler(context);
+  const project = new Project(
+    Object.fromEntries(Object.entries(litmusFiles).map(([name, text]) => [`${name}.litmus`, text])),
+  );
+  const { status, results } = project.run(['.', '--stressor', 'hardware', '--asm']);
+  const [arm, att, c, intel] = results.tests;
+  expect(arm).toMatchObject({
+    status: 'skipped',
+    reason: expect.stringContaining('arm64 assembly'),
+    models: { armv8: { outcomes: answers.arm } },
+  });
+  expect(c.runs.map(({ engine }) => engine)).toEqual(['native', 'js']);
+  for (const [test, allowed] of [
+    [att, answers.att],
+    [c, answers.c],
+    [intel, answers.intel],
+  ] as const)
+    expect(allowed).toEqual(expect.arrayContaining(idsOf(test)));
+  expect(intel.runs[0].machineCode).toMatch(/lock\s+xaddl[^]*xchgl[^]*mfence[^]*lock\s+cmpxchgl/);
+  expect(status).toBe(0);
+
+  expect(project.weakmem(['model', 'att.litmus', '--format', 'herd']).stdout).toContain(
+    [
+      'Test SB Allowed',
+      'States 4',
+      ...answers.att,
+      'Ok',
+      'Witnesses',
+      'Positive: 1 Negative: 3',
+      'Condition exists (0:rax=0 /\\ 1:rax=0)',
+      'Observation SB Sometimes 1 3',
+    ].join('\n'),
+  );
+  expect(project.weakmem(['report', '--format', 'herd']).stdout).toMatch(
+    /Test counter Required\nHistogram \(\d states\)\n\d+ *:>1:ECX=\d;[^]*\nOk\n[^]*is validated\nObservation counter Always/,
+  );
+});

@@ -1,0 +1,101 @@
+import { describe, expect, it } from 'vitest';
+import { loadTests } from '../../dist/frontend/load.js';
+import { IMPORTS, oraclesOf, Project, projectWith, storeBuffering } from '../support/project';
+
+const withBody = (body: string, params = '{}') => `const limit: number = 3;
+export const t = litmus({ name: 't', params: ${params}, state: { x: i32(5), big: i64(), a: array(i32(), 2), f: f32() }, result: { n: i32() }, actors: [(s, r, t) => {
+${body}
+}] });`;
+
+describe('a body outside the subset', () => {
+  // `§` marks the place that the message must name.
+  it.each([
+    ['r.n = §limit;', '`limit` is not known inside a litmus() actor'],
+    ['r.n = (1 as number) + §u8().initial;', '`u8` is not known'],
+    ['r.n = §Math.random();', '`Math.random()` cannot be used'],
+    ['§switch (r.n) {}', '`switch` cannot be used'],
+    ['§try { r.n = 1; } finally {}', '`try` cannot be used'],
+    ['const f = §() => 1;', 'A nested function'],
+    ['const a = §[1, 2];', 'An array literal'],
+    ["§s.x.load('release');", "'release' is not an order that load() can have"],
+    ["§s.x.store(1, 'acquire');", "'acquire' is not an order that store() can have"],
+    ["§s.x.compareExchange(0, 1, 'seq_cst', 'release');", 'a failed compareExchange()'],
+    ["s.x.load(§s.x.value ? 'acquire' : 'relaxed');", 'chosen at run time'],
+    ['§s.y.store(1);', '`state` has no `y`'],
+    ['§r.m = 1;', '`result` has no `m`'],
+    ['§s.a[2].store(1);', 'index out of range'],
+    ['§s.f.fetchXor(1);', 'has no `fetchXor()`'],
+    ['§s.big.store(1);', 'cannot take a number'],
+    ['r.n = §s.big.value + 1;', 'mixes a bigint with a number'],
+    ['r.n = §s.x;', 'A cell is used where its value is needed'],
+    ['let v; if (s.x.value) v = 1; §r.n = v;', '`v` may have no value here'],
+    ['let v = 1; §v = true;', '`v` holds a number'],
+    ['r.n = +(§(s.x.value || false) === false);', 'sometimes a number and sometimes a boolean'],
+  ])('%s is refused at its place', async (body, message) => {
+    const project = projectWith(withBody(body.replace('§', '')));
+    const error = await loadTests([project.folder]).catch((thrown: unknown) => thrown);
+    expect(error).toMatchObject({
+      what: expect.stringContaining(message),
+      advice: expect.any(String),
+      place: { file: project.path('stress/a.stress.ts'), line: 4 },
+    });
+    expect(Math.abs((error as { place: { column: number } }).place.column - 1 - body.indexOf('§'))).toBeLessThanOrEqual(
+      1,
+    );
+  });
+
+  it('is refused for recursion that does not end', async () => {
+    const project = projectWith(withBody('t.down(s, t);', '{ down: (s, t) => { if (s.x.value) t.down(s, t); } }'));
+    await expect(loadTests([project.folder])).rejects.toThrow('recursion');
+  });
+});
+
+it.each([
+  ['const { x, a: [, second] } = s; second.value = x.value; r.n = s.a[1].value + s.a.length;', '{}', '7'],
+  ['outer: for (let i = 0; i < 3; i++) for (;;) { r.n++; if (i === 1) break outer; continue outer; }', '{}', '2'],
+  ['let v; do v = s.x.fetchSub(1); while (v > 3); var w = v; r.n = w;', '{}', '3'],
+  ['r.n = t.pick(s).load() + t.pick(s, 1).load();', '{ pick(s, at = 0) { return s.a[at]; } }', '0'],
+  ['r.n = t.factorial(4);', '{ factorial(n) { if (n === 0) return 1; return n * this.factorial(n - 1); } }', '24'],
+  ["if (t.mode === 'off') t.missing(); r.n = t.nested.value ?? 9;", "{ mode: 'on', nested: {} }", '9'],
+  ['let i = 0; s.a[i].value = i = 1; r.n = s.a[0].value * 10 + s.a[1].value;', '{}', '10'],
+  ['const before = r.n; r.n = 4; r.n += before;', '{}', '4'],
+])('lowers %s', async (body, params, outcome) => {
+  const { t } = await oraclesOf(projectWith(withBody(body, params)).folder);
+  expect([...t.ask('sc').outcomes.keys()]).toEqual([outcome]);
+});
+
+describe('loading', () => {
+  it('finds nested exports once each, in every kind of file', async () => {
+    const common = "const { i32, litmus } = require('weakmem');";
+    const project = new Project({
+      'a.stress.ts': `${IMPORTS} import { shared } from './shared.js'; enum E { A } export const one = ${storeBuffering("'ts' + E.A")}; export default { deep: [[one, shared]] };`,
+      'shared.ts': `${IMPORTS} export const shared = ${storeBuffering("'imported'")};`,
+      'b.stress.mts': `${IMPORTS} await 0; export default ${storeBuffering("'mts'")};`,
+      'c.stress.mjs': `${IMPORTS} export const t = ${storeBuffering("'mjs'")};`,
+      'd.stress.cjs': `${common} module.exports = ${storeBuffering("'cjs'")};`,
+      'e ü "q".stress.js': `\ufeff${common}\r\nexports.t = ${storeBuffering("'js'").replaceAll('\n', '\r\n')};`,
+      'node_modules/x.stress.ts': 'throw 1',
+    });
+    const { tests } = await loadTests([project.folder]);
+    expect(tests.map(({ name }) => name).sort()).toEqual(['cjs', 'imported', 'js', 'mjs', 'mts', 'ts0']);
+    for (const test of tests) expect(test.source()).toContain('s.x.value = 1; r.a = s.y.value;');
+  });
+
+  it.each([
+    [
+      `export const a = ${storeBuffering("'x'")},\nb = ${storeBuffering("'x'")};`,
+      /^stress\/a.stress.ts:6:\d+ +Two tests are named 'x'/,
+    ],
+    ["\nthrow new Error('boom');", /^stress\/a.stress.ts:3:\d+ +The file failed on import: boom/],
+    ['\nprocess.exit(0);', /^stress\/a.stress.ts:3:\d+ .*process.exit/],
+    ['\nconst = 1;', /^stress\/a.stress.ts:3:7 +Syntax error/],
+    ["import './missing';", /Cannot find module '.\/missing'/],
+    ['\nexport const t = litmus({});', /^stress\/a.stress.ts:3:\d+ +The test has no `name`/],
+    ['export const nothing = 1;', /No tests were found/],
+  ])('refuses %s with one message and status 2', (source, message) => {
+    const { status, stderr } = projectWith(source).weakmem(['list']);
+    expect(stderr).toMatch(message);
+    expect(stderr).not.toMatch(/^\s+at /m);
+    expect(status).toBe(2);
+  });
+});

@@ -1,0 +1,98 @@
+import { XMLValidator } from 'fast-xml-parser';
+import { expect, it } from 'vitest';
+import { litmusFiles } from '../support/litmus-files';
+import { Project, projectWith } from '../support/project';
+
+const messagePassing = (store: string, load: string, data = 'relaxed') =>
+  projectWith(`export const t = litmus({ name: 'MP', state: { data: i32(), flag: i32() }, result: { flag: i32(), data: i32() }, actors: [
+  (s) => { s.data.store(1, '${data}');
+    s.flag.store(1, '${store}'); },
+  (s, r) => { r.flag = s.flag.load('${load}');
+    r.data = s.data.load('relaxed'); }],
+  outcomes: [{ id: '1, 0', expect: 'forbidden' }, { expect: 'acceptable' }] });`);
+
+const adviceOf = (project: Project, ...args: string[]) =>
+  JSON.parse(project.weakmem(['fix', '--format', 'json', ...args]).stdout).tests[0];
+
+it('fails `model` only under a model that allows what the test forbids', () => {
+  const project = messagePassing('relaxed', 'relaxed');
+  expect(project.weakmem(['model', '--model', 'sc,tso']).status).toBe(0);
+  const { status, stdout } = project.weakmem(['model']);
+  expect(stdout).toMatch(/1, 0 +- +- +yes +yes +yes +- +forbidden/);
+  expect(status).toBe(1);
+});
+
+it('explains an allowed outcome by its reads and its reordered pair', () => {
+  const project = messagePassing('release', 'relaxed');
+  const { stdout } = project.weakmem(['explain', '--model', 'armv8', '--outcome', '1,0', '--svg', 'graph.svg']);
+  expect(stdout).toMatch(/read flag = 1 +from e\d+ +line 5: +\(s, r\) => \{ r.flag = s.flag.load/);
+  expect(stdout).toMatch(/Reordered:\n +actor 1: e\d+ \(read data = 0\) took effect before e\d+ \(read flag = 1\)\n/);
+  expect(XMLValidator.validate(project.read('graph.svg'))).toBe(true);
+  expect(project.read('graph.svg')).toContain('>reordered<');
+});
+
+it.each(['sc', 'tso', 'armv8', 'rc11', 'cpp20', 'js'])(
+  'explains a forbidden outcome by a closed cycle under %s',
+  (model) => {
+    const { stdout } = messagePassing('release', 'acquire').weakmem(['explain', '--model', model]);
+    const edges = [...stdout.matchAll(/^ +(e\d+) .*?--(\S+)--> +(e\d+)/gm)];
+    expect(edges.map((edge) => edge[2])).toContain('fr');
+    expect(edges.map((edge) => edge[3])).toEqual([...edges.slice(1), edges[0]].map((edge) => edge[1]));
+  },
+);
+
+it('says so of values that no execution computes, and refuses a malformed outcome', () => {
+  const project = messagePassing('release', 'acquire');
+  expect(project.weakmem(['explain', '--outcome', '7, 7']).stdout).toContain('No execution computes');
+  expect(project.weakmem(['explain', '--outcome', '7'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('is not an outcome'),
+  });
+});
+
+it('finds the weakest fix first, with fences as an alternative', () => {
+  const { fixes } = adviceOf(messagePassing('relaxed', 'relaxed'), '--model', 'cpp20');
+  expect(fixes[0].changes).toMatchObject([
+    { line: 4, from: 'relaxed', to: 'release' },
+    { line: 5, from: 'relaxed', to: 'acquire' },
+  ]);
+  expect(
+    fixes.some(({ changes }: { changes: { change: string }[] }) =>
+      changes.some(({ change }) => change === 'new fence'),
+    ),
+  ).toBe(true);
+});
+
+it('lists orders that are stronger than needed', () => {
+  const { fixes, surplus } = adviceOf(messagePassing('seq_cst', 'acquire', 'seq_cst'), '--model', 'cpp20');
+  expect(fixes).toEqual([]);
+  expect(surplus).toMatchObject([
+    { line: 3, to: 'relaxed' },
+    { line: 4, to: 'release' },
+  ]);
+});
+
+it('admits when no order helps, and speaks assembly for assembly', () => {
+  const lost =
+    projectWith(`export const t = litmus({ name: 'lost', state: { n: i32() }, result: { n: i32() }, actors: [(s) => { s.n.value++; }, (s) => { s.n.value++; }],
+    arbiter: (s, r) => { r.n = s.n.value; }, outcomes: [{ id: '2', expect: 'acceptable' }] });`);
+  expect(lost.weakmem(['fix'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('No order or fence rules it out'),
+  });
+  expect(
+    new Project({ 'a.litmus': litmusFiles.att })
+      .weakmem(['fix', '.'])
+      .stdout.match(/put MFENCE before +movq \([xy]\),%rax/g),
+  ).toHaveLength(2);
+});
+
+it('warns in a run of what Arm allows, and fails on request', () => {
+  const project = messagePassing('relaxed', 'relaxed');
+  const args = ['run', '-m', 'sanity', '--engine', 'js', '--stressor', 'hardware'];
+  expect(project.weakmem(args)).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("Warning. Predicted, not seen: armv8 allows '1, 0', which the test forbids."),
+  });
+  expect(project.weakmem([...args, '--fail-predicted']).status).toBe(1);
+});

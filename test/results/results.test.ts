@@ -1,0 +1,232 @@
+import fc from 'fast-check';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { compareResults } from '../../lib/results/compare';
+import { mergeResults } from '../../lib/results/merge';
+import { readResults } from '../../lib/results/read';
+import { hostOf, type Results } from '../../lib/results/schema';
+import { selectShard } from '../../lib/results/shard';
+import { verdictOn } from '../../lib/results/verdict';
+import { Assessor } from '../../dist/runner/assess.js';
+import { oraclesOf, Project, projectWith, root, storeBuffering } from '../support/project';
+import { arm64, fileWith, runWith, testWith, x64 } from '../support/results';
+
+const seeded = { seed: 1, numRuns: 300 };
+const counts = fc.dictionary(fc.constantFrom('0', '1', '2'), fc.integer({ min: 1, max: 1e12 }), { minKeys: 1 });
+
+describe('grading', () => {
+  it('passes exactly the tests that raced and saw nothing wrong', () => {
+    const grades = fc.array(fc.constantFrom('acceptable', 'interesting', 'forbidden', 'unknown', 'ungraded'), {
+      minLength: 3,
+      maxLength: 3,
+    });
+    fc.assert(
+      fc.property(counts, grades, fc.integer({ min: 1, max: 3 }), fc.boolean(), (seen, expects, cpus, overlapped) => {
+        const run = runWith(seen, (id) => expects[Number(id)]);
+        const { status } = verdictOn({ runs: [overlapped ? run : { ...run, overlapped: 0 }], threads: 2, cpus });
+        const saw = (...kinds: string[]) => run.outcomes.some((outcome) => kinds.includes(outcome.expect));
+        expect(status).toBe(
+          saw('forbidden', 'unknown')
+            ? 'failed'
+            : cpus < 2 || !overlapped || saw('ungraded')
+              ? 'inconclusive'
+              : 'passed',
+        );
+      }),
+      seeded,
+    );
+  });
+
+  it('fails an outcome outside the governing model by name, however the test grades it', async () => {
+    const { t } = await oraclesOf(projectWith(`export const t = ${storeBuffering("'t'")};`).folder);
+    const assessor = new Assessor(t.test);
+    const reasonUnder = (engine: 'native' | 'js', stressor: 'hardware' | 'compiler') =>
+      verdictOn({
+        runs: [{ ...runWith({ '5, 5': 1 }), outcomes: assessor.grade({ engine, stressor }, new Map([['5, 5', 1]])) }],
+        threads: 2,
+        cpus: 2,
+      }).reason;
+    expect(reasonUnder('native', 'hardware')).toMatch(/outside the (tso|armv8) model/);
+    expect(reasonUnder('js', 'compiler')).toContain('outside the js model');
+    // The test is racy, so C++ promises nothing.
+    expect(reasonUnder('native', 'compiler')).toBeUndefined();
+  });
+
+  it('lets the models grade a test that has no outcomes', async () => {
+    const { t } = await oraclesOf(
+      projectWith(`export const t = ${storeBuffering("'t'").replace(/outcomes: .*\]/, '')};`).folder,
+    );
+    expect(['1, 1', '0, 0', '2, 0'].map((id) => t.grade(id, 'tso').expect)).toEqual([
+      'acceptable',
+      'interesting',
+      'forbidden',
+    ]);
+  });
+});
+
+it('shards are disjoint, whole, balanced, and blind to order and to where the checkout is', () => {
+  const tests = fc.uniqueArray(fc.record({ name: fc.string(), threads: fc.integer({ min: 1, max: 4 }) }), {
+    selector: ({ name }) => name,
+  });
+  fc.assert(
+    fc.property(tests, fc.integer({ min: 1, max: 9 }), (all, count) => {
+      const shardsAt = (folder: string, listed: typeof all) =>
+        Array.from({ length: count }, (_, at) =>
+          selectShard(
+            listed.map((test) => ({ ...test, file: `${folder}/a.ts` })),
+            { index: at + 1, count },
+          )
+            .map(({ name }) => name)
+            .sort(),
+        );
+      const shards = shardsAt('/one', all);
+      expect(shards.flat().sort()).toEqual(all.map(({ name }) => name).sort());
+      expect(
+        Math.max(...shards.map(({ length }) => length)) - Math.min(...shards.map(({ length }) => length)),
+      ).toBeLessThanOrEqual(1);
+      expect(shardsAt('/else/where', all.toReversed())).toEqual(shards);
+    }),
+    seeded,
+  );
+});
+
+describe('merging', () => {
+  function totalsOf(...all: Results[]): Record<string, number> {
+    const totals: Record<string, number> = {};
+    for (const results of all) {
+      for (const test of results.tests)
+        for (const { id, count } of test.runs.flatMap(({ outcomes }) => outcomes)) {
+          const key = [hostOf(results, test).arch, test.name, id].join();
+          totals[key] = (totals[key] ?? 0) + count;
+        }
+    }
+    return totals;
+  }
+
+  it('sums counts for each host and test, in any grouping', () => {
+    const file = fc.tuple(fc.constantFrom(x64, arm64), fc.dictionary(fc.constantFrom('a', 'b', 'c'), counts));
+    fc.assert(
+      fc.property(fc.array(file, { minLength: 2, maxLength: 5 }), (drawn) => {
+        const files = drawn.map(([host, tests], at) =>
+          fileWith(
+            `f${at}`,
+            host,
+            Object.entries(tests).map(([name, seen]) => testWith(name, seen)),
+          ),
+        );
+        const merged = mergeResults(files);
+        expect(totalsOf(merged)).toEqual(totalsOf(...files.map(({ results }) => results)));
+        expect(
+          merged.tests.every(
+            ({ runs }) =>
+              runs.length === 1 && runs[0].samples === runs[0].outcomes.reduce((total, { count }) => total + count, 0),
+          ),
+        ).toBe(true);
+        expect(totalsOf(mergeResults([{ file: 'm', results: mergeResults(files.slice(1)) }, files[0]]))).toEqual(
+          totalsOf(merged),
+        );
+        expect(() => mergeResults([{ file: 'm', results: merged }, files[1]])).toThrow('counted twice');
+      }),
+      seeded,
+    );
+  });
+
+  it('names missing shards for each architecture, and keeps versions of a test apart', () => {
+    const shard = (index: number) => ({ shard: { index, count: 2 } });
+    const merged = mergeResults([
+      fileWith('a', x64, [testWith('t', { 0: 1 })], shard(1)),
+      fileWith('b', x64, [testWith('t', { 0: 1 }, { hash: 'edited' })], shard(2)),
+      fileWith('c', arm64, [], shard(2)),
+    ]);
+    expect([merged.missingShards, merged.complete, merged.tests.length]).toEqual([['1/2 on arm64'], false, 2]);
+  });
+
+  it('joins real shards on the command line', () => {
+    const project = projectWith(`export const all = [0, 1, 2].map((at) => ${storeBuffering('`t${at}`')});`);
+    for (const index of [1, 2])
+      project.run(['--engine', 'js', '--stressor', 'hardware', '--shard', `${index}/2`, '--out', `s${index}`]);
+    expect(project.weakmem(['merge', 's1/results.json', '--out', 'part']).stdout).toContain('Missing shards: 2/2');
+    expect(project.weakmem(['merge', 'part', 's2', '--out', 'all']).status).toBe(0);
+    expect(readResults(project.path('all')).results).toMatchObject({
+      complete: true,
+      tests: [{ name: 't0' }, { name: 't2' }, { name: 't1' }],
+    });
+    expect(project.weakmem(['merge', 's1', 's1/results.json'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('counted twice'),
+    });
+  });
+});
+
+describe('comparing', () => {
+  const models = { tso: { outcomes: ['0', '1'], racy: false }, armv8: { outcomes: ['0', '1', '2'], racy: false } };
+  const onX64 = fileWith('x', x64, [testWith('t', { 0: 5000 }, { models })]);
+
+  it('says which differences the models explain', () => {
+    const { differences } = compareResults([
+      onX64,
+      fileWith('a', arm64, [testWith('t', { 0: 1, 1: 1, 2: 1 }, { file: 'elsewhere.ts' })]),
+    ]);
+    expect(differences).toMatchObject([
+      {
+        outcome: '2',
+        explained: true,
+        summary: expect.stringContaining('seen on arm64, never on x64 in 5,000 samples'),
+      },
+      { outcome: '1', explained: false, explanation: expect.stringContaining('only be rare') },
+    ]);
+  });
+
+  it('sets one x86 file against the prediction, labelled so', () => {
+    const { columns, differences } = compareResults([onX64]);
+    expect([columns[1].label, differences[0]]).toMatchObject([
+      'armv8 (predicted)',
+      { outcome: '2', explained: true, summary: expect.stringMatching(/^predicted by armv8/) },
+    ]);
+  });
+
+  it("never takes emulation for ARM's behaviour", () => {
+    const { differences } = compareResults([
+      onX64,
+      fileWith('e', { ...arm64, emulated: true }, [testWith('t', { 0: 1, 2: 1 })]),
+    ]);
+    expect(differences).toMatchObject([
+      { explained: false, summary: expect.stringContaining('seen on emulated arm64') },
+    ]);
+  });
+
+  it('flags a test whose source differs, and does not compare it', () => {
+    const comparison = compareResults([onX64, fileWith('a', arm64, [testWith('t', { 2: 1 }, { hash: 'edited' })])]);
+    expect(comparison).toMatchObject({
+      differences: [],
+      rows: [],
+      notCompared: [{ test: 't', reason: expect.stringContaining('source differs') }],
+    });
+  });
+});
+
+describe('reading', () => {
+  const fixture = join(root, 'test/fixtures/results-1.json');
+  const text = readFileSync(fixture, 'utf8');
+
+  it('opens a real file of schema 1, whole', () => {
+    const project = new Project();
+    expect(JSON.parse(project.weakmem(['report', fixture, '--out', '.', '--format', 'json']).stdout)).toEqual(
+      JSON.parse(text),
+    );
+    for (const format of ['text', 'json', 'markdown', 'html'])
+      expect(project.weakmem(['compare', fixture, '--format', format]).stdout).toContain('predicted by armv8');
+  });
+
+  it.each([
+    [text.slice(0, 500), 'truncated'],
+    ['{ "name": "a package" }', 'not a weakmem results file'],
+    [text.replace('"schema":1', '"schema":2'), 'schema 2, which is newer'],
+    [text.replace(/"count":\d+/, '"count":"many"'), 'tests[0].runs[0].outcomes[0].count'],
+  ])('names the file and the cause, case %#', (content, cause) => {
+    const { status, stderr } = new Project({ 'r.json': content }).weakmem(['compare', 'r.json']);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(cause)]);
+    expect(stderr).toMatch(/^r.json /);
+  });
+});
