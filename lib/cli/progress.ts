@@ -19,7 +19,7 @@ const plainLines: ProgressView = {
 
 export async function openProgress(): Promise<ProgressView> {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return plainLines;
-  const { SingleBar, Format } = await import('cli-progress');
+  const { SingleBar, Format } = (await import('cli-progress')).default;
   let [activity, end] = ['', 0];
   const bar = new SingleBar({
     fps: 2,

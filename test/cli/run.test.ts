@@ -55,7 +55,7 @@ it('shows a live bar on a terminal, in colour unless NO_COLOR is set', (context)
     spawnSync(script, ['-qec', `'${process.execPath}' '${bin}' run -m sanity ${quick.join(' ')}`, '/dev/null'], {
       cwd: many(1).folder,
       encoding: 'utf8',
-      env: { ...process.env, TERM: 'xterm', FORCE_COLOR: '', NO_COLOR },
+      env: { ...process.env, TERM: 'xterm', FORCE_COLOR: undefined, NO_COLOR },
     }).stdout;
   const colour = new RegExp(`${String.fromCharCode(27)}\\[3\\dm`);
   expect(onTerminal('')).toMatch(colour);

@@ -36,7 +36,7 @@ it.each(['sc', 'tso', 'armv8', 'rc11', 'cpp20', 'js'])(
   (model) => {
     const { stdout } = messagePassing('release', 'acquire').weakmem(['explain', '--model', model]);
     const edges = [...stdout.matchAll(/^ +(e\d+) .*?--(\S+)--> +(e\d+)/gm)];
-    expect(edges.map((edge) => edge[2])).toContain('fr');
+    expect(edges.map((edge) => edge[2])).toEqual(expect.arrayContaining(['rf', model === 'js' ? 'rf⁻¹' : 'fr']));
     expect(edges.map((edge) => edge[3])).toEqual([...edges.slice(1), edges[0]].map((edge) => edge[1]));
   },
 );
