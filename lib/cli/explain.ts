@@ -106,7 +106,6 @@ export async function explainCommand(
   // `-t SB` means the test of that very name, where there is one.
   const exact = selection.tests.filter(({ name }) => name === flags.test?.source);
   const tests = exact.length === 1 ? exact : selection.tests;
-  if (tests.length === 0) return finish(selection, exitStatus.badInput);
   if (tests.length > 1) {
     const names = unique(tests.map(({ name }) => name));
     throw new InputError(
@@ -168,7 +167,7 @@ export async function fixCommand(paths: string[], flags: Flags & { format: 'text
     printJson({
       tests: advised.map((each) => ({
         ...each,
-        fixes: each.fixes.map(({ changes, racy }) => ({ changes: changes.map(describe), racy })),
+        fixes: each.fixes.map((fix) => ({ ...fix, changes: fix.changes.map(describe) })),
         surplus: each.surplus.map(describe),
       })),
     });

@@ -1,6 +1,8 @@
 // The runner's handle on engines' processes.
 import { spawn, type ChildProcess } from 'node:child_process';
+import { dirname } from 'node:path';
 import { remember } from '../collections';
+import { cacheFolder } from '../host/cache';
 import { nodeCommand } from '../host/emulation';
 import { packagePath } from '../paths';
 import { LAST_WORDS } from './js/guards';
@@ -24,9 +26,11 @@ export class EngineProcess {
 
   constructor(flags: readonly string[], cwd?: string) {
     const [program, ...args] = nodeCommand();
-    // Coverage and debuggers would slow the actors until they no longer race.
     const env = {
       ...process.env,
+      // The folder that this process settled on, so that one which is killed leaves no scratch folder of its own.
+      WEAKMEM_CACHE: dirname(cacheFolder('modules')),
+      // Coverage and debuggers would slow the actors until they no longer race.
       NODE_V8_COVERAGE: '',
       NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(/--inspect\S*/g, '') ?? '',
     };

@@ -63,10 +63,11 @@ export const openingSettings: readonly Setting[] = [
   { ...paced, spacing: 1, reset: 'seeded', epoch: 1024, stride: 64, burst: 1, pace: 450, claims: false, jitter: 512 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 48 },
   { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
-  { ...paced, pace: 85 },
+  { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted' },
+  { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
   { ...plain, stride: 512 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
-  { ...paced, reset: 'writer', epoch: 16384, burst: 48, pace: 120 },
+
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 128 },
   { ...plain, reset: 'turns', epoch: 16384, stride: 32768, burst: 1024, stall: 'evicted' },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 128 },

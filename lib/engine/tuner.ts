@@ -3,13 +3,14 @@ import type { Random } from '../random';
 import { neighbourOf, openingSettings, randomSetting, type Setting } from './settings';
 
 const EXPLORING_MS = 1.5;
-const LONGEST_MS = 60;
+const LONGEST_MS = 100;
 /** A machine's behaviour drifts, so an abundant outcome's rate is judged over this much recent time. */
 const RECENT_MS = 40;
 /** About what it costs to start a trial and hear back from it. */
 const OVERHEAD_MS = 1;
 const ABUNDANT = 2000;
 const MOST_CANDIDATES = 80;
+const OPTIMISM = 0.25;
 const FIRST_OPENINGS = 4;
 
 /** Stands among the outcomes for samples that overlapped, which a test with no weak outcome needs most. */
@@ -77,6 +78,13 @@ export class Tuner {
     return this.candidates.toSorted((a, b) => b.rateOf(goal) - a.rateOf(goal));
   }
 
+  /** A short trial understates a setting, since it starts cold. So one that came close gets a longer look. */
+  private mostPromising(goal: Goal): Candidate {
+    const promise = (candidate: Candidate) =>
+      candidate.rateOf(goal) * (1 + (OPTIMISM * EXPLORING_MS) / Math.max(EXPLORING_MS, candidate.milliseconds));
+    return this.candidates.reduce((best, candidate) => (promise(candidate) > promise(best) ? candidate : best));
+  }
+
   private explore(goal: Goal, found: boolean): Candidate {
     const { random } = this;
     const ranked = this.ranked(goal);
@@ -107,14 +115,14 @@ export class Tuner {
     const rarer = (goals: Goal[]) => goals[Math.floor(random.next() ** 3 * Math.min(4, goals.length))];
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
-    const share = found ? Math.max(0.08, 1 / (2 + this.spent / 250)) : 0.7;
+    const share = found ? Math.max(0.05, 1 / (2 + this.spent / 200)) : 0.7;
     const explores =
       (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS) || this.exploring < share * this.spent;
-    const candidate = explores ? this.explore(goal, found) : this.ranked(goal)[0];
+    const candidate = explores ? this.explore(goal, found) : this.mostPromising(goal);
     return {
       setting: candidate.setting,
       // A setting that was merely lucky once is found out cheaply.
-      milliseconds: explores ? EXPLORING_MS : Math.min(LONGEST_MS, 2 * Math.max(EXPLORING_MS, candidate.milliseconds)),
+      milliseconds: explores ? EXPLORING_MS : Math.min(LONGEST_MS, 4 * Math.max(EXPLORING_MS, candidate.milliseconds)),
       record: (counts, milliseconds) => {
         candidate.record(counts, milliseconds);
         for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);

@@ -46,8 +46,12 @@ function filesAt(file: string): string[] {
 
 export const cataloguePath = packagePath('stress');
 
-/** Loads the tests under `paths` whose names match. No paths: the project's stress/ folder, else the catalogue. */
-export async function loadTests(paths: readonly string[], filter?: RegExp): Promise<Selection> {
+/**
+ * Loads the tests under `paths` whose names match. No paths: the project's stress/ folder, else the catalogue.
+ * Bodies are translated at once, so that bad input stops a run before it starts. Past `checkUntil`, on the clock of
+ * `performance.now()`, the rest are left until their turn, which a budget that short may never reach.
+ */
+export async function loadTests(paths: readonly string[], filter?: RegExp, checkUntil = Infinity): Promise<Selection> {
   const roots = paths.length > 0 ? paths : [existsSync('stress') ? 'stress' : cataloguePath];
   const tests: LoadedTest[] = [];
   const refusals: Refusal[] = [];
@@ -67,11 +71,9 @@ export async function loadTests(paths: readonly string[], filter?: RegExp): Prom
   }
 
   const matching = filter ? tests.filter(({ name }) => name.search(filter) >= 0) : tests;
+  for (const test of matching) if (performance.now() < checkUntil) void test.program;
   if (matching.length > 0) return { tests: matching, refusals };
-  if (refusals.length > 0) {
-    if (refusals.length > 1) return { tests: [], refusals };
-    throw refusals[0].error;
-  }
+  if (refusals.length > 0) throw new InputError(refusals.map(({ error }) => error.message).join('\n'));
   if (tests.length > 0)
     throw new InputError(`No test's name matches ${String(filter)}.`, 'See the names with `weakmem list`.');
   throw new InputError(

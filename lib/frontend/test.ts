@@ -26,7 +26,7 @@ export interface LoadedTest {
   readonly threads: number;
   readonly termination: boolean;
   readonly results: readonly Field[];
-  /** Absent for a stress() test, which workers import by `file` and `name`. */
+  /** Absent for a stress() test, which workers import by `file` and `name`. Its first use may throw an InputError. */
   readonly program?: Program;
   readonly condition?: Condition;
   /** The text that people read. */

@@ -46,12 +46,17 @@ function claim(root: string, name: string): string | undefined {
   }
 }
 
+let scratch: string | undefined;
+
 /** A private folder that is removed when the process exits. */
-export function scratchFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'weakmem-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+function scratchRoot(): string {
+  if (scratch) return scratch;
+  const root = (scratch = mkdtempSync(join(tmpdir(), 'weakmem-')));
+  process.once('exit', () => rmSync(root, { recursive: true, force: true }));
+  return root;
 }
+
+export const scratchFolder = (): string => mkdtempSync(join(scratchRoot(), 'scratch-'));
 
 function cacheRoot(): string {
   const { WEAKMEM_CACHE, XDG_CACHE_HOME } = process.env;
@@ -65,7 +70,7 @@ const folders = new Map<string, string>();
 /** A folder of the cache or, where that is read-only or not private, a scratch folder. */
 export function cacheFolder(name: string): string {
   const root = cacheRoot();
-  return remember(folders, join(root, name), () => claim(root, name) ?? scratchFolder());
+  return remember(folders, join(root, name), () => claim(root, name) ?? claim(scratchRoot(), name) ?? scratchFolder());
 }
 
 /** Removes the least recently used files of a folder until it is within its bound. */

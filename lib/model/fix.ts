@@ -3,6 +3,7 @@
 // Strengthening never adds an outcome. So a fix is found by starting from the strongest program and giving back
 // all that is not needed. What remains is minimal: no single change in it can be dropped or weakened.
 import { range, remember, sum } from '../collections';
+import type { Program } from '../program/program';
 import { Random } from '../random';
 import { models, type ModelName } from './models';
 import { isFailing, type Oracle } from './oracle';
@@ -21,6 +22,8 @@ export interface Change {
 export interface Fix {
   readonly changes: readonly Change[];
   readonly racy: boolean;
+  /** False where a CPU's model is content with it and C++20 is not. */
+  readonly portable: boolean;
 }
 
 export interface Advice {
@@ -57,12 +60,15 @@ class Advisor {
     return this.sites.map((site) => choices.get(site) ?? site.written).join();
   }
 
+  private programWith(choices: Choices): Program {
+    return applyChoices(this.oracle.test.program, new Map(changesIn(choices).map(({ site, to }) => [site, to])));
+  }
+
   private ask(choices: Choices): Answer {
-    const { program, idOf } = this.oracle.test;
-    const changed = new Map(changesIn(choices).map(({ site, to }) => [site, to]));
+    const { idOf } = this.oracle.test;
     const options = { deadline: this.deadline, work: searchLimits.work / 4 };
     const answer = remember(this.answers, this.keyOf(choices), () =>
-      search({ program: applyChoices(program, changed), idOf }, models[this.model], options),
+      search({ program: this.programWith(choices), idOf }, models[this.model], options),
     );
     this.incomplete ??= answer.incomplete;
     return answer;
@@ -118,7 +124,15 @@ class Advisor {
   }
 
   describe(choices: Choices): Fix {
-    return { changes: changesIn(choices), racy: this.ask(choices).racy };
+    const { program, idOf } = this.oracle.test;
+    const changes = changesIn(choices);
+    const inCpp = () => search({ program: this.programWith(choices), idOf }, models.cpp20, { deadline: this.deadline });
+    const judged = models[this.model].level === 'hardware' && !program.assembly;
+    return {
+      changes,
+      racy: this.ask(choices).racy,
+      portable: !judged || ![...inCpp().outcomes.keys()].some(this.isUnwanted),
+    };
   }
 
   /** A weakening may add no race and no outcome but acceptable ones. Atomic accesses stay atomic. */

@@ -1,4 +1,6 @@
 // From a configuration to the job that an engine's process is given.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { range } from '../collections';
 import { generateScripts, STRIDE_NAME } from '../engine/js/codegen';
 import { Planner, type Machine } from '../engine/layout';
@@ -11,8 +13,6 @@ import { scratchFolder } from '../host/cache';
 import { routineName } from '../program/walk';
 import { Random } from '../random';
 import type { Configuration } from './configurations';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 
 function jobOf({ threads, termination, results, file, name }: LoadedTest, configuration: Configuration): Job {
   if (configuration.engine === 'native')

@@ -102,7 +102,7 @@ export async function runTest(plan: TestPlan, slot: number, runtime: Runtime): P
 
   // Only `sc` is needed to steer the race. Its cost says how much time the other models will want.
   consult(['sc'], 0.25);
-  const reserve = Math.min(0.75 * MODELS_SHARE * slot, 6 * (performance.now() - start));
+  const reserve = Math.min(0.75 * MODELS_SHARE * slot, 4 * (performance.now() - start));
   const unbuilt = plan.configurations.flatMap((each) =>
     each.engine === 'native' && each.unit.failure ? [{ name: each.name, ...each.unit.failure }] : [],
   );

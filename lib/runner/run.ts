@@ -1,5 +1,6 @@
 // A whole run: tests are prepared a batch at a time and raced one by one, so no compiler runs beside a race.
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import { sum } from '../collections';
 import { ProcessPool } from '../engine/process';
@@ -19,6 +20,7 @@ import { runTest, type Runtime } from './run-test';
 const BATCHES = { first: 16, later: 64 };
 /** With less time than this for each test, a firm budget spends it all on one stressor. */
 const LEAN_MS = 120;
+const LOADING_SHARE = 0.3;
 
 class Session {
   private readonly id = randomUUID();
@@ -43,6 +45,8 @@ class Session {
     this.tests = shard ? selectShard(selection.tests, shard) : selection.tests;
     this.refused =
       (shard?.index ?? 1) === 1 ? selection.refusals.map((refusal) => ({ ...refusedHeading(refusal), runs: [] })) : [];
+    // Every compiler at work listens for it.
+    setMaxListeners(0, this.stopper.signal);
     this.host = describeHost(cpus);
     this.configurator = new Configurator(options, this.stopper.signal);
     const machine = { cores: coresOf(cpus), cacheLine: this.host.cacheLine };
@@ -180,7 +184,13 @@ export async function runTests(given: RunOptions, start = performance.now(), loa
   try {
     // The first process starts while the tests load.
     pool.get([]);
-    const selection = loaded ?? (await loadTests(options.paths ?? [], options.filter));
+    const selection =
+      loaded ??
+      (await loadTests(
+        options.paths ?? [],
+        options.filter,
+        start + LOADING_SHARE * 1000 * (options.seconds ?? Infinity),
+      ));
     return { results: await new Session(selection, options, pool, start).run(), selection };
   } finally {
     await pool.close();

@@ -1,7 +1,7 @@
 import { XMLValidator } from 'fast-xml-parser';
 import { expect, it } from 'vitest';
 import { litmusFiles } from '../support/litmus-files';
-import { Project, projectWith } from '../support/project';
+import { Project, projectWith, storeBuffering } from '../support/project';
 
 const messagePassing = (store: string, load: string, data = 'relaxed') =>
   projectWith(`export const t = litmus({ name: 'MP', state: { data: i32(), flag: i32() }, result: { flag: i32(), data: i32() }, actors: [
@@ -61,6 +61,11 @@ it('finds the weakest fix first, with fences as an alternative', () => {
       changes.some(({ change }) => change === 'new fence'),
     ),
   ).toBe(true);
+});
+
+it('marks a fix that only one CPU is content with', () => {
+  const project = projectWith(`export const t = ${storeBuffering("'t'", 'forbidden')};`);
+  expect(adviceOf(project, '--model', 'armv8').fixes[0].portable).toBe(false);
 });
 
 it('lists orders that are stronger than needed', () => {

@@ -15,7 +15,9 @@ export function disassemble(
   return (operation, order) => {
     const name = `void weakmem::atomics::${operation}<${operation === 'Fence' ? '' : 'unsigned int, '}(std::memory_order)${orders.indexOf(order)}>(`;
     // By address, since functions with equal code may have been folded into one.
-    const address = symbols.find((line) => line.includes(`  ${name}`) || line.includes(`.hidden ${name}`))!.split(' ')[0];
+    const address = symbols
+      .find((line) => line.includes(`  ${name}`) || line.includes(`.hidden ${name}`))!
+      .split(' ')[0];
     const body = listing.slice(listing.indexOf(`\n${address} <`) + 1).split('\n\n')[0];
     return body.slice(body.indexOf('\n'), body.search(/\tret/));
   };

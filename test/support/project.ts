@@ -40,7 +40,10 @@ export class Project {
   }
 
   private options({ env }: Launch) {
-    return { cwd: this.folder, env: { ...process.env, FORCE_COLOR: undefined, WEAKMEM_TEST_PROJECT: this.folder, ...env } };
+    return {
+      cwd: this.folder,
+      env: { ...process.env, FORCE_COLOR: undefined, WEAKMEM_TEST_PROJECT: this.folder, ...env },
+    };
   }
 
   weakmem(args: readonly string[], launch: Launch = {}) {

@@ -151,7 +151,7 @@ export class Builder {
         for (let batch = batches.shift(); batch; batch = batches.shift()) await this.buildBatch(batch);
       }),
     );
-    if (this.built <= 16) this.cache.trim();
+    this.cache.trimOnce();
   }
 
   /** The assembly that the compiler makes of each routine. */

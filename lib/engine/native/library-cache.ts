@@ -17,6 +17,7 @@ function readPrivate(path: string): Buffer {
 
 export class LibraryCache {
   private folder = cacheFolder('native');
+  private trimmed = false;
   private readonly intact = new Set<string>();
 
   /** The library that holds the test, unless it is missing, damaged or not ours. */
@@ -56,7 +57,10 @@ export class LibraryCache {
     }
   }
 
-  trim(): void {
+  /** A run adds little, and looking at every file takes time. */
+  trimOnce(): void {
+    if (this.trimmed) return;
+    this.trimmed = true;
     try {
       for (const folder of [this.folder, cacheFolder('modules')]) trimFolder(folder);
     } catch {}

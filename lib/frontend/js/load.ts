@@ -4,7 +4,7 @@ import type { LitmusDefinition, StressDefinition, Test } from '../../define/defi
 import { findRule } from '../../define/outcomes';
 import { validate } from '../../define/validate';
 import { describePlace, InputError, messageOf, type Place } from '../../errors';
-import type { Field } from '../../program/program';
+import type { Field, Program } from '../../program/program';
 import { canonicalJson, type LoadedTest } from '../test';
 import { exportedTests } from './exports';
 import { FunctionFinder } from './functions';
@@ -76,14 +76,15 @@ function loadTest(test: Test, file: string, place: Place): LoadedTest {
   validate(test);
   const { name, description, refs, actors, signal, outcomes, result } = test.definition;
   const functions = new FunctionFinder(place);
-  const program = test.kind === 'litmus' ? lowerLitmus(test.definition, functions) : undefined;
+  let lowered: Program | undefined;
+  const program = () => (test.kind === 'litmus' ? (lowered ??= lowerLitmus(test.definition, functions)) : undefined);
   const params = Object.entries((test.kind === 'litmus' && test.definition.params) || {}).filter(
     ([, value]) => typeof value !== 'function',
   );
   const results = fieldsOf(result);
   const source = () =>
     [
-      ...(program ? [`// state: ${printFields(program.locations)}`] : []),
+      ...(program() ? [`// state: ${printFields(program()!.locations)}`] : []),
       ...(signal ? [] : [`// result: ${printFields(results)}`]),
       ...params.map(([key, value]) => `// t.${key} = ${inspect(value, { breakLength: Infinity })}`),
       ...functionsOf(test.definition).map(([role, body]) => `// ${role}\n${functions.sourceOf(body)}`),
@@ -97,9 +98,11 @@ function loadTest(test: Test, file: string, place: Place): LoadedTest {
     threads: actors.length + (signal ? 1 : 0),
     termination: Boolean(signal),
     results,
-    program,
+    get program() {
+      return program();
+    },
     source,
-    identity: () => canonicalJson([program ?? source(), outcomes?.map(({ id, expect }) => [id, expect])]),
+    identity: () => canonicalJson([program() ?? source(), outcomes?.map(({ id, expect }) => [id, expect])]),
     idOf: (values) => values.join(', '),
     grade:
       outcomes &&

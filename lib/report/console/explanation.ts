@@ -173,7 +173,7 @@ export function renderAdvice(
   return [
     style.bold(oneLine(`${name}: ${model} ${state}`)),
     ...fixes.flatMap((fix, at) => [
-      `  Fix ${at + 1}, checked by ${model}${fix.racy ? ' (a data race remains)' : ''}:`,
+      `  Fix ${at + 1}, checked by ${model}${fix.racy ? ' (a data race remains)' : ''}${fix.portable ? '' : ' (not enough under cpp20)'}:`,
       ...changes(fix.changes),
     ]),
     ...(unwanted.length > 0 && fixes.length === 0 && !incomplete
