@@ -27,12 +27,17 @@ export const threadName = ({ actors, termination }: Program, thread: number): st
   routineName(thread, actors.length, termination);
 
 export function diagramOf(title: string, program: Program, graph: Graph, marked: readonly Edge[]): Diagram {
-  const { events, po, rf, co, fr, external } = new Execution(graph);
+  const execution = new Execution(graph);
+  const { events, po, rf, co, fr, external } = execution;
   const [ownOrder, nextWrite] = [po.minus(external), co.minus(seq(co, co))];
   const relations = {
     po: ownOrder.minus(seq(ownOrder, ownOrder)),
     rf,
-    co: nextWrite,
+    // That an initial write comes first goes without saying.
+    co: seq(
+      execution.where(({ thread }) => thread !== INITIAL),
+      nextWrite,
+    ),
     fr: fr.minus(seq(fr, co)).and(external),
   };
   const edges = Object.entries(relations).flatMap(([name, relation]) =>

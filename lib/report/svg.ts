@@ -44,7 +44,9 @@ const clipped = (text: string) => (text.length > 23 ? `${text.slice(0, 22)}…` 
 
 export function renderDiagram({ title, columns, nodes, edges }: Diagram): Markup {
   const rows = new Map<number, number>();
-  const centres = nodes.map(({ column }): Point => {
+  const isLinked = (node: number) => edges.some(({ from, to }) => from === node || to === node);
+  const centres = nodes.map(({ column }, at): Point => {
+    if (column < 0 && !isLinked(at)) return { x: 0, y: 0 };
     const row = rows.get(column) ?? 0;
     rows.set(column, row + 1);
     return column < 0
@@ -53,7 +55,8 @@ export function renderDiagram({ title, columns, nodes, edges }: Diagram): Markup
   });
   const width = Math.max(MARGIN + columns.length * COLUMN, ...centres.map(({ x }) => x + WIDTH / 2 + MARGIN));
   const height = Math.max(TOP, ...centres.map(({ y }) => y)) + HEIGHT + 28;
-  const boxes = nodes.map(({ label, detail }, at) => {
+  const boxes = nodes.map(({ column, label, detail }, at) => {
+    if (column < 0 && !isLinked(at)) return false;
     const { x, y } = centres[at];
     return markup`<g><title>${label}</title><rect x="${x - WIDTH / 2}" y="${y - HEIGHT / 2}" width="${WIDTH}" height="${HEIGHT}" rx="8" fill="${NEUTRAL}" fill-opacity=".13"
       stroke="${NEUTRAL}"/><text x="${x}" y="${y + (detail ? -3 : 4)}" font-size="13" font-weight="600">${clipped(label)}</text><text x="${x}" y="${y + 14}" opacity=".75">${detail}</text></g>`;

@@ -7,11 +7,13 @@ const REPORTING_MS_PER_TEST = 0.05;
 /** The run's time. All times are on the clock of `performance.now()`. */
 export class Budget {
   /** When the tests should be over. */
-  readonly end: number;
+  end: number;
   /** No test starts after this. A mode's time, unlike `--time`, stretches to cover every test. */
   readonly cutoff: number;
   /** Whatever is still running is then stopped. */
   readonly deadline: number;
+  /** A mode's time is for racing, so compiling moves its end, but no further than this. */
+  private readonly latestEnd: number;
   private preparing = 0;
   private prepared = 0;
 
@@ -24,6 +26,7 @@ export class Budget {
     const total = 1000 * (seconds ?? Math.min(most, perTest * tests));
     this.end = (seconds === undefined ? performance.now() : start) + total - REPORTING_MS_PER_TEST * tests;
     this.cutoff = seconds === undefined ? Infinity : this.end + Math.max(0, Math.min(3000, FIRM_MS - total));
+    this.latestEnd = seconds === undefined ? this.end - total + 1000 * most : this.end;
     this.deadline = this.cutoff + 0.04 * total + 300;
   }
 
@@ -34,12 +37,13 @@ export class Budget {
   notePreparation(tests: number, milliseconds: number): void {
     this.prepared += tests;
     this.preparing += milliseconds;
+    this.end = Math.min(this.latestEnd, this.end + milliseconds);
   }
 
   /** The time left for racing, once the compiling that is still to come has had its share. */
   racingLeft(): number {
     const left = Math.max(0, this.end - performance.now());
     const toPrepare = this.prepared === 0 ? 0 : (this.preparing / this.prepared) * (this.tests - this.prepared);
-    return left - Math.min(left / 2, 0.7 * toPrepare);
+    return left - Math.min(left / 2, Math.max(0, 0.7 * toPrepare - (this.latestEnd - this.end)));
   }
 }

@@ -4,7 +4,7 @@ import { groupBy } from '../../collections';
 import { hostLabel } from '../../host/describe';
 import { compareResults, type Comparison } from '../../results/compare';
 import { hostOf, hostsOf, statuses, type Results } from '../../results/schema';
-import { armWarnings, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
+import { armWarnings, countOf, kindOf, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { sectionsOf, type Section } from '../comparison';
 import { Markup, markup } from '../markup';
 import { brief, caveatsOf, exact, gradeLabel, tallyStatuses } from '../text';
@@ -35,7 +35,7 @@ function rowOf(sightings: readonly Sighting[]) {
   const notable = worst !== undefined && severityOf(worst) > 0;
   const warned = tests.some((test) => armWarnings(test).length > 0) ? '; armv8 predicts a forbidden one' : '';
   const gist = notable
-    ? `${worst.id} is ${gradeLabel(worst)}, seen ${brief(worst.count)} times`
+    ? `${worst.id} is ${gradeLabel(worst)}, seen by ${kindOf(runs.find((run) => countOf(run, worst.id) > 0) ?? runs[0])}`
     : `only acceptable outcomes in ${brief(samplesIn(runs))}`;
   const html = markup`<summary><b class="badge ${status}">${status}</b><span class="name">${name}</span><span class="muted">${file}</span><span class="muted">${runs.length > 0 && gist + warned}</span></summary>`;
   return { status, notable, words: `${name} ${file} ${description}`.toLowerCase(), html: html.text };
