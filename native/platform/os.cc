@@ -80,6 +80,7 @@ std::shared_ptr<char> AllocatePages(std::size_t bytes) {
 const void* LoadSymbol(const std::string& library, const std::string& symbol) {
   void* handle = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
   const void* address = handle != nullptr ? dlsym(handle, symbol.c_str()) : nullptr;
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): on Linux and macOS the message is per thread.
   if (address == nullptr) throw std::runtime_error(dlerror());
   return address;
 }
