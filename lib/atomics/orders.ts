@@ -8,7 +8,7 @@ export type MemoryOrder = LoadOrder | StoreOrder | 'acq_rel';
 const orders: readonly MemoryOrder[] = ['relaxed', 'acquire', 'release', 'acq_rel', 'seq_cst'];
 
 /** An order's position in the tables below, or -1. */
-export function positionOf(order: unknown): number {
+function positionOf(order: unknown): number {
   switch (order) {
     case 'relaxed':
       return 0;

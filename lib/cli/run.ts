@@ -77,32 +77,15 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<numb
     checkpoints.note(progress);
     view.update(progress);
   };
-  const {
-    test: filter,
-    time: seconds,
-    engine: engines,
-    stressor: stressors,
-    asm: machineCode,
-    mode,
-    cpus,
-    seed,
-    shard,
-    bail,
-    failPredicted,
-  } = flags;
+  const { test: filter, time: seconds, engine: engines, stressor: stressors, asm: machineCode } = flags;
   const options = {
+    ...flags,
     paths,
     filter,
     seconds,
     engines,
     stressors,
     machineCode,
-    mode,
-    cpus,
-    seed,
-    shard,
-    bail,
-    failPredicted,
     signal: interruption.signal,
     onProgress,
   };

@@ -11,7 +11,7 @@ export interface OutcomeRule {
 export const TERMINATED = 'TERMINATED';
 export const STALE = 'STALE';
 
-export const patternsOf = (rule: OutcomeRule): (string | RegExp)[] => [rule.id ?? []].flat();
+const patternsOf = (rule: OutcomeRule): (string | RegExp)[] => [rule.id ?? []].flat();
 
 /** The first rule that names the outcome, else the default rule. */
 export function findRule(rules: readonly OutcomeRule[], id: string): OutcomeRule | undefined {

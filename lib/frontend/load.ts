@@ -6,8 +6,8 @@ import { InputError, messageOf } from '../errors';
 import { packagePath } from '../paths';
 import type { LoadedTest } from './test';
 
-const TEST_FILE = /\.(ts|mts|js|mjs|cjs|litmus)$/;
-const FOUND_IN_FOLDER = /\.(stress\.(ts|mts|js|mjs|cjs)|litmus)$/;
+const MODULE_FILE = /\.(ts|mts|js|mjs|cjs)$/;
+const LITMUS_FILE = /\.litmus$/i;
 
 /** A .litmus file that was refused. The others beside it still get their answers. */
 export interface Refusal {
@@ -27,7 +27,7 @@ function filesIn(folder: string, visited: Set<string>): string[] {
   return names.sort(naturalOrder).flatMap((name) => {
     const path = join(folder, name);
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return filesIn(path, visited);
-    return FOUND_IN_FOLDER.test(name) ? [path] : [];
+    return LITMUS_FILE.test(name) || (MODULE_FILE.test(name) && /\.stress\.\w+$/.test(name)) ? [path] : [];
   });
 }
 
@@ -38,13 +38,13 @@ function filesAt(file: string): string[] {
   } catch (error) {
     throw new InputError(`The folder cannot be read: ${messageOf(error)}.`, 'Check its permissions.', { file });
   }
-  if (TEST_FILE.test(file)) return [file];
+  if (MODULE_FILE.test(file) || LITMUS_FILE.test(file)) return [file];
   throw new InputError('This is not a test file.', 'Tests are in .ts, .mts, .js, .mjs, .cjs or .litmus files.', {
     file,
   });
 }
 
-export const cataloguePath = packagePath('stress');
+const cataloguePath = packagePath('stress');
 
 /**
  * Loads the tests under `paths` whose names match. No paths: the project's stress/ folder, else the catalogue.
@@ -57,7 +57,7 @@ export async function loadTests(paths: readonly string[], filter?: RegExp, check
   const refusals: Refusal[] = [];
   for (const file of unique(roots.flatMap((path) => filesAt(resolve(path))))) {
     // Each frontend is loaded on first use, which keeps start-up short.
-    if (!file.endsWith('.litmus')) {
+    if (!LITMUS_FILE.test(file)) {
       const { loadModuleTests } = await import('./js/load.js');
       for (const test of await loadModuleTests(file)) tests.push(test);
       continue;

@@ -212,6 +212,9 @@ export class Explorer {
 
   private guess(index: number): void {
     const cell = this.cellOf(this.threads[index]);
+    // The waiting reads would form a cycle with later writes. On one coherent cell there is no such cycle.
+    const waitsHere = (thread: Thread) => thread.status !== 'running' || this.cellOf(thread) === cell;
+    if (!this.rules.unpruned && this.memory.coherence.has(cell) && this.threads.every(waitsHere)) return;
     this.guesses++;
     for (const value of this.visitor.guessesFor(cell)) this.read(index, cell, value, -1, false);
     this.guesses--;

@@ -47,7 +47,7 @@ export interface Answer {
 
 class LimitReached extends Error {}
 
-export const isAllowed = ({ axioms }: Judgement): boolean => Object.values(axioms).every((axiom) => axiom.holds());
+const isAllowed = ({ axioms }: Judgement): boolean => Object.values(axioms).every((axiom) => axiom.holds());
 
 class Search implements Visitor {
   readonly outcomes = new Map<string, Graph>();

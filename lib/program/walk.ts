@@ -1,6 +1,6 @@
 import type { AccessStatement, Block, Expression, Local, Program, Routine, Statement } from './program';
 
-export function childrenOf(statement: Statement): readonly Block[] {
+function childrenOf(statement: Statement): readonly Block[] {
   if (statement.kind === 'if') return [statement.then, statement.else];
   return 'body' in statement ? [statement.body] : [];
 }

@@ -18,7 +18,7 @@ interface Kind {
 }
 
 /** The model inside which everything that such a run sees must lie. */
-export function governingModel({ engine, stressor }: Kind, arch: string = process.arch): ModelName {
+function governingModel({ engine, stressor }: Kind, arch: string = process.arch): ModelName {
   if (engine === 'js') return 'js';
   return (stressor === 'hardware' && modelOfArchitecture(arch)) || 'cpp20';
 }

@@ -89,7 +89,7 @@ it("answers a folder's other files when one is refused", () => {
   const project = new Project({
     'a.litmus': 'RISCV T\n{}',
     'big.litmus': ' '.repeat(2 << 20),
-    'c.litmus': litmusFiles.c,
+    'c.LITMUS': litmusFiles.c,
   });
   const { status, stdout, stderr } = project.weakmem(['model', '.', '--format', 'json']);
   expect(stderr).toMatch(/a.litmus:1:1 .*RISCV[^]*big.litmus .*the limit is 1048576/);

@@ -83,6 +83,12 @@ describe('the search', () => {
     ]);
   });
 
+  it('answers in full for repeated retry loops', async () => {
+    const actor =
+      "(s) => { for (let i = 0; i < 3; i++) for (let old = s.x.load('relaxed'); !s.x.compareExchangeWeak(old, old + 1, 'relaxed'); ) old = s.x.load('relaxed'); }";
+    expect((await oracleOf(`${actor}, ${actor}`)).ask('armv8').incomplete).toBeUndefined();
+  });
+
   it('sees a race that only a failed iteration has', async () => {
     const t = await oracleOf(
       "(s) => { s.x.value = 1; s.y.store(1, 'release'); }, (s, r) => { let done; do { done = s.y.load('acquire'); r.a = s.x.value; } while (!done); }",

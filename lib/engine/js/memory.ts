@@ -2,7 +2,7 @@
 import { COLUMN_WORDS, STATE_BYTES } from '../trial';
 
 /** Each thread's seat has two cache lines to itself. */
-export const SEAT_WORDS = 64;
+const SEAT_WORDS = 64;
 export const seatOf = (thread: number): number => thread * SEAT_WORDS;
 
 /** Words of a seat. */

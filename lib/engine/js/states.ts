@@ -33,7 +33,7 @@ function encode(value: unknown, seen = new Map<unknown, unknown>()): unknown {
 /** What holds a state's shared bytes. A WebAssembly.Memory stands for itself, since growing replaces its buffer. */
 export type Holder = SharedArrayBuffer | WasmMemory;
 
-export const bufferOf = (holder: Holder): ArrayBufferLike => (isWasmMemory(holder) ? holder.buffer : holder);
+const bufferOf = (holder: Holder): ArrayBufferLike => (isWasmMemory(holder) ? holder.buffer : holder);
 
 export function holdersIn(value: unknown, seen = new Set<unknown>()): Holder[] {
   if (typeof value !== 'object' || value === null || seen.has(value)) return [];
@@ -49,7 +49,7 @@ export function holdersIn(value: unknown, seen = new Set<unknown>()): Holder[] {
 }
 
 /** One state in the form that crosses threads. Throws where nothing in it could race. */
-export function makeState(state: () => unknown): unknown {
+function makeState(state: () => unknown): unknown {
   const made = encode(state());
   if (holdersIn(made).length === 0) throw new Error('`state` holds no shared memory, so nothing could race');
   return made;

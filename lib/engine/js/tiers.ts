@@ -11,7 +11,7 @@ export interface Tier {
 
 export const defaultTier: Tier = { name: 'V8 default', flags: [] };
 
-export function listV8Options(): string {
+function listV8Options(): string {
   const [program, ...args] = nodeCommand();
   return spawnSync(program, [...args, '--v8-options'], { encoding: 'utf8' }).stdout ?? '';
 }

@@ -29,7 +29,9 @@ function reportFailure(error: unknown): void {
   if (error instanceof FailedCheck) return port.postMessage({ check: error.check } satisfies Report);
   const thrown = error instanceof Error ? `${error.name}: ${error.message}` : messageOf(error);
   const failure = `${who()} ${error instanceof Misbehaviour ? error.message : `threw ${thrown}`}${placeOf?.((error as Error | null)?.stack) ?? ''}`;
-  port.postMessage({ failure } satisfies Report);
+  const lostMethods = definition && !definition.attach && thrown.endsWith('is not a function');
+  const advice = lostMethods ? '; cloning drops the methods of `state`, so make instances in `attach`' : '';
+  port.postMessage({ failure: failure + advice } satisfies Report);
 }
 
 const renewGuards = installGuards(words, seatOf(thread), who, reportFailure);

@@ -19,7 +19,7 @@ export const within = (range: Range, outer: Range): boolean =>
   Boolean(range && outer && outer[0] <= range[0] && range[1] <= outer[1]);
 export const mirrored = (range: Range): Range => range && spanning(...range, -range[0], -range[1]);
 
-export function rangeOfType(type: ScalarName): Range {
+function rangeOfType(type: ScalarName): Range {
   const { bytes, signed } = scalars[type];
   if (isFloat(type)) return undefined;
   return signed ? signedBits(8 * bytes) : [0n, type === 'bool' ? 1n : (1n << BigInt(8 * bytes)) - 1n];

@@ -71,7 +71,7 @@ export interface TestContext {
   readonly sharedResults: ReadonlyMap<number, number>;
 }
 
-export const SUBSET_ADVICE = 'Rewrite it with what litmus() bodies offer, or use stress() to run arbitrary JavaScript.';
+const SUBSET_ADVICE = 'Rewrite it with what litmus() bodies offer, or use stress() to run arbitrary JavaScript.';
 
 export class Context {
   readonly code: RoutineBuilder;

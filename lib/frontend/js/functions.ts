@@ -135,7 +135,7 @@ export class FunctionFinder {
 
 const linesByFile = new Map<string, string[]>();
 
-export const sourceLines = (file: string): string[] =>
+const sourceLines = (file: string): string[] =>
   remember(linesByFile, file, () => originalScript(file).code.split(/\r?\n/));
 
 /** The name that the user wrote at a place. An imported name is spelled otherwise in the code that ran. */
