@@ -58,25 +58,38 @@ const paced: Setting = {
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [
   plain,
-  paced,
-  { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
-  { ...paced, spacing: 1, reset: 'seeded', epoch: 1024, stride: 64, burst: 1, pace: 450, claims: false, jitter: 512 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 48 },
+  { ...plain, spacing: 1, reset: 'writer', stride: 4 },
+  { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
+  { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
+  { ...plain, spacing: 1, reset: 'reader', stride: 1, jitter: 128 },
+  paced,
   { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
-  { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted' },
+  { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 4, jitter: 128 },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
   { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
   { ...plain, stride: 512 },
-  { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
+  { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 32, placement: 1 },
+];
 
-  { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 32, jitter: 128 },
-  { ...plain, reset: 'turns', epoch: 16384, stride: 32768, burst: 1024, stall: 'evicted' },
-  { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 128 },
-  { ...plain, spacing: 1, stride: 1, jitter: 512 },
-  { ...plain, layout: 'columns', spacing: 0, reset: 'turns', stride: 64, jitter: 512, placement: 1 },
+type Family = { readonly [K in keyof Setting]?: readonly Setting[K][] };
+
+const dense = { layout: ['columns'], reset: ['reader', 'writer'], epoch: [8192, 16384], stride: [32768], burst: [32, 48, 64], jitter: [0, 32] } as const;
+
+/** Good settings are islands that no chain of small steps joins, so random ones are drawn mostly from known islands. */
+const families: readonly Family[] = [
+  { pace: [0] },
+  // Lockstep, for outcomes that need the actors within nanoseconds of each other.
+  { spacing: [1, 2], stride: [1, 4, 4, 16], pace: [0], jitter: [0, 32, 128] },
+  // Dense columns, for outcomes that come in runs: held together by the clock, or by misses.
+  { ...dense, spacing: [0], stall: ['none'], claims: [true], pace: [220, 240, 270, 310, 370, 450, 600] },
+  { ...dense, spacing: [1 / 8], stall: ['evicted'], pace: [0] },
+  {},
 ];
 
 export function randomSetting(random: Random): Setting {
-  return Object.fromEntries(dimensions.map((name) => [name, random.pick<unknown>(choices[name])])) as Setting;
+  const family = random.pick(families);
+  return Object.fromEntries(dimensions.map((name) => [name, random.pick<unknown>(family[name] ?? choices[name])])) as Setting;
 }
 
 /** A setting that differs in one or a few dimensions, mostly by one notch. */

@@ -10,6 +10,7 @@ const RECENT_MS = 40;
 const OVERHEAD_MS = 1;
 const ABUNDANT = 2000;
 const MOST_CANDIDATES = 80;
+const RARE_PER_MS = 2000;
 const OPTIMISM = 0.25;
 const FIRST_OPENINGS = 4;
 
@@ -100,7 +101,7 @@ export class Tuner {
     for (let attempt = 0; ; attempt++) {
       const setting =
         openingSettings[this.opened++] ??
-        (random.chance(found ? 0.1 : 0.5) ? randomSetting(random) : neighbourOf(parent.setting, random));
+        (random.chance(found ? 0.35 : 0.6) ? randomSetting(random) : neighbourOf(parent.setting, random));
       const key = this.keyOf(setting);
       const known = this.candidates.find((candidate) => candidate.key === key);
       if (!known) return this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
@@ -115,7 +116,9 @@ export class Tuner {
     const rarer = (goals: Goal[]) => goals[Math.floor(random.next() ** 3 * Math.min(4, goals.length))];
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
-    const share = found ? Math.max(0.05, 1 / (2 + this.spent / 200)) : 0.7;
+    // A rare outcome has the most to gain from a better setting.
+ const isRare = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent;
+ const share = found ? Math.max(isRare ? 0.15 : 0.07, 1 / ((isRare ? 1.3 : 2) + this.spent / 250)) : 0.7;
     const explores =
       (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS) || this.exploring < share * this.spent;
     const candidate = explores ? this.explore(goal, found) : this.mostPromising(goal);
