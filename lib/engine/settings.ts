@@ -74,7 +74,14 @@ export const openingSettings: readonly Setting[] = [
 
 type Family = { readonly [K in keyof Setting]?: readonly Setting[K][] };
 
-const dense = { layout: ['columns'], reset: ['reader', 'writer'], epoch: [8192, 16384], stride: [32768], burst: [32, 48, 64], jitter: [0, 32] } as const;
+const dense = {
+  layout: ['columns'],
+  reset: ['reader', 'writer'],
+  epoch: [8192, 16384],
+  stride: [32768],
+  burst: [32, 48, 64],
+  jitter: [0, 32],
+} as const;
 
 /** Good settings are islands that no chain of small steps joins, so random ones are drawn mostly from known islands. */
 const families: readonly Family[] = [
@@ -89,7 +96,9 @@ const families: readonly Family[] = [
 
 export function randomSetting(random: Random): Setting {
   const family = random.pick(families);
-  return Object.fromEntries(dimensions.map((name) => [name, random.pick<unknown>(family[name] ?? choices[name])])) as Setting;
+  return Object.fromEntries(
+    dimensions.map((name) => [name, random.pick<unknown>(family[name] ?? choices[name])]),
+  ) as Setting;
 }
 
 /** A setting that differs in one or a few dimensions, mostly by one notch. */

@@ -117,8 +117,8 @@ export class Tuner {
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(0.6) ? rarer(ordinary) : OVERLAP;
     // A rare outcome has the most to gain from a better setting.
- const isRare = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent;
- const share = found ? Math.max(isRare ? 0.15 : 0.07, 1 / ((isRare ? 1.3 : 2) + this.spent / 250)) : 0.7;
+    const isRare = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent;
+    const share = found ? Math.max(isRare ? 0.15 : 0.07, 1 / ((isRare ? 1.3 : 2) + this.spent / 250)) : 0.7;
     const explores =
       (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS) || this.exploring < share * this.spent;
     const candidate = explores ? this.explore(goal, found) : this.mostPromising(goal);
