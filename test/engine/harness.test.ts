@@ -53,6 +53,7 @@ it('sees store buffering on both engines, and never with seq_cst', (context) => 
   expect(idsOf(tests['SB/seq_cst'])).not.toContain('0, 0');
 });
 
+// On a busy machine the signal can precede the actor's first read, so each run needs time for many samples.
 it('finds a hoisted stop flag STALE, and goes on', (context) => {
   needsCompiler(context);
   const { status, tests } = new Project().run([
@@ -61,6 +62,8 @@ it('finds a hoisted stop flag STALE, and goes on', (context) => {
     '^stop flag',
     '--engine',
     'native',
+    '--time',
+    '4s',
   ]);
   const stale = tests['stop flag/plain'].runs.filter((run) => idsOf({ runs: [run] }).includes('STALE'));
   expect(stale.map(({ stressor }) => stressor)).toEqual(['compiler', 'shuffle']);

@@ -85,7 +85,7 @@ describe('the search', () => {
 
   it('answers in full for repeated retry loops', async () => {
     const actor =
-      "(s) => { for (let i = 0; i < 3; i++) for (let old = s.x.load('relaxed'); !s.x.compareExchangeWeak(old, old + 1, 'relaxed'); ) old = s.x.load('relaxed'); }";
+      "(s) => { for (let i = 0; i < 3; i++) { let old; do old = s.x.load('relaxed'); while (!s.x.compareExchangeWeak(old, old + 1, 'relaxed')); } }";
     expect((await oracleOf(`${actor}, ${actor}`)).ask('armv8').incomplete).toBeUndefined();
   });
 
