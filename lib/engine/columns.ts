@@ -1,5 +1,5 @@
 // Results travel as columns of 32-bit words, one for each field, or two for a field of 64 bits.
-import { sum } from '../collections';
+import { range, sum } from '../collections';
 import { scalars, wrap, type Value } from '../define/scalars';
 import type { Field } from '../program/program';
 
@@ -8,6 +8,9 @@ const widthOf = ({ type }: Field) => (scalars[type].bytes === 8 ? 2 : 1);
 export const columnCount = (fields: readonly Field[]): number => sum(fields, widthOf);
 
 export const columnOf = (fields: readonly Field[], field: number): number => columnCount(fields.slice(0, field));
+
+export const columnsOf = (fields: readonly Field[], field: number): number[] =>
+  range(widthOf(fields[field])).map((half) => columnOf(fields, field) + half);
 
 const scratch = new DataView(new ArrayBuffer(8));
 

@@ -12,11 +12,11 @@ export const choices = {
   variant: [0, 1, 2, 3, 4, 5, 6, 7],
   epoch: [256, 512, 1024, 2048, 4096, 8192, 16384, 32768],
   stride: [1, 4, 16, 32, 64, 128, 256, 512, 1024, 4096, 32768],
-  burst: [1, 4, 8, 16, 24, 32, 48, 64, 128, 256, 1024, 32768],
+  burst: [1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 1024, 32768],
   stall: ['none', 'contended', 'evicted'],
   stallStores: [1, 2, 3, 4],
   /** Nanoseconds between the starts of bursts. What is best depends on how far apart the cores are. */
-  pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 450, 600, 900],
+  pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 420, 470, 530, 600, 720, 900],
   claims: [false, true],
   jitter: [0, 32, 128, 512, 2048],
   /** Which CPUs the actors get. Even placements prefer separate cores, odd ones SMT siblings. */
@@ -58,7 +58,7 @@ const paced: Setting = {
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [
   plain,
-  { ...paced, reset: 'writer', epoch: 16384, burst: 48 },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 128, pace: 420, claims: false },
   { ...plain, spacing: 1, reset: 'writer', stride: 4 },
   { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
   { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
@@ -66,7 +66,7 @@ export const openingSettings: readonly Setting[] = [
   paced,
   { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 4, jitter: 128 },
-  { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 450, claims: false },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 270 },
   { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
   { ...plain, stride: 512 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 32, placement: 1 },
@@ -89,7 +89,14 @@ const families: readonly Family[] = [
   // Lockstep, for outcomes that need the actors within nanoseconds of each other.
   { spacing: [1, 2], stride: [1, 4, 4, 16], pace: [0], jitter: [0, 32, 128] },
   // Dense columns, for outcomes that come in runs: held together by the clock, or by misses.
-  { ...dense, spacing: [0], stall: ['none'], claims: [true], pace: [220, 240, 270, 310, 370, 450, 600] },
+  { ...dense, spacing: [0], stall: ['none'], claims: [true], pace: [200, 220, 240, 270, 310, 370, 470] },
+  {
+    ...dense,
+    spacing: [0],
+    stall: ['none'],
+    burst: [96, 128, 192, 256],
+    pace: [310, 370, 420, 470, 530, 600, 720, 900],
+  },
   { ...dense, spacing: [1 / 8], stall: ['evicted'], pace: [0] },
   {},
 ];

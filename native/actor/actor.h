@@ -83,28 +83,4 @@ WEAKMEM_INLINE i64 Min(i64 a, i64 b) { return a < b ? a : b; }
 
 WEAKMEM_INLINE i64 Max(i64 a, i64 b) { return a < b ? b : a; }
 
-// A 64-bit result takes two columns, low half first.
-template <class T>
-WEAKMEM_INLINE void WriteResult(u32* word, T value) {
-  if constexpr (sizeof(T) == 8) {
-    word[0] = static_cast<u32>(BitCast<u64>(value));
-    word[kColumnWords] = static_cast<u32>(BitCast<u64>(value) >> 32);
-  } else if constexpr (sizeof(T) == 4) {
-    *word = BitCast<u32>(value);
-  } else {
-    *word = static_cast<u32>(value);
-  }
-}
-
-template <class T>
-WEAKMEM_INLINE T ReadResult(const u32* word) {
-  if constexpr (sizeof(T) == 8) {
-    return BitCast<T>(word[0] | u64{word[kColumnWords]} << 32);
-  } else if constexpr (sizeof(T) == 4) {
-    return BitCast<T>(*word);
-  } else {
-    return static_cast<T>(*word);
-  }
-}
-
 }  // namespace weakmem

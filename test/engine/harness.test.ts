@@ -23,6 +23,23 @@ it('starts every sample pristine, and runs each actor on it exactly once', (cont
     expect(outcomes).toEqual([{ id: '21, 41, 32, 2, 7', count: samples, expect: 'acceptable' }]);
 });
 
+it('never mixes the results of different samples', (context) => {
+  needsCompiler(context);
+  const { tests } = projectWith(`export const t = litmus({ name: 'tickets', state: { a: i32(), b: i32(), next: i32() },
+    result: { a: i8(), wide: i64(), b: f32() }, outcomes: [{ id: ['0, 4294967297, 1.5', '1, 8589934594, 0.5'], expect: 'acceptable' }],
+    actors: [(s, r) => { s.a.value = 1; r.a = s.next.fetchAdd(1); r.wide = BigInt(r.a + 1) * 0x100000001n; },
+      (s, r) => { s.b.value = 1; r.b = s.next.fetchAdd(1) + 0.5; }] });`).run([
+    '--stressor',
+    'hardware',
+    '--time',
+    '1s',
+  ]);
+  expect(
+    tests.tickets.runs.flatMap(({ outcomes }) => outcomes).filter(({ expect }) => expect !== 'acceptable'),
+  ).toEqual([]);
+  expect(tests.tickets.runs.map(({ samples }) => samples > 0)).toEqual([true, true]);
+});
+
 it('counts every execution of a stress() actor exactly once', () => {
   // The actor numbers its own executions, so the counts of the residues must differ by at most one.
   const { tests } = projectWith(`let calls = 0;

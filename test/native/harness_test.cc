@@ -2,7 +2,9 @@
 #include <atomic>
 #include <cstdio>
 #include <cstdlib>
+#include <vector>
 
+#include "actor/results.h"
 #include "harness/trials.h"
 #include "harness/workspace.h"
 
@@ -81,6 +83,35 @@ void CountsEachSampleOnce(const std::shared_ptr<char>& pages) {
   }
 }
 
+template <std::size_t kDistance>
+int WriteOwnPlace(std::size_t at, Row<kDistance> row) {
+  row.Write(0, static_cast<u32>(at));
+  row.Write(2, u64{at + 2} << 32 | (at + 1));
+  return 0;
+}
+
+// A result in another sample's row would make an outcome that never happened.
+void BatchesKeepEachResultInItsRow() {
+  const Body rest = [](const Frame& frame, std::size_t begin, std::size_t end) {
+    for (; begin < end; ++begin) WriteOwnPlace(begin * frame.step, Row<kColumnWords>{frame.results + begin});
+    return 0;
+  };
+  for (std::size_t begin = 0; begin < 6; ++begin) {
+    for (std::size_t end = begin; end < 4 * kBatch; ++end) {
+      std::vector<u32> results(4 * kColumnWords, 7);
+      const Frame frame{nullptr, 8, results.data(), nullptr};
+      RunInBatches<4, 0, 2, 3>(frame, begin, end, rest, WriteOwnPlace<1>);
+      for (std::size_t i = 0; i < 5 * kBatch; ++i) {
+        for (std::size_t column = 0; column < 4; ++column) {
+          const bool written = i >= begin && i < end && column != 1;
+          Require(results[column * kColumnWords + i] == (written ? 8 * i + (column == 0 ? 0 : column - 1) : 7),
+                  "a batch misplaced a result");
+        }
+      }
+    }
+  }
+}
+
 std::atomic<int>& FlagOf(const Frame& frame) { return *reinterpret_cast<std::atomic<int>*>(frame.cells[0]); }
 
 void Terminates(const std::shared_ptr<char>& pages) {
@@ -114,6 +145,7 @@ int main() {
   // From the heap, where AddressSanitizer guards both ends.
   const std::shared_ptr<char> pages(static_cast<char*>(std::aligned_alloc(128, weakmem::Workspace::kBytes)), std::free);
   weakmem::CountsEachSampleOnce(pages);
+  weakmem::BatchesKeepEachResultInItsRow();
   weakmem::Terminates(pages);
   weakmem::RefusesAPlanThatDoesNotFit(pages);
   std::puts("harness_test: ok");

@@ -10,11 +10,12 @@ import { systemFile } from '../../host/system-files';
 import { packagePath } from '../../paths';
 import type { Program } from '../../program/program';
 import { routinesOf } from '../../program/walk';
-import { generateCpp, SYMBOL, translationUnit, type Freedom } from './codegen';
+import { generateCpp, SYMBOL, translationUnit } from './codegen';
 import { hashOf, LibraryCache } from './library-cache';
+import type { Freedom } from './statements';
 
 const MOST_IN_BATCH = 48;
-const HEADERS = ['actor/abi.h', 'actor/actor.h', 'actor/bigint.h', 'platform/cpu.h'];
+const HEADERS = ['actor/abi.h', 'actor/actor.h', 'actor/bigint.h', 'actor/results.h', 'platform/cpu.h'];
 
 export interface Toolchain {
   readonly compiler: Compiler;
