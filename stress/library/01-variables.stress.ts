@@ -1,5 +1,16 @@
-import { bool, i32, i64, stress } from 'weakmem';
-import { AtomicInteger, AtomicIntegerArray, AtomicLong, fence, LongAdder } from 'weakmem/atomics';
+import { bool, f64, i32, i64, stress } from 'weakmem';
+import {
+  AtomicBoolean,
+  AtomicInteger,
+  AtomicIntegerArray,
+  AtomicLong,
+  AtomicLongArray,
+  DoubleAccumulator,
+  DoubleAdder,
+  fence,
+  LongAccumulator,
+  LongAdder,
+} from 'weakmem/atomics';
 import { never, only } from '../support';
 
 const pair = { first: i32(), second: i32() };
@@ -74,4 +85,74 @@ export const adder = stress({
     r.left = total.sum();
   },
   outcomes: only(['1, 5', '6, 0']),
+});
+
+export const flip = stress({
+  name: 'AtomicBoolean/getAndSet',
+  description: 'Of two actors that raise a flag, exactly one finds it lowered.',
+  state: () => new AtomicBoolean(),
+  result: { first: bool(), second: bool() },
+  actors: [
+    (flag, r) => {
+      r.first = flag.getAndSet(true);
+    },
+    (flag, r) => {
+      r.second = flag.compareAndExchangeRelease(false, true);
+    },
+  ],
+  outcomes: only(['false, true', 'true, false']),
+});
+
+export const wholeLongs = stress({
+  name: 'AtomicLongArray/no tearing',
+  description: 'Even an opaque read of a 64-bit element sees all of a write, or none of it.',
+  state: () => new AtomicLongArray(2),
+  result: { seen: i64(), neighbour: i64() },
+  actors: [
+    (longs) => longs.setOpaque(0, -1n),
+    (longs, r) => {
+      r.neighbour = longs.incrementAndGet(1);
+      r.seen = longs.getOpaque(0);
+    },
+  ],
+  outcomes: only(['0, 1', '-1, 1']),
+});
+
+export const doubleAdder = stress({
+  name: 'DoubleAdder/sumThenReset',
+  description: 'As for LongAdder, although here each addition is a compare-and-set loop.',
+  state: () => new DoubleAdder(),
+  result: { taken: f64(), left: f64() },
+  actors: [
+    (total) => total.add(0.5),
+    (total, r) => {
+      total.add(0.25);
+      r.taken = total.sumThenReset();
+    },
+  ],
+  arbiter: (total, r) => {
+    r.left = total.sum();
+  },
+  outcomes: only(['0.25, 0.5', '0.75, 0']),
+});
+
+export const accumulators = stress({
+  name: 'accumulators/extremes',
+  description: 'Each actor offers one of the extremes, and neither is lost.',
+  state: () => ({ most: new LongAccumulator('max', -1n), least: new DoubleAccumulator('min', Infinity) }),
+  result: { most: i64(), least: f64() },
+  actors: [
+    ({ most, least }) => {
+      most.accumulate(2n);
+      least.accumulate(1.5);
+    },
+    ({ most, least }) => {
+      most.accumulate(1n);
+      least.accumulate(0.5);
+    },
+  ],
+  arbiter: ({ most, least }, r) => {
+    [r.most, r.least] = [most.get(), least.get()];
+  },
+  outcomes: only('2, 0.5'),
 });
