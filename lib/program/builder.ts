@@ -1,10 +1,27 @@
-import type { AccessMode } from '../define/orders';
+import { failureOrderOf, type AccessMode, type LoadOrder, type MemoryOrder } from '../define/orders';
 import { scalars, type ValueKind } from '../define/scalars';
 import type { Place } from '../errors';
 import { constant } from './expressions';
-import type { Address, Block, Expression, Local, Location, Routine, Statement } from './program';
+import type {
+  Address,
+  ArmTrait,
+  Block,
+  Expression,
+  Local,
+  Location,
+  Routine,
+  Statement,
+  UpdateOperation,
+} from './program';
 
 export const addressOf = (location: number, index: Expression = constant(0)): Address => ({ location, index });
+
+interface Manner {
+  readonly order: MemoryOrder;
+  readonly trait?: ArmTrait;
+  /** The local that takes the old value, where the caller has made one. */
+  readonly target?: Local;
+}
 
 /** Collects the statements of one routine. */
 export class RoutineBuilder {
@@ -53,10 +70,33 @@ export class RoutineBuilder {
     return target;
   }
 
-  load(address: Address, order: AccessMode): Local {
+  load(address: Address, order: AccessMode, trait?: ArmTrait): Local {
     const target = this.localFor(address);
-    this.emit({ kind: 'load', target, address, order });
+    this.emit({ kind: 'load', target, address, order, trait });
     return target;
+  }
+
+  /** Returns the old value. */
+  update(
+    operation: UpdateOperation,
+    address: Address,
+    value: Expression,
+    { order, trait, target = this.localFor(address) }: Manner,
+  ): Local {
+    this.emit({ kind: 'update', operation, target, address, value, order, trait });
+    return target;
+  }
+
+  compareExchange(
+    address: Address,
+    expected: Expression,
+    value: Expression,
+    manner: Manner & { readonly failure?: LoadOrder; readonly weak?: boolean },
+  ): { seen: Local; stored: Local } {
+    const { order, failure = failureOrderOf(order), weak = false, trait, target = this.localFor(address) } = manner;
+    const stored = this.local('boolean');
+    this.emit({ kind: 'compareExchange', target, stored, address, expected, value, order, failure, weak, trait });
+    return { seen: target, stored };
   }
 
   check(condition: Expression, message: string): void {

@@ -8,6 +8,8 @@ import { readResults } from '../../lib/results/read';
 import { hostOf, type Results } from '../../lib/results/schema';
 import { selectShard } from '../../lib/results/shard';
 import { verdictOn } from '../../lib/results/verdict';
+import { hashOf } from '../../dist/engine/native/library-cache.js';
+import { loadTests } from '../../dist/frontend/load.js';
 import { Assessor } from '../../dist/runner/assess.js';
 import { oraclesOf, Project, projectWith, root, storeBuffering } from '../support/project';
 import { arm64, fileWith, runWith, testWith, x64 } from '../support/results';
@@ -217,6 +219,12 @@ describe('reading', () => {
     );
     for (const format of ['text', 'json', 'markdown', 'html'])
       expect(project.weakmem(['compare', fixture, '--format', format]).stdout).toContain('predicted by armv8');
+  });
+
+  it('still gives a test the hash that the file holds, so that old and new results compare', async () => {
+    const recorded = (JSON.parse(text) as Results).tests.map(({ name, hash }) => [name, hash]);
+    const { tests } = await loadTests([join(root, 'stress')]);
+    expect(tests.map((test) => [test.name, hashOf(test.identity())])).toEqual(expect.arrayContaining(recorded));
   });
 
   it.each([

@@ -1,6 +1,6 @@
 // AArch64 instructions.
 import { naturalOrder } from '../../collections';
-import { failureOrderOf, type MemoryOrder } from '../../define/orders';
+import type { MemoryOrder } from '../../define/orders';
 import { apply, constant, not } from '../../program/expressions';
 import type { Operator, UpdateOperation } from '../../program/program';
 import { conditionNamed, parseAddress, parseFlexible, parseRegister, registerNamed } from './aarch64-operands';
@@ -103,26 +103,12 @@ const atomic: Handler = (thread, prefix, name, acquire, release) => {
   // An atomic whose result goes to the zero register is not a load to acquire or to order.
   const trait = result?.name === undefined ? 'no-return' : undefined;
   const order: MemoryOrder = acquire && !trait ? (release ? 'acq_rel' : 'acquire') : release ? 'release' : 'relaxed';
-  const target = code.localFor(address);
   const operand = thread.storable(address, name === 'CLR' ? apply('~', thread.read(first)) : thread.read(first));
-  if (name === 'CAS') {
-    const [stored, value] = [code.local('boolean'), thread.storable(address, thread.read(second!))];
-    code.emit({
-      kind: 'compareExchange',
-      target,
-      stored,
-      address,
-      expected: operand,
-      value,
-      order,
-      failure: failureOrderOf(order),
-      weak: false,
-      trait,
-    });
-  } else {
-    code.emit({ kind: 'update', operation: updates[name], target, address, value: operand, order, trait });
-  }
-  if (result) thread.write(result, target);
+  const seen =
+    name === 'CAS'
+      ? code.compareExchange(address, operand, thread.storable(address, thread.read(second!)), { order, trait }).seen
+      : code.update(updates[name], address, operand, { order, trait });
+  if (result) thread.write(result, seen);
   return [first.text, ...(second ? [second.text] : []), text];
 };
 

@@ -163,9 +163,7 @@ export class AssemblyThread implements Thread {
   }
 
   load(address: Address, order: AccessMode, trait?: ArmTrait): Expression {
-    const target = this.code.localFor(address);
-    this.code.emit({ kind: 'load', target, address, order, trait });
-    return apply('BigInt', target);
+    return apply('BigInt', this.code.load(address, order, trait));
   }
 
   private label(name: string): Label {
@@ -288,7 +286,7 @@ export class AssemblyThread implements Thread {
 export function parseColumns(scanner: Scanner, symbols: Symbols, instructionSet: InstructionSet): Thread[] {
   let count = 0;
   do {
-    if (count === limits.threads) scanner.fail('The test has too many threads.', `The limit is ${limits.threads}.`);
+    scanner.checkThreads(count + 1);
     if (!scanner.accept(`P${count}`, `p${count}`)) scanner.unexpected(`\`P${count}\``);
     count++;
   } while (scanner.accept('|'));

@@ -274,30 +274,18 @@ class CThread implements Thread {
       code.emit({ kind: 'store', address, value: operand(), order: order(storeOrders, 'seq_cst') });
       return literal(0n);
     }
-    const target = code.localFor(address);
-    if (updates.has(operation)) {
-      code.emit({
-        kind: 'update',
-        operation: updates.get(operation)!,
-        target,
-        address,
-        value: operand(),
-        order: order(memoryOrders, 'seq_cst'),
-      });
-      return { type, value: target };
-    }
+    const [target, update] = [code.localFor(address), updates.get(operation)];
+    if (update)
+      return {
+        type,
+        value: code.update(update, address, operand(), { target, order: order(memoryOrders, 'seq_cst') }),
+      };
     const slot = argument(() => (scanner.accept('&') ? this.register(scanner.name()) : this.plain(this.pointer())));
     const [expected, value, success] = [convert(type, slot.read()), operand(), order(memoryOrders, 'seq_cst')];
-    const [stored, failure] = [code.local('boolean'), order(loadOrders, failureOrderOf(success))];
-    code.emit({
-      kind: 'compareExchange',
+    const { stored } = code.compareExchange(address, expected, value, {
       target,
-      stored,
-      address,
-      expected,
-      value,
       order: success,
-      failure,
+      failure: order(loadOrders, failureOrderOf(success)),
       weak: operation.endsWith('weak'),
     });
     code.when(
@@ -313,8 +301,7 @@ export const c: Dialect = {
   parseThreads(scanner, symbols) {
     const threads: Thread[] = [];
     do {
-      if (threads.length === limits.threads)
-        scanner.fail('The test has too many threads.', `The limit is ${limits.threads}.`);
+      scanner.checkThreads(threads.length + 1);
       scanner.accept('void');
       scanner.expect(`P${threads.length}`);
       threads.push(new CThread(scanner, symbols, threads.length));

@@ -111,6 +111,10 @@ export class Scanner {
     return parsed;
   }
 
+  checkThreads(count: number): void {
+    if (count > limits.threads) this.fail('The test has too many threads.', `The limit is ${limits.threads}.`);
+  }
+
   unexpected(wanted: string): never {
     const token = this.peek();
     return this.fail(

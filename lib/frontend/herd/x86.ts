@@ -104,35 +104,14 @@ function atomically(
   address: Address,
   value: Expression,
 ): Expression {
-  const target = thread.code.localFor(address);
-  thread.code.emit({
-    kind: 'update',
-    operation,
-    target,
-    address,
-    value: thread.storable(address, value),
-    order: 'seq_cst',
-  });
-  return apply('BigInt', target);
+  return apply('BigInt', thread.code.update(operation, address, thread.storable(address, value), { order: 'seq_cst' }));
 }
 
 function compareExchange(thread: AssemblyThread, accumulator: Register, address: Address, desired: Expression): void {
-  const { code } = thread;
-  const [target, stored] = [code.localFor(address), code.local('boolean')];
   const [expected, value] = [thread.read(accumulator), desired].map((operand) => thread.storable(address, operand));
-  code.emit({
-    kind: 'compareExchange',
-    target,
-    stored,
-    address,
-    expected,
-    value,
-    order: 'seq_cst',
-    failure: 'seq_cst',
-    weak: false,
-  });
-  thread.compare(thread.read(accumulator), apply('BigInt', target), accumulator.bits);
-  thread.write(accumulator, target);
+  const { seen } = thread.code.compareExchange(address, expected, value, { order: 'seq_cst' });
+  thread.compare(thread.read(accumulator), apply('BigInt', seen), accumulator.bits);
+  thread.write(accumulator, seen);
 }
 
 function parseDataInstruction(thread: AssemblyThread, syntax: Syntax, mnemonic: string, locked: boolean): void {

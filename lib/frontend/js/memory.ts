@@ -238,23 +238,9 @@ export function callCellMethod(
     code.emit({ kind: 'store', address, value: values[0], order });
     return nothing;
   }
-  const target = code.localFor(address);
-  if (!comparing) {
-    code.emit({ kind: 'update', operation: method as UpdateOperation, target, address, value: values[0], order });
-    return computed(target);
-  }
+  if (!comparing) return computed(code.update(method as UpdateOperation, address, values[0], { order }));
   const failure = orderOf(context, node, `a failed ${method}()`, loadOrders, args[3], failureOrderOf(order));
-  const [stored, weak] = [code.local('boolean'), method === 'compareExchangeWeak'];
-  code.emit({
-    kind: 'compareExchange',
-    target,
-    stored,
-    address,
-    expected: values[0],
-    value: values[1],
-    order,
-    failure,
-    weak,
-  });
-  return computed(weak ? stored : target);
+  const weak = method === 'compareExchangeWeak';
+  const { seen, stored } = code.compareExchange(address, values[0], values[1], { order, failure, weak });
+  return computed(weak ? stored : seen);
 }
