@@ -75,7 +75,7 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('--outcome <id>', 'rule out this outcome too', repeated)
     .addOption(oneModel())
     .addOption(format('text', 'json'))
-    .action(async (paths, flags) => finish(await (await import('./explain.js')).fixCommand(paths, flags)));
+    .action(async (paths, flags) => finish(await (await import('./fix.js')).fixCommand(paths, flags)));
 
   program
     .command('compare')

@@ -22,6 +22,11 @@ it('fails `model` only under a model that allows what the test forbids', () => {
   expect(status).toBe(1);
 });
 
+it('explains the test of that very name, where -t matches more', () => {
+  const project = projectWith(`export const all = ['a/b', 'a/b too'].map((name) => ${storeBuffering('name')});`);
+  expect(project.weakmem(['explain', '-t', 'a/b']).stdout).toMatch(/^a\/b: cpp20 allows '0, 0'/);
+});
+
 it('explains an allowed outcome by its reads and its reordered pair', () => {
   const project = messagePassing('release', 'relaxed');
   const { stdout } = project.weakmem(['explain', '--model', 'armv8', '--outcome', '1,0', '--svg', 'graph.svg']);

@@ -1,0 +1,56 @@
+// The model and the outcomes that `explain` and `fix` are asked about.
+import { InputError } from '../errors';
+import type { LoadedTest } from '../frontend/test';
+import { modelsFor, type ModelName } from '../model/models';
+import { isModelled, Oracle } from '../model/oracle';
+import { homeModel } from './model';
+
+export interface Flags {
+  readonly test?: RegExp;
+  readonly model?: ModelName;
+  readonly outcome?: string[];
+}
+
+export function oracleFor(
+  test: LoadedTest,
+  { model = homeModel(test, 'cpp20') }: Flags,
+): { oracle: Oracle; model: ModelName } {
+  if (!isModelled(test))
+    throw new InputError(
+      `'${test.name}' is a stress() test, which no model can search.`,
+      'Write it with litmus().',
+      test.place,
+    );
+  const applicable = modelsFor(test.program);
+  if (!applicable.includes(model))
+    throw new InputError(`${model} does not apply to this assembly.`, `Use ${applicable.join(' or ')}.`, test.place);
+  return { oracle: new Oracle(test), model };
+}
+
+/** The id that the user means, whatever its spacing and, for a .litmus file, the order of its parts. */
+export function idFrom(text: string, oracle: Oracle): string {
+  const { condition, results, termination, place } = oracle.test;
+  const [example] = oracle.ask('sc').outcomes.keys();
+  const refuse = (): never => {
+    throw new InputError(
+      `'${text}' is not an outcome of '${oracle.test.name}'.`,
+      example ? `Write it like '${example}'.` : 'Give the result fields in order.',
+      place,
+    );
+  };
+  if (termination) return /^(TERMINATED|STALE)$/i.test(text) ? text.toUpperCase() : refuse();
+  const parts = text
+    .split(condition ? /;|\/\\/ : ',')
+    .map((part) => part.replace(/\s/g, ''))
+    .filter(Boolean);
+  if (!condition)
+    return parts.length === results.length &&
+      parts.every((part) => /^(true|false|NaN)$/.test(part) || !Number.isNaN(Number(part)))
+      ? parts.join(', ')
+      : refuse();
+  const given = new Map(parts.map((part) => part.replace(/[[\]]/g, '').split('=') as [string, string]));
+  const names = example?.split(' ').map((part) => part.split('=')[0]) ?? refuse();
+  return given.size === names.length
+    ? names.map((name) => `${name}=${given.get(name.replace(/[[\]]/g, '')) ?? refuse()};`).join(' ')
+    : refuse();
+}
