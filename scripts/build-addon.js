@@ -16,7 +16,7 @@ if (build.status !== 0) {
   if (!optional) console.error(build.stdout + build.stderr);
   console.error(
     'weakmem could not build its addon, which needs Linux or macOS, a C++ compiler, make and Python.\n' +
-      `The models and the js engine work without it. To try again and see why: npm --prefix "${root}" run build:addon`,
+      `The models and the js engine work without it. To try again and see why, run \`npm run build:addon\` in ${root}`,
   );
   process.exitCode = optional ? 0 : 1;
 }

@@ -1,6 +1,5 @@
 // The link to native/atomics: operands go into a mailbox, a function with no arguments runs, and results come out.
-import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { ADDON_ADVICE, loadAddon } from './addons';
 
 export type NativeCall = () => void;
 
@@ -18,17 +17,10 @@ export const storedSlot = new Uint8Array(mailbox, 8, 1);
 let connection: Connection | undefined;
 
 function connect(): Connection {
-  const root = join(__dirname, '..', '..');
   try {
-    const file = resolve(process.env.WEAKMEM_ADDON_DIR || join(root, 'build/Release'), 'weakmem_atomics.node');
-    return (createRequire(__filename)(file) as { connect(mailbox: Uint8Array): Connection }).connect(
-      new Uint8Array(mailbox),
-    );
+    return (loadAddon('atomics') as { connect(mailbox: Uint8Array): Connection }).connect(new Uint8Array(mailbox));
   } catch (cause) {
-    throw new Error(
-      `weakmem's addon is not built for this machine. Build it with: npm --prefix ${JSON.stringify(root)} run build:addon`,
-      { cause },
-    );
+    throw new Error(`weakmem's addon is not built for this machine. ${ADDON_ADVICE}`, { cause });
   }
 }
 

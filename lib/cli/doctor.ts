@@ -1,7 +1,8 @@
 // `doctor`: what this machine is, and whether it can show a weak outcome.
 import { loadavg } from 'node:os';
+import { ADDON_ADVICE } from '../atomics/addons';
 import { sum } from '../collections';
-import { ADDON_ADVICE, harnessAddon } from '../host/addon';
+import { harnessAddon } from '../host/addon';
 import { findCompilers, missingCompilerReason } from '../host/compilers';
 import { allowedCpus } from '../host/cpus';
 import { archLabel, EMULATION_WARNING } from '../host/describe';

@@ -3,7 +3,7 @@ import type { Test } from './definitions';
 import { expectations, STALE, TERMINATED } from './outcomes';
 import { isFloat, scalars, wrap, type ScalarName, type Value } from './scalars';
 
-export const limits = { actors: 16, resultFields: 64, arrayLength: 4096, stateFields: 256 };
+const limits = { actors: 16, resultFields: 64, arrayLength: 4096, stateFields: 256 };
 
 type Fields = Record<string, unknown>;
 

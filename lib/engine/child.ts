@@ -1,6 +1,7 @@
 // The entry of an engine's process. Tests run here, because a stuck thread ends only with its process.
+import { ADDON_ADVICE } from '../atomics/addons';
 import { messageOf } from '../errors';
-import { ADDON_ADVICE, harnessAddon } from '../host/addon';
+import { harnessAddon } from '../host/addon';
 import type { Workers } from './js/workers';
 import type { Findings, Job, Plan, Reply, Request } from './trial';
 

@@ -1,6 +1,4 @@
-import { join, resolve } from 'node:path';
-import { createRequire } from 'node:module';
-import { packagePath } from '../paths';
+import { loadAddon } from '../atomics/addons';
 
 /** native/harness/addon.cc */
 export interface HarnessAddon {
@@ -10,16 +8,13 @@ export interface HarnessAddon {
   readonly cacheLineBytes: number;
 }
 
-export const ADDON_ADVICE = `Build it with: npm --prefix ${JSON.stringify(packagePath())} run build:addon`;
-
 let loaded: { addon?: HarnessAddon } | undefined;
 
 /** The addon, or undefined where it is not built for this machine. */
 export function harnessAddon(): HarnessAddon | undefined {
   if (!loaded) {
-    const folder = resolve(process.env.WEAKMEM_ADDON_DIR || packagePath('build/Release'));
     try {
-      loaded = { addon: createRequire(__filename)(join(folder, 'weakmem_harness.node')) as HarnessAddon };
+      loaded = { addon: loadAddon('harness') as HarnessAddon };
     } catch {
       loaded = {};
     }

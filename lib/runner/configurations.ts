@@ -1,10 +1,11 @@
 // Which configurations a test runs under: engine by stressor by compiler, tier or shuffle.
+import { ADDON_ADVICE } from '../atomics/addons';
 import { defaultTier, stressTiers, type Tier } from '../engine/js/tiers';
 import { Builder, type Toolchain, type Unit } from '../engine/native/compile';
 import { freeToolchains, heldToolchain, toolchainName } from '../engine/native/toolchains';
 import { chooseVariants, type Variant } from '../engine/shuffle/variants';
 import type { LoadedTest } from '../frontend/test';
-import { ADDON_ADVICE, harnessAddon } from '../host/addon';
+import { harnessAddon } from '../host/addon';
 import { findCompilers, missingCompilerReason } from '../host/compilers';
 import { mapToJavaScript } from '../program/js-mapping';
 import type { Program } from '../program/program';

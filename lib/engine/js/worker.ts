@@ -46,7 +46,10 @@ function runTrial(plan: Plan): Report {
 async function obey(order: Order): Promise<Report> {
   stage = { load: 'the test file', makeStates: '`state`', adoptStates: '`state`', trial: undefined }[order.is];
   if (order.is === 'trial') return runTrial(order.plan);
-  if (order.is === 'load') [current] = [order.job, renewGuards()];
+  if (order.is === 'load') {
+    current = order.job;
+    renewGuards();
+  }
   if (current.kind === 'script') {
     subject = scriptSubject(current, thread, memory);
     return {};
