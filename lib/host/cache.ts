@@ -1,6 +1,7 @@
 // Where compiled code is kept. What lies there gets executed, so no other user may be able to write to it.
 import {
   accessSync,
+  chmodSync,
   constants,
   lstatSync,
   mkdirSync,
@@ -16,6 +17,7 @@ import { dirname, join, resolve } from 'node:path';
 import { remember } from '../collections';
 
 const MOST_BYTES = 256 << 20;
+const TRIM_EVERY_MS = 60_000;
 const OTHERS_WRITE = 0o022;
 const STICKY = 0o1000;
 
@@ -40,7 +42,10 @@ function claim(root: string, name: string): string | undefined {
     mkdirSync(join(root, name), { recursive: true, mode: 0o700 });
     const folder = realpathSync(join(root, name));
     accessSync(folder, constants.W_OK);
-    return isPrivate(statSync(folder)) && hasSafeParents(folder) ? folder : undefined;
+    if (!isPrivate(statSync(folder)) || !hasSafeParents(folder)) return undefined;
+    // Files inside are then out of reach, whatever the umask that wrote them.
+    chmodSync(folder, 0o700);
+    return folder;
   } catch {
     return undefined;
   }
@@ -86,4 +91,17 @@ export function trimFolder(folder: string, mostBytes = MOST_BYTES): void {
     total += bytes;
     if (total > mostBytes) rmSync(path, { recursive: true, force: true });
   }
+}
+
+const trimmedAt = new Map<string, number>();
+
+/** Trims a folder that has lately grown. Looking at every file takes time, so it does so only now and then. */
+export function keepBounded(folder: string): void {
+  if (performance.now() < (trimmedAt.get(folder) ?? -Infinity) + TRIM_EVERY_MS) return;
+  // Another run may be trimming it too.
+  try {
+    if (statSync(folder).mtimeMs < Date.now() - TRIM_EVERY_MS) return;
+    trimmedAt.set(folder, performance.now());
+    trimFolder(folder);
+  } catch {}
 }

@@ -1,6 +1,15 @@
 import { once } from 'node:events';
-import { chmodSync, readdirSync, statSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  statSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { placeActors } from '../../lib/engine/layout';
 import { stressTiers } from '../../lib/engine/js/tiers';
@@ -194,6 +203,22 @@ describe('the compile cache', () => {
     expect(project.run(args, { env: { WEAKMEM_CACHE: project.path('calls/below-a-file') } }).tests.t.runs).toHaveLength(
       1,
     );
+  });
+
+  it('stays within its bound, also where nothing is compiled', (context) => {
+    needsCompiler(context);
+    const { project, launch, cache, compiles } = cachedProject();
+    const planted = ['modules', 'native'].map((name) => join(cache, name, 'old'));
+    for (const file of planted) {
+      mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+      writeFileSync(file, '');
+      truncateSync(file, 300 << 20);
+      utimesSync(file, 1, 1);
+    }
+    project.weakmem(['model'], launch);
+    expect(planted.map(existsSync)).toEqual([false, true]);
+    compiles();
+    expect(planted.map(existsSync)).toEqual([false, false]);
   });
 
   it('drops the least recently used files past its bound', () => {

@@ -152,7 +152,6 @@ export class Builder {
         for (let batch = batches.shift(); batch; batch = batches.shift()) await this.buildBatch(batch);
       }),
     );
-    this.cache.trimOnce();
   }
 
   /** The assembly that the compiler makes of each routine. */

@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { lstatSync, readFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cacheFolder, isPrivate, scratchFolder, trimFolder } from '../../host/cache';
+import { cacheFolder, isPrivate, keepBounded, scratchFolder } from '../../host/cache';
 
 export const hashOf = (data: string | Buffer): string => createHash('sha256').update(data).digest('hex').slice(0, 32);
 
@@ -17,7 +17,6 @@ function readPrivate(path: string): Buffer {
 
 export class LibraryCache {
   private folder = cacheFolder('native');
-  private trimmed = false;
   private readonly intact = new Set<string>();
 
   /** The library that holds the test, unless it is missing, damaged or not ours. */
@@ -47,6 +46,7 @@ export class LibraryCache {
     const write = () => {
       const library = this.publish(`${hash}.so`, bytes);
       for (const key of keys) this.publish(`${key}.key`, hash);
+      keepBounded(this.folder);
       return library;
     };
     try {
@@ -55,14 +55,5 @@ export class LibraryCache {
       this.folder = scratchFolder();
       return write();
     }
-  }
-
-  /** A run adds little, and looking at every file takes time. */
-  trimOnce(): void {
-    if (this.trimmed) return;
-    this.trimmed = true;
-    try {
-      for (const folder of [this.folder, cacheFolder('modules')]) trimFolder(folder);
-    } catch {}
   }
 }

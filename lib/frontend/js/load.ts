@@ -4,6 +4,7 @@ import type { LitmusDefinition, StressDefinition, Test } from '../../define/defi
 import { findRule } from '../../define/outcomes';
 import { validate } from '../../define/validate';
 import { describePlace, InputError, messageOf, type Place } from '../../errors';
+import { cacheFolder, keepBounded } from '../../host/cache';
 import type { Field, Program } from '../../program/program';
 import { canonicalJson, type LoadedTest } from '../test';
 import { exportedTests } from './exports';
@@ -131,6 +132,7 @@ export async function loadModuleTests(file: string): Promise<LoadedTest[]> {
       throw error instanceof InputError && !error.place ? new InputError(error.what, error.advice, place) : error;
     }
   });
+  keepBounded(cacheFolder('modules'));
   // A module lists its exports by alphabet, but a file reads from the top.
   return tests.sort((a, b) => (a.place.file === b.place.file ? (a.place.line ?? 0) - (b.place.line ?? 0) : 0));
 }
