@@ -1,5 +1,5 @@
 // Runs one job for its time: trial after trial, as the search for settings directs.
-import { remember } from '../collections';
+import { remember, sum } from '../collections';
 import { STALE, TERMINATED } from '../define/outcomes';
 import type { LoadedTest } from '../frontend/test';
 import type { Program } from '../program/program';
@@ -42,6 +42,9 @@ export interface Counts {
 /** In a new process V8 must first compile the harness itself. */
 const WARM_UP_MS = 70;
 
+/** A signal may come before the actor's first read, so a termination test runs a little over to get this many samples. */
+const TERMINATION = { leastSamples: 100, overtimeMs: 150 };
+
 const tooMany = `the test has more than ${MOST_OUTCOMES} distinct outcomes; report less in \`result\``;
 
 function complaintOf({ culprit, check, tooManyOutcomes }: Findings, { test, program }: Race): string | undefined {
@@ -73,11 +76,13 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
   try {
     await engine.open(spec.job);
     const until = Math.max(spec.until, performance.now() + spec.leastMs + (cold ? WARM_UP_MS : 0));
+    const isShort = () =>
+      test.termination && sum(counts.outcomes.values(), (count) => count) < TERMINATION.leastSamples;
     for (let over = false; !over;) {
       const choice = tuner.next();
       const plan = planner.plan(choice.setting);
       asked = performance.now();
-      const left = Math.max(0.2, until - performance.now());
+      const left = Math.max(isShort() ? 2 : 0.2, until - performance.now());
       const { findings, milliseconds } = await engine.trial({
         ...plan,
         seed: random.below(2 ** 31),
@@ -101,7 +106,7 @@ export async function race(engine: EngineProcess, spec: Race): Promise<Counts> {
       if (ids.size > MOST_OUTCOMES) throw new Breakdown(tooMany);
       // The stale thread is still running, and only the end of its process stops it.
       if (test.termination && seen.has(STALE)) engine.kill();
-      over ||= !engine.alive || performance.now() >= until;
+      over ||= !engine.alive || performance.now() >= until + (isShort() ? TERMINATION.overtimeMs : 0);
     }
   } catch (error) {
     if (!(error instanceof Breakdown)) throw error;
