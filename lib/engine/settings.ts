@@ -60,7 +60,7 @@ export const openingSettings: readonly Setting[] = [
   plain,
   { ...paced, reset: 'writer', epoch: 16384, burst: 128, pace: 420, claims: false },
   { ...plain, spacing: 1, reset: 'writer', stride: 4 },
-  { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
+  { ...paced, spacing: 1 / 8, burst: 24, pace: 0, stall: 'contended', stallStores: 1, jitter: 32 },
   { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
   { ...plain, spacing: 1, reset: 'reader', stride: 1, jitter: 128 },
   paced,
@@ -69,6 +69,7 @@ export const openingSettings: readonly Setting[] = [
   { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 270 },
   { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
   { ...plain, stride: 512 },
+  { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 32, placement: 1 },
 ];
 
@@ -97,7 +98,7 @@ const families: readonly Family[] = [
     burst: [96, 128, 192, 256],
     pace: [310, 370, 420, 470, 530, 600, 720, 900],
   },
-  { ...dense, spacing: [1 / 8], stall: ['evicted'], pace: [0] },
+  { ...dense, spacing: [1 / 8], stall: ['evicted'], stallStores: [1, 1, 2], burst: [16, 24, 32, 48], pace: [0] },
   {},
 ];
 
