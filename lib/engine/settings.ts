@@ -68,6 +68,7 @@ export const openingSettings: readonly Setting[] = [
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 4, jitter: 128 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 270 },
   { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
+  { ...plain, spacing: 1, stride: 512, burst: 8, stall: 'contended' },
   { ...plain, stride: 512 },
   { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 32, placement: 1 },
@@ -89,6 +90,8 @@ const families: readonly Family[] = [
   { pace: [0] },
   // Lockstep, for outcomes that need the actors within nanoseconds of each other.
   { spacing: [1, 2], stride: [1, 4, 4, 16], pace: [0], jitter: [0, 32, 128] },
+  // Short bursts behind misses, for samples that each have a line to themselves, as those of stress() do.
+  { spacing: [1], stride: [256, 512], burst: [8, 16, 24], stall: ['contended'], pace: [0], jitter: [0, 32] },
   // Dense columns, for outcomes that come in runs: held together by the clock, or by misses.
   { ...dense, spacing: [0], stall: ['none'], claims: [true], pace: [200, 220, 240, 270, 310, 370, 470] },
   {

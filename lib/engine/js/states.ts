@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import { sum } from '../../collections';
 
-const MOST_STATES = 1024;
+const MOST_STATES = 4096;
 const USEFUL_BYTES = 2 << 20;
 const MAKING_MS = 25;
 
