@@ -14,7 +14,7 @@ export const choices = {
   stride: [1, 4, 16, 32, 64, 128, 256, 512, 1024, 4096, 32768],
   burst: [1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 1024, 32768],
   stall: ['none', 'contended', 'evicted'],
-  stallStores: [1, 2, 3, 4],
+  stallStores: [1, 2, 3, 4, 6],
   /** Nanoseconds between the starts of bursts. What is best depends on how far apart the cores are. */
   pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 420, 470, 530, 600, 720, 900],
   claims: [false, true],
@@ -59,11 +59,24 @@ const paced: Setting = {
 export const openingSettings: readonly Setting[] = [
   plain,
   { ...paced, reset: 'writer', epoch: 16384, burst: 128, pace: 420, claims: false },
-  { ...plain, spacing: 1, reset: 'writer', stride: 4 },
+  { ...plain, spacing: 1, reset: 'writer', stride: 4, burst: 1, stall: 'contended', stallStores: 3, jitter: 32 },
   { ...paced, spacing: 1 / 8, burst: 24, pace: 0, stall: 'contended', stallStores: 1, jitter: 32 },
+  // Cores that share a cache pass lines too quickly to stall on, and need misses to memory.
+  { ...paced, burst: 96, pace: 200, stall: 'evicted', stallStores: 3, jitter: 32 },
+  {
+    ...plain,
+    layout: 'columns',
+    spacing: 1,
+    reset: 'writer',
+    stride: 16,
+    stall: 'evicted',
+    stallStores: 6,
+    jitter: 2048,
+  },
   { ...plain, spacing: 0, reset: 'turns', epoch: 2048, stride: 32768 },
   { ...plain, spacing: 1, reset: 'reader', stride: 1, jitter: 128 },
   paced,
+  { ...plain, spacing: 1, reset: 'writer', stride: 4 },
   { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 4, jitter: 128 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 270 },
@@ -90,6 +103,9 @@ const families: readonly Family[] = [
   { pace: [0] },
   // Lockstep, for outcomes that need the actors within nanoseconds of each other.
   { spacing: [1, 2], stride: [1, 4, 4, 16], pace: [0], jitter: [0, 32, 128] },
+  // Runs of misses, which hold one actor's store back while another passes its fences.
+  { spacing: [1 / 4, 1], stride: [4, 16], burst: [1], stall: ['contended'], pace: [0], jitter: [0, 32, 128] },
+  { stride: [1, 4, 16], burst: [16], stall: ['evicted'], stallStores: [3, 4, 6], pace: [0], jitter: [32, 512, 2048] },
   // Short bursts behind misses, for samples that each have a line to themselves, as those of stress() do.
   { spacing: [1], stride: [256, 512], burst: [8, 16, 24], stall: ['contended'], pace: [0], jitter: [0, 32] },
   // Dense columns, for outcomes that come in runs: held together by the clock, or by misses.
@@ -101,6 +117,7 @@ const families: readonly Family[] = [
     burst: [96, 128, 192, 256],
     pace: [310, 370, 420, 470, 530, 600, 720, 900],
   },
+  { ...dense, spacing: [0], stall: ['evicted'], burst: [48, 64, 96], pace: [100, 120, 145, 170, 200, 220] },
   { ...dense, spacing: [1 / 8], stall: ['evicted'], stallStores: [1, 1, 2], burst: [16, 24, 32, 48], pace: [0] },
   {},
 ];
