@@ -41,6 +41,20 @@ function readManifest(text: string): Manifest {
   }
 }
 
+/** What installs this copy again. A bare version would name whatever the registry has under our name. */
+function originOf(root: string): string {
+  try {
+    const modules = dirname(root);
+    const { packages } = JSON.parse(readFileSync(join(modules, '.package-lock.json'), 'utf8')) as {
+      packages: Record<string, { resolved: string }>;
+    };
+    const { resolved } = packages['node_modules/weakmem'];
+    return resolved.startsWith('file:') ? `file:${resolve(modules, '..', resolved.slice('file:'.length))}` : resolved;
+  } catch {
+    return `file:${root}`;
+  }
+}
+
 /** Makes the script work at once where weakmem was run without being installed, as by npx. */
 function linkSelf(manifest: Manifest): string[] {
   const installed = createRequire(resolve('package.json'))
@@ -48,9 +62,7 @@ function linkSelf(manifest: Manifest): string[] {
     ?.some((folder) => existsSync(join(folder, 'weakmem')));
   if (installed || manifest.name === 'weakmem') return [];
   const root = packagePath();
-  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
-  if (!manifest.dependencies?.weakmem)
-    (manifest.devDependencies ??= {}).weakmem ??= root.includes('node_modules') ? `^${version}` : `file:${root}`;
+  if (!manifest.dependencies?.weakmem) (manifest.devDependencies ??= {}).weakmem ??= originOf(root);
   mkdirSync('node_modules/.bin', { recursive: true });
   for (const [target, path] of [
     [root, 'node_modules/weakmem'],

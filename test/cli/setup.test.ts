@@ -1,6 +1,6 @@
 import { validateWorkflow } from '@action-validator/core';
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Project, root } from '../support/project';
@@ -13,6 +13,27 @@ it('init makes an empty folder into a project that runs at once', () => {
     encoding: 'utf8',
   });
   expect([status, stdout]).toEqual([0, expect.stringMatching(/store buffering +(passed|inconclusive)/)]);
+});
+
+it('init, run by npx, depends on where that copy came from', () => {
+  const [npx, project] = [new Project(), new Project()];
+  for (const part of ['bin', 'dist', 'templates', 'package.json'])
+    cpSync(join(root, part), npx.path(`node_modules/weakmem/${part}`), { recursive: true });
+  symlinkSync(join(root, 'node_modules'), npx.path('node_modules/weakmem/node_modules'));
+  const dependencyAfterInit = (resolved: string) => {
+    npx.write(
+      'node_modules/.package-lock.json',
+      JSON.stringify({ packages: { 'node_modules/weakmem': { resolved } } }),
+    );
+    rmSync(project.path('node_modules'), { recursive: true, force: true });
+    project.write('package.json', '{}');
+    spawnSync(process.execPath, [npx.path('node_modules/weakmem/bin/weakmem.js'), 'init'], { cwd: project.folder });
+    return JSON.parse(project.read('package.json')).devDependencies.weakmem;
+  };
+  expect(dependencyAfterInit('git+https://example.com/weakmem.git#abc')).toBe(
+    'git+https://example.com/weakmem.git#abc',
+  );
+  expect(dependencyAfterInit('file:packs/weakmem.tgz')).toBe(`file:${npx.path('packs/weakmem.tgz')}`);
 });
 
 it('init overwrites nothing, and keeps the style of package.json', () => {
