@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -123,6 +123,19 @@ it('is inconclusive on one CPU, which a flag makes a failing exit', (context) =>
     Array(3).fill(['inconclusive', [0, 0]]),
   );
   expect([status, many(1).run([...quick, '-c', '1', '--fail-inconclusive']).status]).toEqual([0, 1]);
+});
+
+it('still races where pinning is refused', (context) => {
+  needsProc(context);
+  needsCompiler(context);
+  const project = many(1);
+  project.write('refuse.cc', 'extern "C" int sched_setaffinity() { return -1; }');
+  execFileSync('c++', ['-shared', '-fPIC', 'refuse.cc', '-o', 'refuse.so'], { cwd: project.folder });
+  const { status, stdout } = project.weakmem(['doctor', '--format', 'json'], {
+    env: { LD_PRELOAD: project.path('refuse.so') },
+  });
+  const { pinning, races } = JSON.parse(stdout) as { pinning: boolean; races: { samples: number }[] };
+  expect([status, pinning, ...races.map(({ samples }) => samples > 0)]).toEqual([0, false, true, true]);
 });
 
 it('skips the tests that the budget does not reach', () => {
