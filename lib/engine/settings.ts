@@ -15,7 +15,7 @@ export const choices = {
   burst: [1, 4, 8, 16, 24, 32, 48, 64, 96, 128, 192, 256, 1024, 32768],
   stall: ['none', 'contended', 'evicted'],
   stallStores: [1, 2, 3, 4, 6],
-  /** Nanoseconds between the starts of bursts. What is best depends on how far apart the cores are. */
+  /** The least nanoseconds between the starts of bursts. The harness eases a pace that the actors cannot keep. */
   pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 420, 470, 530, 600, 720, 900],
   claims: [false, true],
   jitter: [0, 32, 128, 512, 2048],
@@ -58,7 +58,7 @@ const paced: Setting = {
 /** Tried first, since they suit very different tests and a short run has time for little else. */
 export const openingSettings: readonly Setting[] = [
   plain,
-  { ...paced, reset: 'writer', epoch: 16384, burst: 128, pace: 420, claims: false },
+  { ...paced, reset: 'writer', epoch: 16384, burst: 96, pace: 310, claims: false },
   { ...plain, spacing: 1, reset: 'writer', stride: 4, burst: 1, stall: 'contended', stallStores: 3, jitter: 32 },
   { ...paced, spacing: 1 / 8, burst: 24, pace: 0, stall: 'contended', stallStores: 1, jitter: 32 },
   // Cores that share a cache pass lines too quickly to stall on, and need misses to memory.
@@ -109,14 +109,7 @@ const families: readonly Family[] = [
   // Short bursts behind misses, for samples that each have a line to themselves, as those of stress() do.
   { spacing: [1], stride: [256, 512], burst: [8, 16, 24], stall: ['contended'], pace: [0], jitter: [0, 32] },
   // Dense columns, for outcomes that come in runs: held together by the clock, or by misses.
-  { ...dense, spacing: [0], stall: ['none'], claims: [true], pace: [200, 220, 240, 270, 310, 370, 470] },
-  {
-    ...dense,
-    spacing: [0],
-    stall: ['none'],
-    burst: [96, 128, 192, 256],
-    pace: [310, 370, 420, 470, 530, 600, 720, 900],
-  },
+  { ...dense, spacing: [0], stall: ['none'], burst: [48, 64, 96, 128, 192, 256], pace: [200, 240, 310, 370, 470] },
   { ...dense, spacing: [0], stall: ['evicted'], burst: [48, 64, 96], pace: [100, 120, 145, 170, 200, 220] },
   { ...dense, spacing: [1 / 8], stall: ['evicted'], stallStores: [1, 1, 2], burst: [16, 24, 32, 48], pace: [0] },
   {},

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <chrono>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "harness/workspace.h"
@@ -49,8 +50,9 @@ class Staller {
 class Pacer {
  public:
   explicit Pacer(const Plan& plan)
-      : period_(plan.crowded || plan.pace == 0 ? 0 : TicksIn(plan.pace)),
-        lead_(period_ == 0 ? 0 : TicksIn(kLeadNanoseconds)) {}
+      : shortest_(plan.crowded || plan.pace == 0 ? 0 : TicksIn(plan.pace)),
+        lead_(shortest_ == 0 ? 0 : TicksIn(kLeadNanoseconds)),
+        period_(shortest_) {}
 
   bool IsOn() const { return period_ != 0; }
 
@@ -59,9 +61,23 @@ class Pacer {
 
   void Wait() {
     // A start that is past, or is far off because the cores' counters disagree, is not waited for.
-    while (next_ - platform::Ticks() <= period_ + lead_) {
+    const auto isDue = [this] { return next_ - platform::Ticks() > period_ + lead_; };
+    if (isDue()) {
+      ++late_;
+    } else {
+      ++punctual_;
+      while (!isDue()) {
+      }
     }
     next_ += period_;
+  }
+
+  // Whether this actor has missed over a quarter of its starts since it was last asked.
+  bool FellBehind() { return 3 * std::exchange(late_, 0) > std::exchange(punctual_, 0); }
+
+  // A pace that an actor cannot keep holds nobody together, so all ease it alike, and then creep back.
+  void Adapt(bool anyFellBehind) {
+    period_ = std::clamp(anyFellBehind ? period_ + period_ / 16 + 1 : period_ - period_ / 64, shortest_, 4 * shortest_);
   }
 
  private:
@@ -80,8 +96,9 @@ class Pacer {
     return static_cast<std::uint64_t>(nanoseconds * perNanosecond);
   }
 
-  const std::uint64_t period_, lead_;
-  std::uint64_t next_ = 0;
+  const std::uint64_t shortest_, lead_;
+  std::uint64_t period_, next_ = 0;
+  std::size_t late_ = 0, punctual_ = 0;
 };
 
 // Prefetches the lines that a burst is about to write.

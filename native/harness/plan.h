@@ -32,7 +32,7 @@ struct Plan {
   std::size_t epoch = 0, stride = 0, burst = 0;
   Stall stall = Stall::kNone;
   std::size_t stallStores = 0;
-  // Nanoseconds from the start of one burst to the start of the next, or 0 to run freely.
+  // The least nanoseconds from the start of one burst to the start of the next, or 0 to run freely.
   std::uint32_t pace = 0;
   // Whether an actor asks for all the lines that a burst writes at once. Stores alone fetch them one by one.
   bool claims = false;

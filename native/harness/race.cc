@@ -44,7 +44,9 @@ class RaceTrial {
       if (me == 0) overlapped += OverlappedSamples(samples);
       samples = rendezvous_.NoteOf(0).nextEpoch;
       if (samples == 0) break;
+      bursts.pacer.Adapt(AnyFellBehind());
       rendezvous_.NoteOf(me).overlappedStrides = RunEpoch(me, samples, bursts);
+      rendezvous_.NoteOf(me).fellBehind = bursts.pacer.FellBehind();
       Collect(me, samples, tally);
     }
     crew_.Report([&](Findings& findings) {
@@ -61,6 +63,12 @@ class RaceTrial {
       if (rendezvous_.Progress(actor) < rendezvous_.Progress(slowest)) slowest = actor;
     }
     return slowest;
+  }
+
+  bool AnyFellBehind() {
+    bool any = false;
+    for (std::size_t actor = 0; actor < test_.actors; ++actor) any |= rendezvous_.NoteOf(actor).fellBehind;
+    return any;
   }
 
   // Epochs start small and grow only while they are quick, so that slow actors cannot overrun the deadline.

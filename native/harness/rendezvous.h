@@ -61,6 +61,7 @@ class Rendezvous {
   struct Note {
     std::size_t nextEpoch = 0;
     std::uint64_t overlappedStrides = 0;
+    bool fellBehind = false;
   };
   Note& NoteOf(std::size_t actor) { return seats_[actor].note; }
 
