@@ -1,5 +1,5 @@
 // Opens a results file, trusting nothing in it.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../errors';
 import { readText } from '../frontend/text';
@@ -109,7 +109,7 @@ export interface ResultsFile {
 
 /** `path` is a results file, or the folder that holds a results.json. */
 export function readResults(path: string): ResultsFile {
-  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, 'results.json') : path;
+  const file = existsSync(path) && statSync(path).isDirectory() ? join(path, 'results.json') : path;
   const refuse = (what: string, advice = 'Give a results.json that `weakmem run` or `weakmem merge` wrote.') =>
     new InputError(what, advice, { file });
   const json = readText(file, MOST_BYTES);

@@ -27,11 +27,17 @@ it.each([
   [['run', '-t', 'nothing'], "No test's name matches"],
   [['run', 'missing.ts'], 'no such file'],
   [['run', '--out', 'stress/a.stress.ts/out'], 'cannot be written'],
+  [['report', 'stress/a.stress.ts/results.json'], 'cannot be read'],
   [['frobnicate'], 'unknown command'],
 ])('refuses %j with status 2', (args, message) => {
   const { status, stderr, stdout } = many(1).weakmem(args);
   expect({ status, stdout, stderr }).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
   expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+it.each(['a.ts', 'a.mjs', 'a.cjs'])('says that %s must be saved as UTF-8', (name) => {
+  const project = new Project({ [name]: Buffer.from('\ufeffconst a = 1;', 'utf16le') });
+  expect(project.weakmem(['list', name])).toMatchObject({ status: 2, stderr: expect.stringContaining('as UTF-8') });
 });
 
 it('writes what it prints, keeps standard output clean, and colours nothing in a pipe', () => {

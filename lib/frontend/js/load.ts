@@ -1,4 +1,5 @@
 // From a TypeScript or JavaScript file to its tests.
+import { existsSync, readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import type { LitmusDefinition, StressDefinition, Test } from '../../define/definitions';
 import { findRule } from '../../define/outcomes';
@@ -7,6 +8,7 @@ import { describePlace, InputError, messageOf, type Place } from '../../errors';
 import { cacheFolder, keepBounded } from '../../host/cache';
 import type { Field, Program } from '../../program/program';
 import { canonicalJson, type LoadedTest } from '../test';
+import { encodingOf } from '../text';
 import { exportedTests } from './exports';
 import { FunctionFinder } from './functions';
 import { fieldsOf, lowerLitmus } from './lower';
@@ -33,6 +35,10 @@ async function importGuarded(file: string): Promise<unknown> {
   } catch (error) {
     const message = messageOf(error);
     const syntax = /^ParseError: (?:.*?: )?([^]*?)\s*\n (.*):(\d+):(\d+)\s*$/.exec(message);
+    if (syntax && existsSync(syntax[2]) && encodingOf(readFileSync(syntax[2])) !== 'utf-8')
+      throw new InputError('The file is in UTF-16, which Node does not load.', 'Save it as UTF-8.', {
+        file: syntax[2],
+      });
     if (syntax)
       throw new InputError(`Syntax error: ${syntax[1]}`, 'Correct the file.', {
         file: syntax[2],
