@@ -1,7 +1,7 @@
 import { loadTests } from '../frontend/load';
 import { adviseOn } from '../model/fix';
 import { isModelled, outcomesOf } from '../model/oracle';
-import { renderAdvice } from '../report/console/explanation';
+import { renderAdvice } from '../report/console/advice';
 import { finish } from './model';
 import { exitStatus, print, printJson, style } from './output';
 import { idFrom, oracleFor, type Flags } from './questions';

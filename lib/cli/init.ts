@@ -9,7 +9,6 @@ import { exitStatus, print } from './output';
 
 interface Manifest {
   name?: string;
-  private?: boolean;
   scripts?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;

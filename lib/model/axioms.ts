@@ -26,7 +26,6 @@ export interface Judgement {
 }
 
 export interface Model {
-  readonly title: string;
   /** A language's model leaves a compiler free to keep a plainly read value in a register. */
   readonly level: 'hardware' | 'language';
   /** Whether a read may see a write that its own thread's later write leads to. */

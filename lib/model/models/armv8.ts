@@ -16,7 +16,6 @@ const isAcquire = ({ order, statement }: Event) =>
  * atomics, an acquire fence DMB ISHLD, and any stronger fence DMB ISH.
  */
 export const armv8: Model = {
-  title: 'Armv8',
   level: 'hardware',
   loadBuffering: true,
   judge(e) {

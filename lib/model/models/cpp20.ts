@@ -7,7 +7,6 @@ import { judgeC11 } from './rc11';
  * And load buffering is allowed, unless each write on the cycle depends on the read before it.
  */
 export const cpp20: Model = {
-  title: 'C++20',
   level: 'language',
   loadBuffering: true,
   judge(e) {

@@ -5,7 +5,6 @@ import { Relation, seq, union } from '../relation';
 
 /** ECMA-262, "Memory Model", for accesses that do not tear. The axioms carry the specification's names. */
 export const js: Model = {
-  title: 'ECMAScript',
   level: 'language',
   loadBuffering: true,
   incoherentPlain: true,

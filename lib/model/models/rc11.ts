@@ -38,7 +38,6 @@ export function judgeC11(e: Execution, releaseHead: Relation, noThinAir: Axiom):
 }
 
 export const rc11: Model = {
-  title: 'RC11',
   level: 'language',
   judge: (e) => judgeC11(e, seq(e.W, e.poLoc.optional(), e.W), acyclic({ po: e.po, rf: e.rf })),
 };

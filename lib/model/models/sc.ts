@@ -2,7 +2,6 @@ import { acyclic, atomicity, type Model } from '../axioms';
 
 /** Sequential consistency (Lamport, 1979): some interleaving of the actors explains every read. */
 export const sc: Model = {
-  title: 'sequential consistency',
   level: 'hardware',
   judge: (e) => ({
     preserved: e.po,

@@ -6,7 +6,6 @@ import { seq, union } from '../relation';
  * Loads and stores are MOV. A seq_cst store, any read-modify-write and a seq_cst fence drain the store buffer.
  */
 export const tso: Model = {
-  title: 'x86-TSO',
   level: 'hardware',
   judge(e) {
     const { po, R, W } = e;
