@@ -48,6 +48,14 @@ it('finds planted faults, and passes their repaired twins', (context) => {
   expect(projectWith(source(1)).run(['--stressor', 'hardware', '-m', 'quick']).status).toBe(0);
 });
 
+it('adds up what an actor prints over its samples', () => {
+  // The error ends the run, so the time is only an upper bound.
+  const { tests } = projectWith(
+    `export const t = stress({ name: 't', ${shared}, result: { n: i32() }, actors: [() => console.log('hello')], ${anything} });`,
+  ).run(['--stressor', 'hardware', '--time', '60s']);
+  expect(tests.t).toMatchObject({ status: 'error', reason: expect.stringMatching(/^actor 0 floods the console/) });
+});
+
 it('turns each misbehaving test into one error, runs the others, and leaves no process', (context) => {
   needsProc(context);
   const culprits: Record<string, [string, RegExp]> = {
@@ -55,7 +63,7 @@ it('turns each misbehaving test into one error, runs the others, and leaves no p
     waits: ['Atomics.wait(s, 0, 0);', /^actor 1 never finished a sample: it is blocked in Atomics.wait/],
     spins: ['for (;;);', /^actor 1 never finished a sample: it spins/],
     exits: ['try { process.exit(0); } catch {}', /^actor 1 called process.exit\(0\)/],
-    floods: ["console.log('hello');", /^actor 1 floods the console/],
+    floods: ["for (;;) console.log('hello');", /^actor 1 floods the console/],
     crashes: ["process.kill(process.pid, 'SIGKILL');", /^actor 1 crashed its process \(SIGKILL/],
     reportsNothing: ['r.n = undefined;', /r.n is of type i32 and cannot take undefined/],
     misspells: ['r.m = 1;', /^actor 1 threw TypeError: .*\bm\b/],
