@@ -1,5 +1,5 @@
 import type { Results } from './results/schema';
-import type { CheckOptions } from './runner/check';
+import type { CheckOptions } from './runner/commands/check';
 import type { RunOptions } from './runner/options';
 
 export { linearizable, litmus, stress } from './define/definitions';
@@ -21,22 +21,32 @@ export type {
 export type { LoadOrder, MemoryOrder, StoreOrder } from './define/orders';
 export type { Expectation, OutcomeRule } from './define/outcomes';
 export type { ArrayType, Result, ScalarType, StringType } from './define/types';
-export type { Engine, Host, Outcome, Prediction, Results, Run, Status, Stressor, TestResult } from './results/schema';
-export type { CheckResult, Failure, TraceStep } from './check/result';
-export type { CheckOptions } from './runner/check';
+export type { Host } from './platform/describe';
+export type {
+  EngineName as Engine,
+  Outcome,
+  Prediction,
+  Results,
+  Run,
+  Status,
+  Stressor,
+  TestResult,
+} from './results/schema';
+export type { CheckResult, Failure, TraceStep } from './results/check';
+export type { CheckOptions } from './runner/commands/check';
 export type { Mode, Progress, RunOptions } from './runner/options';
 
 /** Does what `weakmem run` does, but prints and writes nothing. Bad input rejects with an InputError. */
 export async function run(options: RunOptions = {}): Promise<Results> {
   const start = performance.now();
   // Loaded on use: every test file imports this module, in every worker.
-  const { runTests } = await import('./runner/run.js');
+  const { runTests } = await import('./runner/commands/run.js');
   return (await runTests(options, start)).results;
 }
 
 /** Does what `weakmem check` does, but prints and writes nothing. */
 export async function check(options: CheckOptions = {}): Promise<Results> {
   const start = performance.now();
-  const { checkTests } = await import('./runner/check.js');
+  const { checkTests } = await import('./runner/commands/check.js');
   return (await checkTests(options, start)).results;
 }

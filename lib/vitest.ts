@@ -2,15 +2,16 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { displayPath } from './errors';
-import { useAliases } from './frontend/js/aliases';
-import { loadTests, type Selection } from './frontend/load';
-import { withLock } from './host/lock';
-import { renderTest } from './report/console/test';
+import { loadTests, type Selection } from './load/select';
+import { useAliases } from './modules/aliases';
+import { withLock } from './platform/lock';
 import { plainStyle } from './report/console/style';
+import { renderTest } from './report/console/test';
 import { isBad } from './results/schema';
-import { checkTests, type CheckOptions } from './runner/check';
+import { checkTests, type CheckOptions } from './runner/commands/check';
+import { runTests } from './runner/commands/run';
 import type { RunOptions } from './runner/options';
-import { runTests, type RunOutput } from './runner/run';
+import type { RunOutput } from './runner/runner';
 
 export interface SuiteOptions extends Omit<RunOptions, 'paths' | 'shard' | 'bail' | 'signal'> {
   /** The budget of each test. Without it the mode decides, and the default mode here is `quick`. */

@@ -4,7 +4,7 @@ const { existsSync } = require('node:fs');
 const { join } = require('node:path');
 
 const root = join(__dirname, '..');
-const builder = join(root, 'dist/addons/builder.js');
+const builder = join(root, 'dist/platform/addons/builder.js');
 const optional = process.argv.includes('--optional');
 
 // In a fresh clone `npm install` comes here before dist/ is built.

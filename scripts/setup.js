@@ -11,4 +11,4 @@ function run(command) {
 
 if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) run('npm ci --include=dev --ignore-scripts');
 if (isStale('dist/index.js', ['lib', 'tsconfig.json'])) run('node scripts/build.js');
-if (isStale('build/Release/weakmem_harness.node', ['native', 'lib/addons'])) run('npm run --silent install');
+if (isStale('build/Release/weakmem_harness.node', ['native', 'lib/platform/addons'])) run('npm run --silent install');

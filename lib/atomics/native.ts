@@ -1,5 +1,5 @@
 // The link to native/atomics: operands go into a mailbox, a function with no arguments runs, and results come out.
-import { addonAdvice, loadAddon } from '../addons/load';
+import { addonAdvice, loadAddon } from '../platform/addons/load';
 import { interceptor, type Connection } from './interceptor';
 
 export type NativeCall = () => void;

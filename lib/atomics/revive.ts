@@ -1,5 +1,5 @@
 import type { Handle } from './handles';
-import * as library from './index';
+import * as library from '.';
 
 export { forgetHeaps } from './arena';
 

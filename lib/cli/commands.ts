@@ -1,7 +1,7 @@
 // The command line's grammar. Each command's code is loaded only when it is chosen.
 import { Command, Option } from 'commander';
 import { readFileSync } from 'node:fs';
-import { modelNames } from '../model/models';
+import { modelNames } from '../define/models';
 import { packagePath } from '../paths';
 import { engines, stressors } from '../results/schema';
 import { modes } from '../runner/options';

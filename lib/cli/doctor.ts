@@ -1,15 +1,15 @@
 // `doctor`: what this machine is, and whether it can show a weak outcome.
 import { loadavg } from 'node:os';
-import { addonAdvice } from '../addons/load';
+import { addonAdvice } from '../platform/addons/load';
 import { sum } from '../collections';
-import { harnessAddon } from '../addons/harness';
-import { findCompilers, missingCompilerReason } from '../host/compilers';
-import { allowedCpus } from '../host/cpus';
-import { archLabel, EMULATION_WARNING } from '../host/describe';
+import { harnessAddon } from '../platform/addons/harness';
+import { findCompilers, missingCompilerReason } from '../platform/compilers';
+import { allowedCpus } from '../platform/cpus';
+import { archLabel, EMULATION_WARNING } from '../platform/describe';
 import { packagePath } from '../paths';
 import { table, wrapped } from '../report/console/style';
 import { brief, share } from '../report/text';
-import { runTests } from '../runner/run';
+import { runTests } from '../runner/commands/run';
 import { exitStatus, print, printJson, style } from './output';
 
 export async function doctorCommand({ format }: { format: 'text' | 'json' }): Promise<number> {

@@ -1,20 +1,21 @@
-import { isAssertionId } from '../define/outcomes';
 import { unique } from '../collections';
+import type { LoadedTest } from '../compile/test';
+import type { ModelName } from '../define/models';
+import { isAssertionId } from '../define/outcomes';
 import { InputError } from '../errors';
-import { loadTests } from '../frontend/load';
-import type { LoadedTest } from '../frontend/test';
-import { candidatesOf } from '../model/candidates';
-import { explain, explainProblems, type AllowedCase } from '../model/explain';
-import type { ModelName } from '../model/models';
-import { outcomesOf, type Oracle } from '../model/oracle';
-import { sc } from '../model/models/sc';
+import { candidatesOf } from '../explain/candidates';
+import { explain, explainProblems, type AllowedCase } from '../explain/explain';
+import { loadTests } from '../load/select';
+import { sc } from '../models/sc';
 import { renderExplanation, renderProblem } from '../report/console/explanation';
 import { indented } from '../report/console/style';
 import { renderDiagram } from '../report/svg';
 import { kindOf } from '../results/totals';
+import { describeLimit } from '../results/wording';
 import { writeWhole } from '../results/write';
-import { consult } from '../runner/model-tests';
-import { runTests } from '../runner/run';
+import { runTests } from '../runner/commands/run';
+import { consult } from '../subjects/litmus/consult';
+import { outcomesOf, type Oracle } from '../subjects/litmus/oracle';
 import { finish } from './model';
 import { exitStatus, print, printJson, style, tell } from './output';
 import { deadlineOf, idFrom, oracleFor, type Flags } from './questions';
@@ -73,7 +74,8 @@ export async function explainCommand(
   // The rest of the time is for finding why an outcome is forbidden.
   const searchEnd = deadline - SHARE_AFTER_SEARCH * (deadline - performance.now());
   await withSearchProgress(searchEnd, (consultation) => consult([[oracle, [model]]], consultation));
-  const { incomplete } = oracle.ask(model);
+  const limit = oracle.ask(model).incomplete;
+  const incomplete = limit && describeLimit(limit);
   const problems = flags.outcome ? [] : explainProblems(oracle, model);
   const allowed = outcomesOf(oracle.ask(model)).filter((id) => isNotable(oracle, id));
   // Beside a hang or a fault, the outcomes that cannot happen would only distract.

@@ -1,11 +1,12 @@
 import { displayPath, InputError } from '../errors';
-import { loadTests } from '../frontend/load';
-import { isModelled, outcomesOf } from '../model/oracle';
-import { Repair, type Advice, type DescribedChange, type Proposal } from '../repair/repair';
-import { Workspace } from '../repair/workspace';
-import { writeSources } from '../repair/write';
+import { Repair, type Advice, type DescribedChange, type Proposal } from '../explain/repair/repair';
+import { Workspace } from '../explain/repair/workspace';
+import { writeSources } from '../explain/repair/write';
+import { loadTests } from '../load/select';
 import { renderAdvice } from '../report/console/advice';
-import { consult } from '../runner/model-tests';
+import { describeLimit } from '../results/wording';
+import { consult } from '../subjects/litmus/consult';
+import { isModelled, outcomesOf } from '../subjects/litmus/oracle';
 import { finish } from './model';
 import { exitStatus, print, printJson, style } from './output';
 import { deadlineOf, idFrom, oracleFor, type Flags } from './questions';
@@ -33,9 +34,10 @@ const changeToJson = ({ site, to, actors, otherTests }: DescribedChange) => ({
 const linesToJson = ({ lines }: Proposal) =>
   lines.map(({ place: { file, line }, ...text }) => ({ file, line, ...text }));
 
-function adviceToJson({ fixes, surplus, ...rest }: Advice): object {
+function adviceToJson({ fixes, surplus, incomplete, ...rest }: Advice): object {
   return {
     ...rest,
+    incomplete: incomplete && describeLimit(incomplete),
     fixes: fixes.map((fix) => ({
       changes: fix.changes.map(changeToJson),
       racy: fix.racy,

@@ -1,7 +1,7 @@
 // Reads the values of flags. Commander names the flag when one of these throws.
 import { InvalidArgumentError } from 'commander';
 import { messageOf } from '../errors';
-import { parseCpuList } from '../host/cpus';
+import { parseCpuList } from '../platform/cpus';
 import type { Shard } from '../results/schema';
 
 function refuse(advice: string): never {

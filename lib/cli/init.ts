@@ -3,7 +3,7 @@ import { existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync, writeFileS
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../errors';
-import { readText } from '../frontend/text';
+import { readText } from '../platform/text-files';
 import { packagePath } from '../paths';
 import { exitStatus, print } from './output';
 

@@ -1,15 +1,15 @@
 // `list` and `model`: the commands that read tests without running them.
+import type { LoadedTest } from '../compile/test';
+import type { ModelName } from '../define/models';
 import { displayPath } from '../errors';
-import { loadTests, type Selection } from '../frontend/load';
-import type { LoadedTest } from '../frontend/test';
-import type { ModelName } from '../model/models';
+import { loadTests, type Selection } from '../load/select';
 import { renderModelResults } from '../report/console/models';
 import { table } from '../report/console/style';
 import { renderHerdLog } from '../report/herd';
 import { plural } from '../report/text';
 import { isBad, SCHEMA, type Shard } from '../results/schema';
 import { selectShard } from '../results/shard';
-import { modelTests } from '../runner/model-tests';
+import { modelTests } from '../runner/commands/model';
 import { exitStatus, print, printJson, style, tell } from './output';
 import { deadlineOf, homeModel } from './questions';
 import { withSearchProgress } from './search-progress';

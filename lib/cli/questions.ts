@@ -1,8 +1,9 @@
 // The model and the outcomes that `explain` and `fix` are asked about.
+import type { LoadedTest } from '../compile/test';
+import type { ModelName } from '../define/models';
 import { InputError } from '../errors';
-import type { LoadedTest } from '../frontend/test';
-import { modelsFor, type ModelName } from '../model/models';
-import { isModelled, Oracle } from '../model/oracle';
+import { modelsFor } from '../models';
+import { isModelled, Oracle } from '../subjects/litmus/oracle';
 
 export interface Flags {
   readonly test?: RegExp;

@@ -1,13 +1,13 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { armModels } from '../define/models';
 import { displayPath } from '../errors';
-import type { Selection } from '../frontend/load';
-import { armModels } from '../model/models';
-import { isBad, type Engine, type Results, type Shard, type Stressor, type TestResult } from '../results/schema';
+import type { Selection } from '../load/select';
+import { isBad, type EngineName, type Results, type Shard, type Stressor, type TestResult } from '../results/schema';
 import { toJson, writeWhole } from '../results/write';
-import type { CheckOptions } from '../runner/check';
+import type { CheckOptions } from '../runner/commands/check';
 import type { Mode, Progress, RunOptions } from '../runner/options';
-import type { RunOutput } from '../runner/run';
+import type { RunOutput } from '../runner/runner';
 import { exitStatus, print, printJson, reports, resultsFileIn, style, tell, writeReports } from './output';
 import { openProgress } from './progress';
 
@@ -18,7 +18,7 @@ export interface RunFlags {
   readonly cpus?: number | number[];
   readonly jobs?: number;
   readonly verbose?: boolean;
-  readonly engine?: Engine[];
+  readonly engine?: EngineName[];
   readonly stressor?: Stressor[];
   readonly seed?: number;
   readonly shard?: Shard;
@@ -70,7 +70,7 @@ async function printResults(results: Results, { format, verbose = false }: Sessi
   else print((await import('../report/herd.js')).renderLitmusLog(results));
 }
 
-type Session = (
+type Command = (
   options: Pick<RunOptions, 'paths' | 'filter' | 'seconds' | 'signal' | 'onProgress'>,
 ) => Promise<RunOutput>;
 type SessionFlags = Pick<RunFlags, 'test' | 'time' | 'verbose' | 'format' | 'failInconclusive' | 'failPredicted'> & {
@@ -78,7 +78,7 @@ type SessionFlags = Pick<RunFlags, 'test' | 'time' | 'verbose' | 'format' | 'fai
 };
 
 /** Shows a run or a check as it goes, survives signals, and writes its reports. */
-async function conduct(paths: string[], flags: SessionFlags, session: Session): Promise<number> {
+async function runWithProgress(paths: string[], flags: SessionFlags, session: Command): Promise<number> {
   const { out } = flags;
   const interruption = new AbortController();
   const [view, checkpoints] = [await openProgress(), out === undefined ? undefined : checkpointer(out)];
@@ -116,9 +116,9 @@ async function conduct(paths: string[], flags: SessionFlags, session: Session): 
 // Each budget began when the process did.
 
 export async function runCommand(paths: string[], flags: RunFlags, loaded?: Selection): Promise<number> {
-  const { runTests } = await import('../runner/run.js');
+  const { runTests } = await import('../runner/commands/run.js');
   const { engine: engines, stressor: stressors, asm: machineCode } = flags;
-  return conduct(paths, flags, (options) =>
+  return runWithProgress(paths, flags, (options) =>
     runTests({ ...flags, engines, stressors, machineCode, ...options }, 0, loaded),
   );
 }
@@ -130,6 +130,6 @@ export async function surveyCommand(flags: RunFlags & { readonly write?: string 
 }
 
 export async function checkCommand(paths: string[], flags: SessionFlags & CheckOptions): Promise<number> {
-  const { checkTests } = await import('../runner/check.js');
-  return conduct(paths, flags, (options) => checkTests({ ...flags, ...options }, 0));
+  const { checkTests } = await import('../runner/commands/check.js');
+  return runWithProgress(paths, flags, (options) => checkTests({ ...flags, ...options }, 0));
 }

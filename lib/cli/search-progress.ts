@@ -1,6 +1,6 @@
 // Shows on a terminal how far the searches of a command have come.
 import { brief } from '../report/text';
-import type { Consultation } from '../runner/model-tests';
+import type { Consultation } from '../subjects/litmus/consult';
 import { isTerminal, openProgress } from './progress';
 
 const REDRAW_MS = 300;

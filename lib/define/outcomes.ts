@@ -22,3 +22,17 @@ export function findRule(rules: readonly OutcomeRule[], id: string): OutcomeRule
 }
 
 export const isAssertionId = (id: string): boolean => id.startsWith('assertion failed');
+
+export interface Grade {
+  readonly expect: Expectation | 'unknown' | 'ungraded';
+  readonly desc?: string;
+}
+
+/** The final condition of a .litmus file. */
+export interface Condition {
+  readonly quantifier: 'exists' | '~exists' | 'forall';
+  readonly text: string;
+  holdsFor(id: string): boolean;
+}
+
+export const isFailing = ({ expect }: Grade): boolean => expect === 'forbidden' || expect === 'unknown';

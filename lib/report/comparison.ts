@@ -1,6 +1,6 @@
 // A comparison as sections, and those as text and as Markdown. The HTML report shows the same sections.
 import { groupBy } from '../collections';
-import { EMULATION_WARNING, hostLabel } from '../host/describe';
+import { EMULATION_WARNING, hostLabel } from '../platform/describe';
 import type { ComparisonCell, Comparison } from '../results/compare';
 import { kindOf } from '../results/totals';
 import { table, wrapped, type Style } from './console/style';

@@ -1,8 +1,7 @@
 // The log layouts of herd7 and litmus7, which their tools such as mcompare7 read.
 import { sum } from '../collections';
-import type { Grade } from '../frontend/test';
-import { archLabel } from '../host/describe';
-import { isFailing } from '../model/oracle';
+import { isFailing, type Grade } from '../define/outcomes';
+import { archLabel } from '../platform/describe';
 import { hostOf, type ModelResults, type Results, type TestHeading } from '../results/schema';
 import { kindOf, runsByKind, sumOutcomes } from '../results/totals';
 import { oneLine } from './text';

@@ -1,7 +1,7 @@
 // junit.xml, in the dialect that Jenkins and GitLab both read.
 import XMLBuilder from 'fast-xml-builder';
 import { groupBy, sum } from '../collections';
-import { archLabel, hostLabel } from '../host/describe';
+import { archLabel, hostLabel } from '../platform/describe';
 import { hostOf, hostsOf, type Results, type TestResult } from '../results/schema';
 import { plainStyle } from './console/style';
 import { renderTest } from './console/test';

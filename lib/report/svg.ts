@@ -1,5 +1,5 @@
 // An execution graph: a column for each thread, and a labelled arrow for each relation.
-import type { Diagram } from '../model/diagram';
+import type { Diagram } from '../results/diagram';
 import { markup, type Markup } from './markup';
 
 const [WIDTH, HEIGHT, COLUMN, ROW, MARGIN, TOP] = [168, 44, 268, 96, 56, 150];

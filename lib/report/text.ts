@@ -1,8 +1,8 @@
 // Words and numbers that every kind of report shares.
 import { unique } from '../collections';
-import { unicodeEscape } from '../host/shell';
+import { isFailing } from '../define/outcomes';
+import { unicodeEscape } from '../platform/shell';
 import { statuses, type Outcome, type Results, type TestHeading, type TestResult } from '../results/schema';
-import { isFailing } from '../model/oracle';
 import { overlappedIn, samplesIn } from '../results/totals';
 
 /** Shows control characters and direction overrides as escapes, so that a user's text can only ever be text. */

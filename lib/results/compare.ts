@@ -1,10 +1,11 @@
 // Puts hosts side by side. Only like is compared with like: the same test, engine and stressor.
 import { basename, dirname } from 'node:path';
+import { modelOfArchitecture } from '../architectures';
 import { groupBy, naturalOrder, unique } from '../collections';
-import { archLabel } from '../host/describe';
-import { modelOfArchitecture } from '../model/models';
+import { archLabel, type Host } from '../platform/describe';
+import { engineFacts } from './engines';
 import type { ResultsFile } from './read';
-import { hostsOf, SCHEMA, type Host, type Outcome, type Run, type TestResult } from './schema';
+import { hostsOf, SCHEMA, type Outcome, type Run, type TestResult } from './schema';
 import { surveyMapOf, type SurveyMap } from './survey-map';
 import { countOf, kindOf, runsByKind, severityOf, sumOutcomes } from './totals';
 
@@ -93,8 +94,8 @@ function explain(
   });
   if ([seen, unseen].some((columns) => columns.every(({ host }) => host?.emulated)))
     return unexplained("an emulator shows its host's ordering, not its architecture's");
-  const isHardware = row.engine === 'native' && row.stressor === 'hardware';
-  const language = row.engine === 'js' ? 'js' : 'cpp20';
+  const { language, keepsAccessOrder } = engineFacts[row.engine];
+  const isHardware = keepsAccessOrder && row.stressor === 'hardware';
   const modelOf = ({ host, model }: Judged) =>
     !host
       ? PREDICTOR

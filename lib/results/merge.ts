@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { groupBy, range, sum, unique } from '../collections';
 import { displayPath, InputError } from '../errors';
-import { archLabel } from '../host/describe';
+import { archLabel, type Host } from '../platform/describe';
 import type { ResultsFile } from './read';
-import { hostsOf, SCHEMA, type Status, type Host, type Origin, type Results, type TestResult } from './schema';
+import { hostsOf, SCHEMA, type Origin, type Results, type Status, type TestResult } from './schema';
 import { sumRuns } from './totals';
 
 const hostKey = ({ arch, cpu, cpus, emulated, platform }: Host) =>

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../errors';
-import { readText } from '../frontend/text';
+import { readText } from '../platform/text-files';
 import { engines, hostsOf, SCHEMA, statuses, stressors, type Results } from './schema';
 
 const MOST_BYTES = 500 << 20;
@@ -106,6 +106,7 @@ const test = object(
   {
     ...{
       reason: text,
+      cause: text,
       hash: text,
       description: text,
       source: text,

@@ -1,10 +1,10 @@
 // results.json and the JSON of `weakmem model`. Fields may be added; none may change its meaning.
-import type { CheckResult } from '../check/result';
+import type { Condition, Grade } from '../define/outcomes';
 import type { Probe } from '../define/survey';
-import type { Condition, Grade } from '../frontend/test';
-import type { Host } from '../host/describe';
-import type { Diagram } from '../model/diagram';
-import type { DataRace, FailedCheck, WaitingActor } from '../model/problems';
+import type { Host } from '../platform/describe';
+import type { CheckResult } from './check';
+import type { Diagram } from './diagram';
+import type { DataRace, FailedCheck, WaitingActor } from './problems';
 
 export const SCHEMA = 1;
 
@@ -13,10 +13,9 @@ export const stressors = ['hardware', 'compiler', 'shuffle', 'delay'] as const;
 /** Worst first. */
 export const statuses = ['failed', 'error', 'inconclusive', 'passed', 'skipped'] as const;
 
-export type Engine = (typeof engines)[number];
+export type EngineName = (typeof engines)[number];
 export type Stressor = (typeof stressors)[number];
 export type Status = (typeof statuses)[number];
-export type { Host };
 
 export interface Outcome extends Grade {
   readonly id: string;
@@ -29,7 +28,7 @@ export interface Outcome extends Grade {
 
 /** One test under one configuration. */
 export interface Run {
-  readonly engine: Engine;
+  readonly engine: EngineName;
   readonly stressor: Stressor;
   readonly config: string;
   /** The model that the run was held to. On Arm it says which instructions the compiler chose. */
@@ -72,6 +71,8 @@ export interface TestHeading {
   readonly file: string;
   readonly status: Status;
   readonly reason?: string;
+  /** What kind of thing `reason` reports. Files of the first two releases lack it. */
+  readonly cause?: string;
   readonly condition?: Pick<Condition, 'quantifier' | 'text'>;
   readonly fields?: readonly string[];
   /** Set in a test that `weakmem survey` generated: what its weak outcome would show. */
@@ -146,4 +147,4 @@ export interface ModelResults {
 
 export const hostsOf = (results: Results): readonly Host[] => results.hosts ?? [results.host];
 export const hostOf = (results: Results, test: TestResult): Host => hostsOf(results)[test.host ?? 0];
-export const isBad = ({ status }: TestHeading): boolean => status === 'failed' || status === 'error';
+export const isBad = ({ status }: Pick<TestHeading, 'status'>): boolean => status === 'failed' || status === 'error';

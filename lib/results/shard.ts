@@ -1,14 +1,13 @@
 import { basename } from 'node:path';
 import { naturalOrder } from '../collections';
 import { displayPath } from '../errors';
-import type { LoadedTest } from '../frontend/test';
 import type { Shard } from './schema';
 
 /**
  * One shard's tests, in their given order. Tests are dealt out in an order that no path or machine affects,
  * like with like, so that shards differ by at most one test and have the same mixture.
  */
-export function selectShard<T extends Pick<LoadedTest, 'name' | 'file' | 'threads'>>(
+export function selectShard<T extends { name: string; file: string; threads: number }>(
   tests: readonly T[],
   { index, count }: Shard,
 ): T[] {

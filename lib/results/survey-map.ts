@@ -1,8 +1,8 @@
 // What a survey found, by kind of reordering and by what was done to stop it. It is worked out from the tests' results.
 import { groupBy, sum, unique } from '../collections';
-import { armModels } from '../model/models';
+import { armModels } from '../define/models';
 import { orderings, reorderings, type Probe } from '../define/survey';
-import type { Engine, TestResult } from './schema';
+import { engines, type EngineName, type TestResult } from './schema';
 import { samplesIn, sumOutcomes } from './totals';
 
 /** The counts of the test that showed it most often or, if none did, the samples of them all. */
@@ -11,10 +11,8 @@ export interface Sighting {
   readonly samples: number;
 }
 
-export interface Finding {
-  /** Absent where no test really raced. */
-  readonly native?: Sighting;
-  readonly js?: Sighting;
+/** An engine's sighting is absent where no test really raced on it. */
+export interface Finding extends Partial<Readonly<Record<EngineName, Sighting>>> {
   /** Whether the models allow it. Absent where they have no answer. */
   readonly x86?: boolean;
   readonly arm?: boolean;
@@ -25,7 +23,7 @@ export interface SurveyMap {
   readonly cells: readonly (Finding & Probe)[];
 }
 
-function sightingIn(tests: readonly TestResult[], engine: Engine): Sighting | undefined {
+function sightingIn(tests: readonly TestResult[], engine: EngineName): Sighting | undefined {
   const sightings = tests.flatMap(({ runs, status }) => {
     // What a compiler or a shuffle reordered says nothing of the CPU.
     const own = runs.filter((run) => run.engine === engine && run.stressor === 'hardware');
@@ -50,8 +48,7 @@ function isAllowed(tests: readonly TestResult[], names: readonly string[]): bool
 }
 
 const findingIn = (tests: readonly TestResult[]): Finding => ({
-  native: sightingIn(tests, 'native'),
-  js: sightingIn(tests, 'js'),
+  ...Object.fromEntries(engines.map((engine) => [engine, sightingIn(tests, engine)])),
   x86: isAllowed(tests, ['tso']),
   arm: isAllowed(tests, armModels),
 });

@@ -1,6 +1,6 @@
 // Sums over runs.
 import { groupBy, naturalOrder, sum } from '../collections';
-import { isFailing } from '../model/oracle';
+import { isFailing } from '../define/outcomes';
 import type { Outcome, Prediction, Run, TestResult } from './schema';
 
 const severities: Outcome['expect'][] = ['acceptable', 'ungraded', 'interesting', 'unknown', 'forbidden'];

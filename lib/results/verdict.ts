@@ -1,86 +1,114 @@
-// A test's status: a pure function of what was counted.
-import { sum, unique } from '../collections';
-import { STALE } from '../define/protocols';
-import type { Outcome, Run, Status } from './schema';
-import { countOf, isViolation, overlappedIn, samplesIn } from './totals';
+// A verdict is a status and its cause, as data. wording.ts puts it into words.
+import type { Grade } from '../define/outcomes';
+import type { Failure } from './check';
+import type { SearchLimit } from './limits';
+import type { DataRace, FailedCheck, WaitingActor } from './problems';
+import type { Outcome, Run } from './schema';
 
-/** Threads that merely take turns are now and then preempted inside a stride. That is far rarer than this. */
-const LEAST_OVERLAP = { share: 1 / 1000, enough: 1000 };
-/** Fewer than this say next to nothing. */
-const LEAST_SAMPLES = 50;
+/** The engine, stressor and compiler or tier under which a run saw something. */
+export type Setup = Pick<Run, 'engine' | 'stressor' | 'config'>;
 
-export interface Evidence {
-  readonly runs: readonly Run[];
-  readonly threads: number;
-  readonly cpus: number;
-  readonly breakdown?: string;
-  /** Why there are no runs, if there are none. */
-  readonly excuse?: string;
-  /** Why a test that did run has not been shown to pass. */
-  readonly doubt?: string;
-  /** What the models say, where the user has asked for that to count and it is no pass. */
-  readonly predicted?: Verdict;
+/** What some models allow besides an outcome. The details are from the first of them. */
+export type ModelProblem = { readonly models: readonly string[] } & (
+  | { readonly kind: 'hang'; readonly waiting: readonly WaitingActor[] }
+  | { readonly kind: 'race'; readonly race: DataRace }
+  | { readonly kind: 'fault'; readonly fault: FailedCheck }
+);
+
+/** A search of real JavaScript has found an execution that fails. `summary` is the last line of its trace. */
+interface Counterexample {
+  readonly kind: `traced-${Failure['kind']}`;
+  readonly summary: string;
 }
 
-export interface Verdict {
-  readonly status: Status;
-  readonly reason?: string;
+export type FailureCause =
+  | {
+      readonly kind: 'outcome-seen';
+      readonly setup: Setup;
+      readonly outcome: Outcome;
+      /** The outcome's count and the samples, over all runs, and how many other outcomes are wrong too. */
+      readonly count: number;
+      readonly samples: number;
+      readonly others: number;
+    }
+  | {
+      readonly kind: 'outcome-allowed';
+      readonly id: string;
+      readonly expect: Grade['expect'];
+      readonly models: readonly string[];
+    }
+  | { readonly kind: 'predicted-outcome'; readonly id: string; readonly model: string }
+  /** `isUnseen` says that the test was also raced, and no run showed it. */
+  | (ModelProblem & { readonly isUnseen?: boolean })
+  | Counterexample
+  | { readonly kind: 'unexplained-results'; readonly id: string; readonly calls: readonly RacedCall[] }
+  | { readonly kind: 'unexplained-hang'; readonly report: string; readonly calls: readonly RacedCall[] }
+  | { readonly kind: 'not-broken' };
+
+export interface RacedCall {
+  readonly operation: string;
+  readonly actor: number;
 }
 
-function describeViolation(
-  { engine, stressor, config }: Run,
-  { id, expect, outside, assertion, desc = '' }: Outcome,
-  runs: readonly Run[],
-): string {
-  const where = `seen by ${engine} ${stressor}, ${config}`;
-  if (assertion) {
-    const [failed, samples] = [sum(runs, (run) => countOf(run, id)), samplesIn(runs)].map((count) =>
-      count.toLocaleString('en'),
-    );
-    return `${id} in ${failed} of ${samples} samples${desc && `: ${desc.replace(/\s+/g, ' ')}`} (${where})`;
-  }
-  const what = outside
-    ? `lies outside the ${outside} model`
-    : expect === 'unknown'
-      ? 'matches no entry of `outcomes`'
-      : 'is forbidden';
-  return `'${id}' ${what} (${where})`;
-}
+export type ErrorCause =
+  /** `report` is what the test's process or compiler said: an exception, a crash, or where an actor is stuck. */
+  | { readonly kind: 'breakdown'; readonly report: string; readonly setup?: Setup }
+  | { readonly kind: 'refused'; readonly report: string }
+  | { readonly kind: 'stale-token' }
+  | { readonly kind: 'faulty-assembly'; readonly fault: FailedCheck }
+  | ModelProblem
+  | Counterexample;
 
-function describeViolations(runs: readonly Run[]): string | undefined {
-  const all = runs.flatMap((run) => run.outcomes.filter(isViolation).map((outcome) => ({ run, outcome })));
-  const worst = all.find(({ outcome }) => outcome.outside) ?? all[0];
-  const others = unique(all.map(({ outcome }) => outcome.id)).length - 1;
-  return worst && `${describeViolation(worst.run, worst.outcome, runs)}${others > 0 ? `, and ${others} more` : ''}`;
-}
+export type Doubt =
+  | {
+      readonly kind: 'model-incomplete';
+      readonly limit: SearchLimit;
+      readonly model: string;
+      readonly executions: number;
+    }
+  | {
+      readonly kind: 'check-incomplete';
+      readonly limit: SearchLimit;
+      readonly model?: string;
+      readonly scenarios?: { readonly searched: number; readonly all: number };
+    }
+  | { readonly kind: 'model-does-not-apply'; readonly model: string; readonly applicable: readonly string[] }
+  /** `idle` lists the actors that touch no shared memory at all. */
+  | { readonly kind: 'nothing-shared'; readonly threads: number; readonly idle: readonly number[] }
+  | { readonly kind: 'too-few-cpus'; readonly threads: number; readonly cpus: number }
+  | { readonly kind: 'too-few-samples'; readonly samples: number }
+  | { readonly kind: 'no-overlap' | 'stalled' | 'ungraded' | 'samples-filtered' | 'executions-filtered' }
+  | { readonly kind: 'no-racing-scenario' | 'every-scenario-blocks' };
 
-export function verdictOn({ runs, threads, cpus, breakdown, excuse, doubt, predicted }: Evidence): Verdict {
-  const violation = describeViolations(runs);
-  if (violation) return { status: 'failed', reason: violation };
-  if (breakdown) return { status: 'error', reason: breakdown };
-  if (predicted) return predicted;
-  if (doubt) return { status: 'inconclusive', reason: doubt };
-  if (runs.length === 0) return { status: 'skipped', reason: excuse };
-  if (threads > cpus)
-    return {
-      status: 'inconclusive',
-      reason: `${threads} actors shared ${cpus} CPU${cpus === 1 ? '' : 's'}, so they never all raced at once; \`weakmem check\` needs only one`,
-    };
-  if (samplesIn(runs) === 0) return { status: 'inconclusive', reason: 'the filter dropped every sample' };
-  const endedEarly = runs.some((run) => countOf(run, STALE) > 0);
-  if (samplesIn(runs) < LEAST_SAMPLES && !endedEarly)
-    return {
-      status: 'inconclusive',
-      reason: `only ${samplesIn(runs)} samples ran; give the test more time, or try \`weakmem check\``,
-    };
-  if (threads > 1 && overlappedIn(runs) < Math.min(LEAST_OVERLAP.enough, LEAST_OVERLAP.share * samplesIn(runs))) {
-    return {
-      status: 'inconclusive',
-      reason: 'the actors hardly ever overlapped; the CPUs may be busy with other work',
-    };
-  }
-  if (runs.some(({ outcomes }) => outcomes.some(({ expect }) => expect === 'ungraded'))) {
-    return { status: 'inconclusive', reason: 'the test is too large for the models to grade; list its `outcomes`' };
-  }
-  return { status: 'passed' };
+export type SkipCause =
+  /** Each engine says for itself why it cannot run a test. */
+  | { readonly kind: 'no-engine'; readonly excuses: readonly string[] }
+  | { readonly kind: 'not-modelled' }
+  | { readonly kind: 'no-model-applies'; readonly applicable: readonly string[] }
+  | { readonly kind: 'interrupted' | 'not-reached'; readonly command: string }
+  | { readonly kind: 'bailed' | 'no-time-left' };
+
+export type Verdict =
+  /** A test that is marked `broken` passes by showing a failure, which is then its cause. */
+  | { readonly status: 'passed'; readonly cause?: { readonly kind: 'broken'; readonly shown: FailureCause } }
+  | { readonly status: 'failed'; readonly cause: FailureCause }
+  | { readonly status: 'error'; readonly cause: ErrorCause }
+  | { readonly status: 'inconclusive'; readonly cause: Doubt }
+  | { readonly status: 'skipped'; readonly cause: SkipCause };
+
+export type Cause = NonNullable<Verdict['cause']>;
+
+export const PASSED: Verdict = { status: 'passed' };
+export const failed = (cause: FailureCause): Verdict => ({ status: 'failed', cause });
+export const errored = (cause: ErrorCause): Verdict => ({ status: 'error', cause });
+export const inconclusive = (cause: Doubt): Verdict => ({ status: 'inconclusive', cause });
+export const skipped = (cause: SkipCause): Verdict => ({ status: 'skipped', cause });
+
+export const ranOutOfTime = ({ cause }: Verdict): boolean =>
+  cause !== undefined && 'limit' in cause && cause.limit.kind === 'out-of-time';
+
+/** The verdict on a test that is marked `broken`, given what its search found. */
+export function asLesson(verdict: Verdict): Verdict {
+  if (verdict.status === 'passed') return failed({ kind: 'not-broken' });
+  return verdict.status === 'failed' ? { status: 'passed', cause: { kind: 'broken', shown: verdict.cause } } : verdict;
 }

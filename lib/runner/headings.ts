@@ -1,10 +1,13 @@
 // What results say of a test apart from how it fared.
 import { basename } from 'node:path';
+import type { LoadedTest } from '../compile/test';
 import { displayPath } from '../errors';
-import type { Refusal } from '../frontend/load';
-import type { LoadedTest } from '../frontend/test';
-import { exactPattern, shellCommand } from '../host/shell';
-import { engines, stressors, type TestHeading } from '../results/schema';
+import { hashOf } from '../hash';
+import type { Refusal } from '../load/select';
+import { exactPattern, shellCommand } from '../platform/shell';
+import { engines, stressors, type TestHeading, type TestResult } from '../results/schema';
+import { errored } from '../results/verdict';
+import { worded } from '../results/wording';
 import type { Settled } from './options';
 
 export function headingOf({ name, file, condition, results, probes }: LoadedTest): Omit<TestHeading, 'status'> {
@@ -17,9 +20,18 @@ export function headingOf({ name, file, condition, results, probes }: LoadedTest
   };
 }
 
-export function refusedHeading({ file, error }: Refusal): TestHeading {
-  return { name: basename(file, '.litmus'), file: displayPath(file), status: 'error', reason: error.message };
+export function refusedResult({ file, error }: Refusal): TestResult {
+  const verdict = errored({ kind: 'refused', report: error.message });
+  return { name: basename(file, '.litmus'), file: displayPath(file), ...worded(verdict), runs: [] };
 }
+
+/** What lets a reader, or a later comparison, tell which code was tested. */
+export const identityOf = (test: LoadedTest): Partial<TestResult> => ({
+  hash: hashOf(test.identity()),
+  description: test.description,
+  refs: test.refs,
+  source: test.source(),
+});
 
 function commandOn({ file, name, probes }: LoadedTest, command: string): string[] {
   if (probes) return ['npx', 'weakmem', 'survey', '-t', exactPattern(name)];

@@ -1,9 +1,9 @@
 import { InputError } from '../errors';
-import { allowedCpus } from '../host/cpus';
+import { allowedCpus } from '../platform/cpus';
 import {
   engines,
   stressors,
-  type Engine,
+  type EngineName,
   type Results,
   type Shard,
   type Stressor,
@@ -45,7 +45,7 @@ export interface RunOptions {
   readonly cpus?: number | readonly number[];
   /** The most tests to race at once. The default is as many as there are cores and memory for. */
   readonly jobs?: number;
-  readonly engines?: readonly Engine[];
+  readonly engines?: readonly EngineName[];
   readonly stressors?: readonly Stressor[];
   readonly seed?: number;
   readonly shard?: Shard;

@@ -1,28 +1,39 @@
-// Takes a run's waves in turn, and shares its time among them.
+// Takes tests a wave at a time, and shares the budget among the waves.
 import { sum } from '../collections';
 import type { Budget } from './budget';
-import type { Placement, Wave } from './placement';
 
-export interface Racing<Result> {
+/** Tests that are examined side by side, by their positions in the run. */
+export type Wave = readonly number[];
+
+/** A search starts over when it is repeated, so it needs this many times as long as it had. */
+const WORTH_REPEATING = 1.5;
+
+export interface WaveWork<Result> {
   /** A test's claim on time, where 1 is usual. */
   weightOf(test: number): number;
-  /** Compiles, at least as far as this test. `allowance` is the likely time of each test. */
-  prepare(last: number, allowance: number): Promise<void>;
-  /** Races a test for `slot` milliseconds. It gives undefined if it was stopped before it had a verdict. */
-  race(seat: Placement, wave: Wave, slot: number, dropped: AbortSignal): Promise<Result | undefined>;
-  /** Hears of each result, in the order of the tests. */
+  /** Gets a wave ready, as by compiling. `allowance` is the likely time of each wave. */
+  prepare(wave: Wave, allowance: number): Promise<void>;
+  /** Gives undefined if it was stopped before it had a verdict. */
+  examine(test: number, wave: Wave, milliseconds: number, dropped: AbortSignal): Promise<Result | undefined>;
+  /** Hears of each result, in the order of the tests, and again if a test is repeated. */
   accept(test: number, result: Result): void;
   /** Whether no test after this result's is wanted. */
   isLast(result: Result): boolean;
+  /** Whether the test should be repeated, if others leave time. */
+  wantsMoreTime(test: number): boolean;
   isOver(): boolean;
 }
 
 /** Returns whether the run goes on. */
-async function runWave<Result extends object>(wave: Wave, slot: number, racing: Racing<Result>): Promise<boolean> {
+async function runWave<Result extends object>(
+  wave: Wave,
+  milliseconds: number,
+  work: WaveWork<Result>,
+): Promise<boolean> {
   const droppers = wave.map(() => new AbortController());
-  const results = wave.map(async (seat, at) => {
-    const result = await racing.race(seat, wave, slot, droppers[at].signal);
-    if (result && racing.isLast(result)) for (const later of droppers.slice(at + 1)) later.abort();
+  const results = wave.map(async (test, at) => {
+    const result = await work.examine(test, wave, milliseconds, droppers[at].signal);
+    if (result && work.isLast(result)) for (const later of droppers.slice(at + 1)) later.abort();
     return result;
   });
   const settled = Promise.allSettled(results);
@@ -30,8 +41,8 @@ async function runWave<Result extends object>(wave: Wave, slot: number, racing: 
   try {
     for (const [at, pending] of results.entries()) {
       const result = await pending;
-      if (result) racing.accept(wave[at].test, result);
-      if (result && racing.isLast(result)) return false;
+      if (result) work.accept(wave[at], result);
+      if (result && work.isLast(result)) return false;
       goesOn &&= result !== undefined;
     }
     return goesOn;
@@ -46,13 +57,22 @@ async function runWave<Result extends object>(wave: Wave, slot: number, racing: 
 export async function runWaves<Result extends object>(
   waves: readonly Wave[],
   budget: Budget,
-  racing: Racing<Result>,
+  work: WaveWork<Result>,
 ): Promise<void> {
-  const weights = waves.map((wave) => Math.max(...wave.map(({ test }) => racing.weightOf(test))));
+  const weights = waves.map((wave) => wave.reduce((most, test) => Math.max(most, work.weightOf(test)), 0));
   let weightLeft = sum(weights, (weight) => weight);
+  const given = new Map<Wave, number>();
   for (const [at, wave] of waves.entries()) {
-    if (!racing.isOver()) await racing.prepare(wave.at(-1)!.test, budget.racingLeft() / (waves.length - at));
-    if (racing.isOver() || !(await runWave(wave, (budget.racingLeft() * weights[at]) / weightLeft, racing))) return;
+    if (!work.isOver()) await work.prepare(wave, budget.share(1 / (waves.length - at)));
+    given.set(wave, budget.share(weights[at] / weightLeft));
+    if (work.isOver() || !(await runWave(wave, given.get(wave)!, work))) return;
     weightLeft -= weights[at];
+  }
+  // What the quick tests left over goes to those that ran out.
+  const cutShort = waves.filter((wave) => wave.some((test) => work.wantsMoreTime(test)));
+  for (const [at, wave] of cutShort.entries()) {
+    const milliseconds = budget.share(1 / (cutShort.length - at));
+    if (milliseconds <= WORTH_REPEATING * given.get(wave)!) continue;
+    if (work.isOver() || !(await runWave(wave, milliseconds, work))) return;
   }
 }

@@ -3,8 +3,8 @@ import type { Barrier, Trait } from '../architectures';
 import type { AccessMode } from '../define/orders';
 import type { Value } from '../define/scalars';
 import type { Place } from '../errors';
+import type { SearchLimit } from '../results/limits';
 import type { Facts } from './facts';
-import type { Graph } from './graph';
 
 /** What a cell holds. Where accesses of different sizes overlap, it must be their bytes as an unsigned integer. */
 export type Datum = Value | string;
@@ -58,7 +58,7 @@ export interface Bytes {
   readonly size: number;
 }
 
-interface Access extends Label, Bytes {
+interface AccessStep extends Label, Bytes {
   /** It is a further piece of the access before it, and takes effect at the same moment. */
   readonly joined?: boolean;
 }
@@ -69,7 +69,7 @@ export interface Reply {
   readonly next: Step;
 }
 
-export interface Read extends Access {
+export interface Read extends AccessStep {
   readonly kind: 'read';
   /** A loop that makes this read need not see the same value again to go round for ever. */
   readonly incidental?: boolean;
@@ -80,7 +80,7 @@ export interface Read extends Access {
   resume(value: Datum): readonly Reply[];
 }
 
-export interface Write extends Access {
+export interface Write extends AccessStep {
   readonly kind: 'write';
   readonly value: Datum;
   /** The ordinal of the read with which it forms a read-modify-write. */
@@ -150,7 +150,7 @@ export interface Faulted {
 
 export interface Cut {
   readonly kind: 'cut';
-  readonly reason: string;
+  readonly limit: SearchLimit;
 }
 
 export type Step = Read | Write | Fence | Wait | Notify | Fork | Finished | Spinning | Faulted | Cut;
@@ -172,6 +172,4 @@ export interface Subject {
   nameOf(address: number): string;
   /** Values that a read should try to find in the future, though no execution so far has written them. */
   hints?(actor: number, read: Read): readonly Datum[];
-  /** Judges an execution that finished or hung as a whole. A hang that it finds no fault in is no finding. */
-  review?(graph: Graph): string | undefined;
 }

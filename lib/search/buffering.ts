@@ -3,12 +3,11 @@
 // No order of adding events builds such an execution, so a read on the cycle guesses its value. Every cycle that a
 // model allows has a loose read: one that a later write of its actor can overtake. Only those guess, and only a value
 // that some execution has shown in a write which follows from the read, but need not have.
-import { covers, happensBefore, type Event } from './event';
+import { covers, happensBefore, Kind, type Event } from './event';
 import { newVisit } from './global-order';
 import type { Graph } from './graph';
 import type { Frame } from './path';
 import type { Rules } from './rules';
-import { Kind } from './tree';
 
 type Link = 'kept' | 'dependent' | 'sameCell';
 
@@ -40,7 +39,7 @@ export class Buffering {
     for (let event: Event | undefined = write; event; event = pending.pop()) {
       if (event.visit === visit) continue;
       event.visit = visit;
-      const { events } = graph.strands[event.actor];
+      const { events } = graph.threads[event.actor];
       const { node, source } = event;
       const earlier = link === 'kept' ? node.kept : link === 'dependent' ? node.dependent : node.sameCell;
       for (let at = 0; at < earlier.length; at++) pending.push(events[earlier[at]]);
@@ -53,7 +52,7 @@ export class Buffering {
 
   /** A fence that other values would have skipped proves nothing about the executions that have those values. */
   private hasOptionalFences(): boolean {
-    return this.graph.strands.some(({ events, length }) => length > 0 && events[length - 1].node.optionalFences);
+    return this.graph.threads.some(({ events, length }) => length > 0 && events[length - 1].node.optionalFences);
   }
 
   /** Lets each read that leads to this write guess its value, unless the model is sure to forbid that. */
@@ -91,7 +90,7 @@ export class Buffering {
   private isLoose(read: Event, onPath: (event: Event) => boolean): boolean {
     const link = this.links.find((each) => each !== 'sameCell');
     if (!link) return true;
-    const { events, length } = this.graph.strands[read.actor];
+    const { events, length } = this.graph.threads[read.actor];
     for (let index = read.index + 1; index < length && onPath(events[index]); index++) {
       const write = events[index];
       if (write.node.kind !== Kind.write) continue;
@@ -123,7 +122,7 @@ export class Buffering {
   /** Whether a read-modify-write that guessed stands right after the write that it is taken to have read. */
   private isAtomic(write: Event, guess: Event): boolean {
     if (!this.keepsCoherence || !guess.node.updates || guess.node.cell.unordered) return true;
-    return this.graph.strands[guess.actor].events[guess.index + 1].position === write.position + 1;
+    return this.graph.threads[guess.actor].events[guess.index + 1].position === write.position + 1;
   }
 
   /** Every way to give each guess a write of its value, if that gives an execution to count or to learn from. */
@@ -146,7 +145,7 @@ export class Buffering {
     const past = new Set([sourceOf(read)]);
     for (const event of past) {
       if (!event || event.index < 0) continue;
-      past.add(this.graph.strands[event.actor].events[event.index - 1]).add(sourceOf(event));
+      past.add(this.graph.threads[event.actor].events[event.index - 1]).add(sourceOf(event));
     }
     return past.has(read) && this.isLoose(read, (event) => past.has(event));
   }

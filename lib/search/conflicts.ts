@@ -1,11 +1,10 @@
 // Compares a new access with the others on its cell: for data races, and for what refutes an assumption.
 import type { Write } from './actor';
-import { covers, happensBefore, type Event } from './event';
+import { covers, happensBefore, Kind, type Event } from './event';
 import { refute } from './facts';
 import type { Graph } from './graph';
 import type { Recorder } from './recorder';
 import type { Rules } from './rules';
-import { Kind } from './tree';
 
 export function findRaces(event: Event, { incoherentPlain }: Rules, recorder: Recorder): void {
   const { cell, plain, kind } = event.node;
@@ -30,7 +29,7 @@ function checkHarmless(graph: Graph, write: Event, other: Event): void {
     if (!happensBefore(other, write)) refute('observed', node.cell.address);
   } else if (other.node.kind === Kind.write) {
     const original = node.findEarlier(({ kind, cell }) => kind === Kind.write && cell === node.cell)!;
-    if (!happensBefore(other, graph.strands[write.actor].events[original.index]))
+    if (!happensBefore(other, graph.threads[write.actor].events[original.index]))
       refute('overwritten', node.cell.address);
   }
 }

@@ -6,17 +6,17 @@
 import type { Read, Settings, Subject } from './actor';
 import { Buffering, wantGuess } from './buffering';
 import { checkHarmlessWrites, findRaces } from './conflicts';
-import type { Event } from './event';
+import { Kind, Node, type Event } from './event';
 import { refute } from './facts';
 import { GlobalOrder } from './global-order';
-import { coherenceFloor, Graph, isOverwritten, type Strand } from './graph';
-import { DEFER, Trail, type Frame, type Guess, type Path } from './path';
+import { coherenceFloor, Graph, isOverwritten, type ThreadEvents } from './graph';
+import { DEFER, PathTracker, type Frame, type Guess, type Path } from './path';
 import { Recorder } from './recorder';
 import type { Rules } from './rules';
 import { SeqCstOrder } from './seq-cst-order';
 import { straddlesWrite } from './tearing';
 import { Timers } from './timers';
-import { Forest, Kind, type Node } from './tree';
+import { ActorTrees } from './tree';
 
 /** The search recurses for each event, so this is as much as a default stack is sure to hold. */
 export const MOST_EVENTS = 1200;
@@ -31,7 +31,7 @@ export class Explorer {
   /** How often it asks whether to pause. */
   stepsBetweenChecks = 1;
   private shouldPause: () => boolean = () => false;
-  protected readonly forest: Forest;
+  protected readonly trees: ActorTrees;
   protected readonly graph: Graph;
   private readonly globalOrder: GlobalOrder | undefined;
   private readonly seqCstOrder: SeqCstOrder | undefined;
@@ -52,113 +52,113 @@ export class Explorer {
     private readonly subject: Subject,
     private readonly rules: Rules,
     settings: Settings,
-    readonly trail = new Trail(),
+    readonly tracker = new PathTracker(),
   ) {
-    const forest = (this.forest = new Forest(subject, rules, settings));
-    const graph = (this.graph = new Graph(forest.roots, rules));
+    const trees = (this.trees = new ActorTrees(subject, rules, settings));
+    const graph = (this.graph = new Graph(trees.roots, rules));
     this.globalOrder = rules.keepsOrder && new GlobalOrder(graph, !rules.incoherentPlain);
     this.seqCstOrder = rules.seqCstOrder ? new SeqCstOrder(graph) : undefined;
     this.buffering = rules.bufferingUnless && new Buffering(graph, rules.bufferingUnless);
-    this.timers = new Timers(graph, forest, rules);
+    this.timers = new Timers(graph, trees, rules);
     this.mostEvents = settings.mostEvents ?? MOST_EVENTS;
     this.races = Boolean(rules.races);
     this.ignoresCoherence = Boolean(rules.ignoresCoherence);
-    this.unfinished = forest.roots.length;
+    this.unfinished = trees.roots.length;
     const { buffering } = this;
-    this.recorder = new Recorder({ subject, rules, settings, forest, graph, trail, buffering });
+    this.recorder = new Recorder({ subject, rules, settings, trees, graph, tracker, buffering });
   }
 
-  /** Explores all that lies below `prefix`. Once `shouldPause`, it leaves the rest in `trail.postponed`. */
+  /** Explores all that lies below `prefix`. Once `shouldPause`, it leaves the rest in `tracker.postponed`. */
   explore(prefix: Path, shouldPause: () => boolean, paused = false): void {
     this.shouldPause = shouldPause;
-    this.trail.begin(prefix);
-    this.trail.paused = paused;
+    this.tracker.begin(prefix);
+    this.tracker.paused = paused;
     this.schedule();
   }
 
   /** Whose read is next. Any fixed rule would do; this one lets as many writes as possible come first. */
-  protected nextReader(): Strand | undefined {
-    const { strands } = this.graph;
-    if (this.ready !== 0) return strands[31 - Math.clz32(this.ready & -this.ready)];
+  protected nextReader(): ThreadEvents | undefined {
+    const { threads } = this.graph;
+    if (this.ready !== 0) return threads[31 - Math.clz32(this.ready & -this.ready)];
     for (let rest = this.waiting; rest !== 0; rest &= rest - 1) {
-      const strand = strands[31 - Math.clz32(rest & -rest)];
-      if (strand.node.cell.writtenAt >= strand.waitsFrom) return strand;
+      const thread = threads[31 - Math.clz32(rest & -rest)];
+      if (thread.node.cell.writtenAt >= thread.waitsFrom) return thread;
     }
     return undefined;
   }
 
   protected schedule(): void {
-    const { strands, arbiter } = this.graph;
+    const { threads, arbiter } = this.graph;
     if (this.started < arbiter.actor) {
-      const strand = strands[this.started++];
-      this.advance(strand, strand.node);
+      const thread = threads[this.started++];
+      this.advance(thread, thread.node);
       this.started--;
       return;
     }
     const reader = this.nextReader();
     if (reader) return this.chooseSource(reader);
-    const due = this.forest.hasTimers && this.timers.next(this.concluding);
+    const due = this.trees.hasTimers && this.timers.next(this.concluding);
     if (due) return this.fireOneOf(due);
     if (this.unfinished > 0 || this.concluding) return this.recorder.ended(this.concluding);
     this.concluding = true;
-    this.advance(arbiter, this.forest.arbiterAfter(strands));
+    this.advance(arbiter, this.trees.arbiterAfter(threads));
     this.concluding = false;
   }
 
-  private fireOneOf(sleepers: readonly Strand[]): void {
-    const { trail, timers, waiting } = this;
-    const frame = trail.open();
-    for (const strand of sleepers) {
-      frame.mayEnd = strand === sleepers.at(-1);
-      if (!trail.takes(frame, strand.actor)) continue;
-      const { waitsFrom, firstFrame } = strand;
-      timers.fired.push({ stamp: this.graph.size, time: timers.dueTime(strand) });
-      this.waiting &= ~(1 << strand.actor);
-      [strand.waitsFrom, strand.firstFrame] = [0, undefined];
-      this.advance(strand, this.forest.expired(strand.node));
-      [strand.waitsFrom, strand.firstFrame, this.waiting] = [waitsFrom, firstFrame, waiting];
+  private fireOneOf(sleepers: readonly ThreadEvents[]): void {
+    const { tracker, timers, waiting } = this;
+    const frame = tracker.open();
+    for (const thread of sleepers) {
+      frame.mayEnd = thread === sleepers.at(-1);
+      if (!tracker.takes(frame, thread.actor)) continue;
+      const { waitsFrom, firstFrame } = thread;
+      timers.fired.push({ stamp: this.graph.size, time: timers.dueTime(thread) });
+      this.waiting &= ~(1 << thread.actor);
+      [thread.waitsFrom, thread.firstFrame] = [0, undefined];
+      this.advance(thread, this.trees.expired(thread.node));
+      [thread.waitsFrom, thread.firstFrame, this.waiting] = [waitsFrom, firstFrame, waiting];
       timers.fired.pop();
     }
-    trail.close(frame);
+    tracker.close(frame);
   }
 
   /** Runs an actor from `node` up to its next read, and explores on from there. */
-  private advance(strand: Strand, node: Node): void {
-    const before = strand.node;
-    strand.node = node;
+  private advance(thread: ThreadEvents, node: Node): void {
+    const before = thread.node;
+    thread.node = node;
     if (this.graph.size >= this.mostEvents) {
-      this.recorder.findings.cut ??= `an execution has more than ${this.mostEvents} events`;
+      this.recorder.findings.cut ??= { kind: 'too-many-events', most: this.mostEvents };
     } else if (node.kind === Kind.read) {
       const { ready } = this;
-      this.ready |= 1 << strand.actor;
+      this.ready |= 1 << thread.actor;
       this.schedule();
       this.ready = ready;
     } else if (node.kind === Kind.write) {
-      this.choosePlace(strand, node);
+      this.choosePlace(thread, node);
     } else if (node.kind === Kind.finished) {
       this.unfinished--;
       this.schedule();
       this.unfinished++;
     } else {
-      this.advanceRarely(strand, node);
+      this.advanceRarely(thread, node);
     }
-    strand.node = before;
+    thread.node = before;
   }
 
-  private advanceRarely(strand: Strand, node: Node): void {
-    const { graph, trail } = this;
+  private advanceRarely(thread: ThreadEvents, node: Node): void {
+    const { graph, tracker } = this;
     if (node.kind === Kind.fence) {
-      graph.addFence(strand, node);
-      this.advance(strand, this.forest.after(node));
-      graph.removeFence(strand, node);
+      graph.addFence(thread, node);
+      this.advance(thread, this.trees.after(node));
+      graph.removeFence(thread, node);
     } else if (node.kind === Kind.fork) {
-      const frame = trail.open();
-      let option: Node | undefined = this.forest.firstOption(node);
+      const frame = tracker.open();
+      let option: Node | undefined = this.trees.firstOption(node);
       for (let number = 0; option; number++, option = option.alternative) {
         frame.mayEnd = !option.alternative;
-        if (trail.takes(frame, number)) this.advance(strand, option);
+        if (tracker.takes(frame, number)) this.advance(thread, option);
       }
-      trail.close(frame);
+      tracker.close(frame);
     } else {
       if (node.kind !== Kind.spinning && graph.isCertain) this.recorder.stopped(node);
       // The others go on: what they do next may show that an earlier read could have waited.
@@ -167,16 +167,16 @@ export class Explorer {
   }
 
   /** The position of the earliest write that an access may read, or follow. */
-  protected floor(strand: Strand, node: Node): number {
+  protected floor(thread: ThreadEvents, node: Node): number {
     const { cell } = node;
-    if (cell.unordered || (this.ignoresCoherence && strand !== this.graph.arbiter)) return 0;
+    if (cell.unordered || (this.ignoresCoherence && thread !== this.graph.arbiter)) return 0;
     const floor = coherenceFloor(
       cell,
-      strand.happensAfter,
-      strand.actor,
+      thread.happensAfter,
+      thread.actor,
       !(node.plain && node.kind === Kind.read && this.rules.stalePlain),
     );
-    return this.globalOrder && floor < cell.writes.length - 1 ? this.globalOrder.floor(strand, node, floor) : floor;
+    return this.globalOrder && floor < cell.writes.length - 1 ? this.globalOrder.floor(thread, node, floor) : floor;
   }
 
   /** Whether the model still allows the execution, now that it has this access. If so, looks for conflicts. */
@@ -200,32 +200,32 @@ export class Explorer {
     if (actor !== this.graph.arbiter.actor) this.buffering?.offer(write, false);
   }
 
-  private choosePlace(strand: Strand, node: Node): void {
-    const { graph, trail } = this;
+  private choosePlace(thread: ThreadEvents, node: Node): void {
+    const { graph, tracker } = this;
     const { writes, unordered } = node.cell;
-    const write = graph.push(strand, node);
+    const write = graph.push(thread, node);
     this.offer(write);
     const end = writes.length;
     const replaced = this.ignoresCoherence || unordered ? undefined : graph.replacedBy(write);
     let [first, last] = [end, end];
     if (replaced) {
       // Only its own actor's writes may stand between the halves of a read-modify-write.
-      for (last = replaced.position + 1; last < end && writes[last].actor === strand.actor;) last++;
-      if (last < end) first = Math.max(this.floor(strand, node) + 1, last);
+      for (last = replaced.position + 1; last < end && writes[last].actor === thread.actor;) last++;
+      if (last < end) first = Math.max(this.floor(thread, node) + 1, last);
     } else if (!unordered) {
-      first = this.floor(strand, node) + 1;
+      first = this.floor(thread, node) + 1;
     }
-    const frame = first < last ? trail.open() : undefined;
+    const frame = first < last ? tracker.open() : undefined;
     for (let position = last; position >= first; position--) {
       if (position < end && writes[position].updatesAcross > 0 && !this.ignoresCoherence) continue;
       if (frame) frame.mayEnd = position === first || writes[position - 1].updatesAcross > 0;
-      if (frame && !trail.takes(frame, position)) continue;
+      if (frame && !tracker.takes(frame, position)) continue;
       graph.place(write, position);
-      if (this.admits(write, position === end)) this.advance(strand, this.forest.after(node));
+      if (this.admits(write, position === end)) this.advance(thread, this.trees.after(node));
       graph.unplace(write);
     }
-    if (frame) trail.close(frame);
-    graph.pop(strand);
+    if (frame) tracker.close(frame);
+    graph.pop(thread);
   }
 
   /** Whether another read-modify-write has already replaced this write. */
@@ -246,53 +246,53 @@ export class Explorer {
     return (cell.everSkipped = true);
   }
 
-  protected chooseSource(strand: Strand): void {
-    const { trail, forest, ready, waiting } = this;
-    if (++this.steps % this.stepsBetweenChecks === 0 && !trail.paused) trail.paused = this.shouldPause();
-    const { node, waitsFrom, firstFrame: earlierFrame, actor } = strand;
+  protected chooseSource(thread: ThreadEvents): void {
+    const { tracker, trees, ready, waiting } = this;
+    if (++this.steps % this.stepsBetweenChecks === 0 && !tracker.paused) tracker.paused = this.shouldPause();
+    const { node, waitsFrom, firstFrame: earlierFrame, actor } = thread;
     const { cell } = node;
     const { writes } = cell;
-    const frame = trail.open();
+    const frame = tracker.open();
     const firstFrame = earlierFrame ?? frame;
     const latest = writes.length - 1;
-    const floor = this.floor(strand, node);
+    const floor = this.floor(thread, node);
     this.ready &= ~(1 << actor);
     this.waiting &= ~(1 << actor);
-    strand.waitsFrom = 0;
-    strand.firstFrame = undefined;
+    thread.waitsFrom = 0;
+    thread.firstFrame = undefined;
 
     let usesLatest = false;
     for (let position = latest; position >= floor; position--) {
       const source = writes[position];
       if (source.stamp < waitsFrom) continue;
-      if (cell.unordered && this.isHidden(strand, source)) continue;
-      let reply: Node | undefined = forest.reply(node, source.value);
+      if (cell.unordered && this.isHidden(thread, source)) continue;
+      let reply: Node | undefined = trees.reply(node, source.value);
       for (let choice = position * REPLIES; reply; choice++, reply = reply.alternative) {
         if (reply.spin && this.skips(node)) continue;
         if (reply.updates && this.isTaken(source, node)) {
-          this.attempt(strand, reply, source, frame, firstFrame);
+          this.attempt(thread, reply, source, frame, firstFrame);
           continue;
         }
-        if (position === latest && !(node.joined && this.wouldTear(strand, reply, source))) usesLatest = true;
-        if (trail.takes(frame, choice)) this.read(strand, reply, source, frame, firstFrame);
+        if (position === latest && !(node.joined && this.wouldTear(thread, reply, source))) usesLatest = true;
+        if (tracker.takes(frame, choice)) this.read(thread, reply, source, frame, firstFrame);
       }
     }
 
-    if ((frame.defer || !usesLatest || trail.demanded(frame) === DEFER) && trail.takesLate(frame, DEFER)) {
-      strand.waitsFrom = this.graph.size + 1;
-      strand.firstFrame = firstFrame;
+    if ((frame.defer || !usesLatest || tracker.demanded(frame) === DEFER) && tracker.takesLate(frame, DEFER)) {
+      thread.waitsFrom = this.graph.size + 1;
+      thread.firstFrame = firstFrame;
       this.waiting |= 1 << actor;
       this.schedule();
       this.waiting &= ~(1 << actor);
-      strand.waitsFrom = 0;
-      strand.firstFrame = undefined;
-      trail.ended(frame, DEFER);
+      thread.waitsFrom = 0;
+      thread.firstFrame = undefined;
+      tracker.ended(frame, DEFER);
     }
-    if (this.buffering && !earlierFrame && !this.concluding) this.guess(strand, frame);
+    if (this.buffering && !earlierFrame && !this.concluding) this.guess(thread, frame);
 
-    trail.close(frame);
-    strand.waitsFrom = waitsFrom;
-    strand.firstFrame = earlierFrame;
+    tracker.close(frame);
+    thread.waitsFrom = waitsFrom;
+    thread.firstFrame = earlierFrame;
     this.ready = ready;
     this.waiting = waiting;
   }
@@ -301,63 +301,62 @@ export class Explorer {
     return this.globalOrder ? this.globalOrder.tears(piece) : straddlesWrite(this.graph, piece);
   }
 
-  protected wouldTear(strand: Strand, reply: Node, source: Event): boolean {
-    const read = this.graph.addRead(strand, reply, source);
+  protected wouldTear(thread: ThreadEvents, reply: Node, source: Event): boolean {
+    const read = this.graph.addRead(thread, reply, source);
     const tears = this.tears(read);
-    this.graph.removeRead(strand, read);
+    this.graph.removeRead(thread, read);
     return tears;
   }
 
-  private isHidden(strand: Strand, source: Event): boolean {
-    if (this.ignoresCoherence && strand !== this.graph.arbiter) return false;
-    return isOverwritten(strand.node.cell, source, strand.happensAfter, strand.actor);
+  private isHidden(thread: ThreadEvents, source: Event): boolean {
+    if (this.ignoresCoherence && thread !== this.graph.arbiter) return false;
+    return isOverwritten(thread.node.cell, source, thread.happensAfter, thread.actor);
   }
 
-  protected read(strand: Strand, reply: Node, source: Event | undefined, frame: Frame, firstFrame: Frame): void {
-    const read = this.graph.addRead(strand, reply, source);
+  protected read(thread: ThreadEvents, reply: Node, source: Event | undefined, frame: Frame, firstFrame: Frame): void {
+    const read = this.graph.addRead(thread, reply, source);
     read.frame = frame;
     read.firstFrame = firstFrame;
     if (this.admits(read, !source || source.position === reply.cell.writes.length - 1))
-      this.advance(strand, reply.next!);
-    this.graph.removeRead(strand, read);
+      this.advance(thread, reply.next!);
+    this.graph.removeRead(thread, read);
   }
 
   /** A read-modify-write that another got in before cannot go on, but shows that the other could have waited. */
-  private attempt(strand: Strand, reply: Node, source: Event, frame: Frame, firstFrame: Frame): void {
+  private attempt(thread: ThreadEvents, reply: Node, source: Event, frame: Frame, firstFrame: Frame): void {
     const { graph } = this;
-    const read = graph.addRead(strand, reply, source);
+    const read = graph.addRead(thread, reply, source);
     read.frame = frame;
     read.firstFrame = firstFrame;
-    this.offer(graph.push(strand, reply.next!));
-    graph.pop(strand);
-    graph.removeRead(strand, read);
+    this.offer(graph.push(thread, reply.next!));
+    graph.pop(thread);
+    graph.removeRead(thread, read);
   }
 
-  private guess(strand: Strand, frame: Frame): void {
-    const { trail, forest } = this;
-    const { node } = strand;
-    const demanded = trail.demanded(frame);
-    if (typeof demanded === 'object') this.takeGuess(strand, frame, demanded);
+  private guess(thread: ThreadEvents, frame: Frame): void {
+    const { tracker, trees } = this;
+    const { node } = thread;
+    const demanded = tracker.demanded(frame);
+    if (typeof demanded === 'object') this.takeGuess(thread, frame, demanded);
     if (this.subject.hints)
-      for (const hint of this.subject.hints(strand.actor, node.step as Read))
-        wantGuess(frame, forest.memory.idOf(hint));
+      for (const hint of this.subject.hints(thread.actor, node.step as Read)) wantGuess(frame, trees.memory.idOf(hint));
     // The list may grow while it is being tried.
     for (let at = 0; frame.guesses && at < frame.guesses.length; at++) {
-      const guess = forest.memory.datumOf(frame.guesses[at]);
-      let reply: Node | undefined = forest.reply(node, frame.guesses[at]);
+      const guess = trees.memory.datumOf(frame.guesses[at]);
+      let reply: Node | undefined = trees.reply(node, frame.guesses[at]);
       for (let number = 0; reply; number++, reply = reply.alternative)
-        if (!reply.spin) this.takeGuess(strand, frame, { guess, reply: number });
+        if (!reply.spin) this.takeGuess(thread, frame, { guess, reply: number });
     }
   }
 
-  private takeGuess(strand: Strand, frame: Frame, choice: Guess): void {
-    const { trail, forest } = this;
+  private takeGuess(thread: ThreadEvents, frame: Frame, choice: Guess): void {
+    const { tracker, trees } = this;
     if (this.graph.guesses.length === MOST_GUESSES)
-      return void (this.recorder.findings.cut ??= `load buffering would need more than ${MOST_GUESSES} guesses at once`);
-    if (!trail.takesLate(frame, choice)) return;
-    let reply = forest.reply(strand.node, forest.memory.idOf(choice.guess));
+      return void (this.recorder.findings.cut ??= { kind: 'too-many-guesses', most: MOST_GUESSES });
+    if (!tracker.takesLate(frame, choice)) return;
+    let reply = trees.reply(thread.node, trees.memory.idOf(choice.guess));
     for (let number = 0; number < choice.reply; number++) reply = reply.alternative!;
-    this.read(strand, reply, undefined, frame, frame);
-    trail.ended(frame, choice);
+    this.read(thread, reply, undefined, frame, frame);
+    tracker.ended(frame, choice);
   }
 }

@@ -22,14 +22,14 @@ export interface LearntFact {
 }
 
 /** Thrown to abandon a search that rests on a false assumption. */
-export class Refutation extends Error {
+export class FalseAssumption extends Error {
   constructor(readonly learnt: LearntFact) {
     super(`refuted: ${learnt.fact}`);
   }
 }
 
 export function refute(fact: keyof Facts, ...addresses: number[]): never {
-  throw new Refutation({ fact, addresses });
+  throw new FalseAssumption({ fact, addresses });
 }
 
 export function withFact(facts: Facts, { fact, addresses }: LearntFact): Facts {

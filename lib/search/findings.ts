@@ -1,22 +1,23 @@
 // What a search finds, as plain data.
 import type { Place } from '../errors';
+import type { SearchLimit } from '../results/limits';
 import type { Settings } from './actor';
 import type { Path } from './path';
 import type { Trace } from './trace';
 
 /** What replays one execution. */
-export interface Recipe {
+export interface ReplayPath {
   readonly path: Path;
   readonly settings: Settings;
 }
 
 /** One execution that shows a finding. */
-export interface Witness extends Recipe {
+export interface Witness extends ReplayPath {
   readonly trace: Trace;
 }
 
 /** Outcomes are many and their executions seldom wanted, so only a replay keeps their traces. */
-export interface FoundOutcome extends Recipe {
+export interface FoundOutcome extends ReplayPath {
   readonly result: unknown;
   readonly trace?: Trace;
 }
@@ -53,7 +54,7 @@ export interface Findings {
   readonly faults: Map<string, Fault>;
   hang?: Hang;
   /** Why some execution was cut short. */
-  cut?: string;
+  cut?: SearchLimit;
   /** How many executions ran to their end. */
   executions: number;
 }

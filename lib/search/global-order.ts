@@ -2,9 +2,8 @@
 //
 // A new event has no edge out of it but to the writes that follow it in its cell. So it closes a cycle exactly when
 // one of those already leads to it, and one walk backwards finds the earliest write that it may read or follow.
-import type { Event } from './event';
-import type { Graph, Strand } from './graph';
-import { Kind, type Node } from './tree';
+import { Kind, Node, type Event } from './event';
+import type { Graph, ThreadEvents } from './graph';
 
 let visits = 0;
 
@@ -48,7 +47,7 @@ export class GlobalOrder {
         pending.length = 0;
         return true;
       }
-      const { events, length } = graph.strands[event.actor];
+      const { events, length } = graph.threads[event.actor];
       const { kept, joined } = event.node;
       for (let at = 0; at < kept.length; at++) this.reach(events[kept[at]]);
       if (!graph.judgesPieces) {
@@ -61,13 +60,13 @@ export class GlobalOrder {
   }
 
   /** Raises `floor`, a position among the cell's writes, to that of the latest write that leads to `node`. */
-  floor(strand: Strand, node: Node, floor: number): number {
+  floor(thread: ThreadEvents, node: Node, floor: number): number {
     const { writes } = node.cell;
     const { kept } = node;
     this.visit = newVisit();
     // A write that is still looking for its place has no edges to follow.
-    if (strand.length > node.index) strand.events[node.index].visit = this.visit;
-    for (let at = 0; at < kept.length; at++) this.reach(strand.events[kept[at]]);
+    if (thread.length > node.index) thread.events[node.index].visit = this.visit;
+    for (let at = 0; at < kept.length; at++) this.reach(thread.events[kept[at]]);
     let position = writes.length - 1;
     if (this.walk(writes[position])) return position;
     while (position > floor && writes[position].visit !== this.visit) position--;

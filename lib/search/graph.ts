@@ -1,15 +1,13 @@
 // The execution being built. Events are added one at a time, and removed in the opposite order.
 import type { Fence } from './actor';
-import { covers, Event, happensBefore, type Clock } from './event';
-import type { Cell } from './memory';
+import { Cell, covers, Event, happensBefore, Kind, Node, type Clock } from './event';
 import type { Frame } from './path';
 import type { Rules } from './rules';
-import { Kind, type Node } from './tree';
 
 const EVERYTHING = 2 ** 30;
 
 /** One actor's part of the execution. */
-export class Strand {
+export class ThreadEvents {
   /** Only the first `length` are in the execution. */
   readonly events: Event[] = [];
   length = 0;
@@ -39,8 +37,8 @@ function join(into: Clock, clock: Clock, theirs: Clock, event: Event): Clock {
 
 export class Graph {
   /** The actors, then the arbiter. */
-  readonly strands: Strand[];
-  readonly arbiter: Strand;
+  readonly threads: ThreadEvents[];
+  readonly arbiter: ThreadEvents;
   /** How many events there are. */
   size = 0;
   seqCstEvents = 0;
@@ -54,8 +52,8 @@ export class Graph {
 
   constructor(roots: readonly Node[], rules: Rules) {
     const origin = () => new Int32Array(roots.length + 1);
-    this.arbiter = new Strand(roots.length, roots[0], origin().fill(EVERYTHING));
-    this.strands = [...roots.map((root, actor) => new Strand(actor, root, origin())), this.arbiter];
+    this.arbiter = new ThreadEvents(roots.length, roots[0], origin().fill(EVERYTHING));
+    this.threads = [...roots.map((root, actor) => new ThreadEvents(actor, root, origin())), this.arbiter];
     this.readsSynchronise = rules.synchronises === 'reads';
     this.judgesPieces = Boolean(rules.judgesPieces);
   }
@@ -66,14 +64,14 @@ export class Graph {
   }
 
   allEvents(): Event[] {
-    return this.strands.flatMap(({ events, length }) => events.slice(0, length));
+    return this.threads.flatMap(({ events, length }) => events.slice(0, length));
   }
 
   /** An event in its actor's order, and as yet in no cell. */
-  push(strand: Strand, node: Node): Event {
-    const index = strand.length++;
-    const { events } = strand;
-    if (index === events.length) events.push(new Event(strand.actor, index, this.strands.length));
+  push(thread: ThreadEvents, node: Node): Event {
+    const index = thread.length++;
+    const { events } = thread;
+    if (index === events.length) events.push(new Event(thread.actor, index, this.threads.length));
     const event = events[index];
     event.node = node;
     event.value = node.value;
@@ -81,7 +79,7 @@ export class Graph {
     event.suspect = event.withheld = false;
     event.source = undefined;
     if (index === 0) {
-      event.causes = event.happensAfter = strand.origin;
+      event.causes = event.happensAfter = thread.origin;
     } else {
       event.causes = events[index - 1].causes;
       event.happensAfter = events[index - 1].happensAfter;
@@ -91,15 +89,15 @@ export class Graph {
     return event;
   }
 
-  pop(strand: Strand): void {
+  pop(thread: ThreadEvents): void {
     this.size--;
-    const { seqCst, joined } = strand.events[--strand.length].node;
+    const { seqCst, joined } = thread.events[--thread.length].node;
     if (seqCst) this.seqCstEvents--;
     if (joined) this.pieces--;
   }
 
-  addRead(strand: Strand, node: Node, source: Event | undefined): Event {
-    const read = this.push(strand, node);
+  addRead(thread: ThreadEvents, node: Node, source: Event | undefined): Event {
+    const read = this.push(thread, node);
     const { cell } = node;
     cell.reads.push(read);
     if (node.plain) cell.plainEvents++;
@@ -117,24 +115,24 @@ export class Graph {
     return read;
   }
 
-  removeRead(strand: Strand, read: Event): void {
+  removeRead(thread: ThreadEvents, read: Event): void {
     const { cell, plain } = read.node;
     cell.reads.pop();
     if (plain) cell.plainEvents--;
     if (read.source) read.source.firstReader = read.nextReader;
     else this.guesses.pop();
-    this.pop(strand);
+    this.pop(thread);
   }
 
   /** The write that a read-modify-write replaces, unless its read guessed. */
   replacedBy(write: Event): Event | undefined {
     const { pair } = write.node;
-    return pair < 0 ? undefined : this.strands[write.actor].events[pair].source;
+    return pair < 0 ? undefined : this.threads[write.actor].events[pair].source;
   }
 
   private acquire(event: Event, source: Event): void {
     for (let write = source.releasing; write; write = this.replacedBy(write)?.releasing) {
-      const { events } = this.strands[write.actor];
+      const { events } = this.threads[write.actor];
       const { releaseHead, pair } = write.node;
       const head = events[releaseHead];
       if (!covers(event.happensAfter, event.actor, head))
@@ -144,23 +142,23 @@ export class Graph {
     }
   }
 
-  addFence(strand: Strand, node: Node): void {
-    const fence = this.push(strand, node);
+  addFence(thread: ThreadEvents, node: Node): void {
+    const fence = this.push(thread, node);
     if (node.seqCst) this.seqCstFences++;
     if ((node.step as Fence).afterAll) {
-      for (const { actor, length } of this.strands) fence.ownHappensAfter[actor] = length;
+      for (const { actor, length } of this.threads) fence.ownHappensAfter[actor] = length;
       fence.happensAfter = fence.ownHappensAfter;
     }
     for (let index = fence.index - 1; index >= 0 && node.acquires; index--) {
-      const { node: earlier, source } = strand.events[index];
+      const { node: earlier, source } = thread.events[index];
       if (earlier.kind === Kind.fence && earlier.acquires) break;
       if (source && !earlier.plain && earlier.label.instruction?.trait !== 'no-return') this.acquire(fence, source);
     }
   }
 
-  removeFence(strand: Strand, node: Node): void {
+  removeFence(thread: ThreadEvents, node: Node): void {
     if (node.seqCst) this.seqCstFences--;
-    this.pop(strand);
+    this.pop(thread);
   }
 
   /** Puts a pushed write among its cell's, at `position`. */

@@ -1,35 +1,9 @@
 // The cells that a test touches, found as it touches them, and the values that they hold.
 import type { Bytes, Datum, Subject } from './actor';
+import { Cell } from './event';
 import { refute, type Facts } from './facts';
-import { Event } from './event';
 import { assemble } from './splitting';
 import { EMPTY, isHidden } from './waiting';
-
-/** Bytes that every access either covers or leaves alone, with their events in the execution being built. */
-export class Cell {
-  /** In coherence order, from the initial write on. If the cell is unordered, in the order of their making. */
-  readonly writes: Event[];
-  readonly reads: Event[] = [];
-  /** When the newest of its writes was made. */
-  writtenAt = 0;
-  plainEvents = 0;
-  harmlessWrites = 0;
-  /** Whether any execution so far has accessed it plainly, and whether any has left out a failed attempt on it. */
-  everPlain = false;
-  everSkipped = false;
-
-  constructor(
-    readonly address: number,
-    readonly size: number,
-    initial: number,
-    readonly unordered: boolean,
-    readonly mixed: boolean,
-  ) {
-    const write = new Event(0, -1, 0);
-    write.value = initial;
-    this.writes = [write];
-  }
-}
 
 const NEGATIVE_ZERO = Symbol('-0');
 

@@ -48,7 +48,7 @@ export class Frame {
 }
 
 /** Keeps the present path. It steers the search along a given prefix and, once paused, collects what is left. */
-export class Trail {
+export class PathTracker {
   paused = false;
   postponed: { path: Path; weight: number; late: boolean }[] = [];
   /** Late choices that were begun here, so that nobody else must. */

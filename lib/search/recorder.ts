@@ -3,28 +3,33 @@ import { remember } from '../collections';
 import type { Place } from '../errors';
 import type { Cut, Faulted, Finished, Settings, Subject } from './actor';
 import type { Buffering } from './buffering';
-import type { Event } from './event';
+import { Kind, Node, type Event } from './event';
 import { noFindings, type Findings, type Witness } from './findings';
 import type { Graph } from './graph';
 import { lastWritesOf, repeatedReads, spinnersIn, type Spinner } from './hangs';
-import type { Trail } from './path';
+import type { PathTracker } from './path';
 import type { Rules } from './rules';
 import { snapshotOf, type Snapshot } from './snapshot';
 import type { Trace } from './trace';
-import { Kind, type Forest, type Node } from './tree';
+import type { ActorTrees } from './tree';
 
 /** Judging takes time of the third power of this. */
 const MOST_JUDGED_EVENTS = 256;
 
 const keyOfPlace = (place?: Place) => (place ? `${place.file}:${place.line}:${place.column}` : '');
 
+export interface ReviewedSubject extends Subject {
+  /** Judges an execution that finished or hung as a whole. A hang that it finds no fault in is no finding. */
+  review?(graph: Graph): string | undefined;
+}
+
 export interface Parts {
-  readonly subject: Subject;
+  readonly subject: ReviewedSubject;
   readonly rules: Rules;
   readonly settings: Settings;
-  readonly forest: Forest;
+  readonly trees: ActorTrees;
   readonly graph: Graph;
-  readonly trail: Trail;
+  readonly tracker: PathTracker;
   readonly buffering?: Buffering;
 }
 
@@ -52,11 +57,11 @@ export class Recorder {
   }
 
   private snapshot(): Snapshot {
-    return snapshotOf(this.parts.graph, this.parts.forest.memory, this.supplied);
+    return snapshotOf(this.parts.graph, this.parts.trees.memory, this.supplied);
   }
 
   private witness(trace = this.snapshot().trace): Witness {
-    return { trace, path: this.parts.trail.path(), settings: this.parts.settings };
+    return { trace, path: this.parts.tracker.path(), settings: this.parts.settings };
   }
 
   private isNew(key: string): boolean {
@@ -85,7 +90,7 @@ export class Recorder {
   /** An actor has faulted, or has been cut short. */
   stopped(node: Node): void {
     if (node.reported) return;
-    if (node.kind === Kind.cut) return void (this.findings.cut ??= (node.step as Cut).reason);
+    if (node.kind === Kind.cut) return void (this.findings.cut ??= (node.step as Cut).limit);
     node.reported = true;
     const { message, place, origin } = node.step as Faulted;
     const key = `${keyOfPlace(place)} ${message}`;
@@ -109,8 +114,8 @@ export class Recorder {
   }
 
   private failedActor(): Node | undefined {
-    const { strands, arbiter } = this.parts.graph;
-    return strands.find((strand) => strand !== arbiter && (strand.node.step as Finished).failed)?.node;
+    const { threads, arbiter } = this.parts.graph;
+    return threads.find((thread) => thread !== arbiter && (thread.node.step as Finished).failed)?.node;
   }
 
   private review(): void {
@@ -121,8 +126,8 @@ export class Recorder {
   }
 
   private spinners(concluding: boolean): Spinner[] | undefined {
-    const { graph, forest, rules } = this.parts;
-    return this.hung ? undefined : spinnersIn(graph, forest, rules, concluding);
+    const { graph, trees, rules } = this.parts;
+    return this.hung ? undefined : spinnersIn(graph, trees, rules, concluding);
   }
 
   private finished(last: Node, counts: boolean): void {
@@ -135,24 +140,24 @@ export class Recorder {
     last.reported = true;
     if (this.outcomes.has(key)) return;
     this.outcomes.add(key);
-    const { trail, settings } = this.parts;
+    const { tracker, settings } = this.parts;
     const trace = this.tracesOutcomes ? this.snapshot().trace : undefined;
-    this.findings.outcomes.set(key, { path: trail.path(), settings, result, trace });
+    this.findings.outcomes.set(key, { path: tracker.path(), settings, result, trace });
   }
 
   private endedUnjudged(concluding: boolean, finished: boolean): void {
     const { graph, buffering, rules } = this.parts;
     const ways = graph.guesses.length > 0 ? buffering!.supplies() : [undefined];
     if (ways.length === 0) return;
-    const stopped = graph.strands
-      .filter((strand) => concluding || strand !== graph.arbiter)
+    const stopped = graph.threads
+      .filter((thread) => concluding || thread !== graph.arbiter)
       .flatMap(({ node }) => (node.kind === Kind.cut || (node.kind === Kind.faulted && !node.reported) ? node : []));
     const last = finished ? graph.arbiter.node : this.failedActor();
     const spinners = last ? undefined : this.spinners(concluding);
     const isTelling = last || spinners || stopped.length > 0 || graph.allEvents().some(({ suspect }) => suspect);
     if (!isTelling && graph.guesses.length === 0) return;
     if (graph.size > MOST_JUDGED_EVENTS)
-      return void (this.findings.cut ??= `an execution that only the whole model can judge has more than ${MOST_JUDGED_EVENTS} events`);
+      return void (this.findings.cut ??= { kind: 'too-large-to-judge', most: MOST_JUDGED_EVENTS });
     for (this.supplied of ways) {
       const { trace, ids } = this.snapshot();
       this.work += 50 + ((graph.size ** 2) >> 1);
@@ -168,7 +173,7 @@ export class Recorder {
     this.supplied = undefined;
   }
 
-  /** Whether the values that spinners keep reading atomically from unordered cells can be those cells' last. */
+  /** A spin is a hang only if no later write could end it. Where a cell's writes have no one order, the model is asked. */
   private canBeLast(reads: readonly Event[], { trace, ids }: Snapshot): boolean {
     const extend = (sofar: Trace, [read, ...others]: readonly Event[]): boolean => {
       if (!read) return this.parts.rules.judge(sofar) !== undefined;
@@ -186,15 +191,15 @@ export class Recorder {
 
   private hang(spinners: readonly Spinner[]): void {
     const { graph, subject } = this.parts;
-    const added = spinners.flatMap(({ strand, reply }) =>
-      reply ? { strand, read: graph.addRead(strand, reply, reply.cell.writes.at(-1)) } : [],
+    const added = spinners.flatMap(({ thread, reply }) =>
+      reply ? { thread, read: graph.addRead(thread, reply, reply.cell.writes.at(-1)) } : [],
     );
     const snapshot = this.snapshot();
     const repeated = spinners.map((spinner) => repeatedReads(spinner, true));
     const doubtful = repeated.flat().filter(({ node }) => node.cell.unordered && !node.plain);
     if (this.canBeLast(doubtful, snapshot)) {
-      const stuck = spinners.map(({ strand, step: { place, asleepOn } }, at) => ({
-        actor: strand.actor,
+      const stuck = spinners.map(({ thread, step: { place, asleepOn } }, at) => ({
+        actor: thread.actor,
         place: repeated[at].at(-1)?.node.label.place ?? place,
         reads: repeated[at].map((read) => snapshot.ids.get(read)!),
         asleepOn: asleepOn === undefined ? undefined : subject.nameOf(asleepOn),
@@ -202,6 +207,6 @@ export class Recorder {
       this.hung = true;
       this.findings.hang = { ...this.witness(snapshot.trace), stuck };
     }
-    for (const { strand, read } of added.reverse()) graph.removeRead(strand, read);
+    for (const { thread, read } of added.reverse()) graph.removeRead(thread, read);
   }
 }

@@ -1,6 +1,6 @@
 // A memory model, in the form in which the search can check it one event at a time.
+import { Node } from './event';
 import type { Trace } from './trace';
-import type { Node } from './tree';
 
 export interface Rules {
   /** What makes one actor's events happen before another's: any read of a write, or only release and acquire. */

@@ -1,6 +1,7 @@
 // One search from start to end: what is left to do, what has been found, and when to start again.
 // It hands out tasks and takes in reports, so any number of threads can work on it.
 import { sum } from '../collections';
+import { OUT_OF_TIME, type SearchLimit } from '../results/limits';
 import type { Settings } from './actor';
 import { noFacts, withFact } from './facts';
 import { addFindings, noFindings, type Findings } from './findings';
@@ -20,7 +21,7 @@ const LEAST_LATE = 20_000;
 export class Search {
   readonly findings: Findings = noFindings();
   /** Why it stopped short, or will have. */
-  incomplete?: string;
+  incomplete?: SearchLimit;
   round = 0;
   settings: Settings;
   private stage = 0;
@@ -67,8 +68,8 @@ export class Search {
     this.findings.cut = undefined;
   }
 
-  stop(reason?: string): void {
-    if (!this.isOver) this.incomplete ??= reason;
+  stop(limit?: SearchLimit): void {
+    if (!this.isOver) this.incomplete ??= limit;
     this.open = [];
     this.running.clear();
   }
@@ -103,7 +104,7 @@ export class Search {
     // The deepest are done first, which keeps the list short.
     this.open.sort((a, b) => a.path.length - b.path.length);
 
-    if (this.findings.outcomes.size > MOST_OUTCOMES) this.stop(`the test has more than ${MOST_OUTCOMES} outcomes`);
+    if (this.findings.outcomes.size > MOST_OUTCOMES) this.stop({ kind: 'too-many-outcomes', most: MOST_OUTCOMES });
     else if (this.stepsLeft <= 0) this.stop();
     else if (this.findings.cut && (this.stage === 0 || this.isOver)) this.nextBound();
   }
@@ -122,8 +123,6 @@ export class Search {
     this.restart();
   }
 }
-
-export const OUT_OF_TIME = 'the search ran out of time';
 
 export interface Limits extends Pick<Allowance, 'isEnough'> {
   /** A time on the clock of `performance.now()`. */
@@ -148,11 +147,11 @@ export function searchHere(
     });
     search.give(task, report);
     steps -= report.steps;
-    if (isEnough?.(search.findings)) search.stop('the search stopped at what it was looking for');
+    if (isEnough?.(search.findings)) search.stop({ kind: 'found-enough' });
     // A round that ends by learning a fact has not had its turn: even with no time, a small test gets its answer.
     else if (report.learnt && performance.now() < deadline + GRACE_MS) continue;
     else if (performance.now() > deadline) search.stop(OUT_OF_TIME);
-    else if (steps <= 0) search.stop('the test has too many executions to search');
+    else if (steps <= 0) search.stop({ kind: 'too-many-executions' });
   }
   return search;
 }

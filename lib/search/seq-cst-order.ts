@@ -1,10 +1,9 @@
 // RC11's axiom for seq_cst, acyclic(psc), checked for one new event (Lahav et al., PLDI 2017, section 3.2).
 //
 // Program order is part of psc, so the seq_cst events that lead to a given one are a prefix of each actor's.
-import { happensBefore, type Event } from './event';
+import { happensBefore, Kind, type Event } from './event';
 import { newVisit } from './global-order';
 import type { Graph } from './graph';
-import { Kind } from './tree';
 
 /** Orders a cell's events as eco does. A read that guessed has no place yet, and compares with nothing. */
 function rankOf({ node, position, source }: Event): number {
@@ -19,8 +18,8 @@ export class SeqCstOrder {
   private visit = 0;
 
   constructor(private readonly graph: Graph) {
-    this.reached = new Int32Array(graph.strands.length);
-    this.followed = new Int32Array(graph.strands.length);
+    this.reached = new Int32Array(graph.threads.length);
+    this.followed = new Int32Array(graph.threads.length);
   }
 
   /** A new cycle passes through the new event, or from a fence that happens before it. */
@@ -30,7 +29,7 @@ export class SeqCstOrder {
     if (event.node.seqCst && this.leadsToItself(event)) return true;
     for (let actor = 0; actor < graph.arbiter.actor && graph.seqCstFences > 0; actor++) {
       const fence = this.fenceBefore(event, actor);
-      if (fence >= 0 && this.leadsToItself(graph.strands[actor].events[fence])) return true;
+      if (fence >= 0 && this.leadsToItself(graph.threads[actor].events[fence])) return true;
     }
     return false;
   }
@@ -42,7 +41,7 @@ export class SeqCstOrder {
   /** The position of an actor's last seq_cst fence that happens before an event. */
   private fenceBefore(event: Event, actor: number): number {
     const count = this.countBefore(event, actor);
-    return count > 0 ? this.graph.strands[actor].events[count - 1].node.lastSeqCstFence : -1;
+    return count > 0 ? this.graph.threads[actor].events[count - 1].node.lastSeqCstFence : -1;
   }
 
   private leadsToItself(start: Event): boolean {
@@ -54,7 +53,7 @@ export class SeqCstOrder {
     for (let actor = 0; actor < reached.length; actor++) {
       if (reached[start.actor] > start.index) return true;
       if (followed[actor] === reached[actor]) continue;
-      const event = graph.strands[actor].events[followed[actor]++];
+      const event = graph.threads[actor].events[followed[actor]++];
       if (event.node.seqCst) this.follow(event);
       actor = -1;
     }
@@ -75,7 +74,7 @@ export class SeqCstOrder {
   private reachPrefix(actor: number, index: number): void {
     if (index < 0) return;
     this.reachThrough(actor, index);
-    this.reachFencesBefore(this.graph.strands[actor].events[index]);
+    this.reachFencesBefore(this.graph.threads[actor].events[index]);
   }
 
   /** Finds the seq_cst events with a psc edge to this one. */
@@ -85,7 +84,7 @@ export class SeqCstOrder {
     if (event.node.kind !== Kind.fence) return;
     this.reachFencesBefore(event);
     for (let actor = 0; actor < graph.arbiter.actor; actor++) {
-      const { events } = graph.strands[actor];
+      const { events } = graph.threads[actor];
       for (let index = this.countBefore(event, actor) - 1; index >= 0 && events[index].visit !== this.visit; index--) {
         events[index].visit = this.visit;
         this.followScb(events[index], true);
@@ -95,14 +94,14 @@ export class SeqCstOrder {
 
   /** scb = po ∪ (po≠loc; hb; po≠loc) ∪ hb∩loc ∪ co ∪ fr. Between two fences, all of eco counts as well. */
   private followScb(event: Event, beforeFence: boolean): void {
-    const { strands, arbiter } = this.graph;
+    const { threads, arbiter } = this.graph;
     const { node } = event;
     this.reachPrefix(event.actor, event.index - 1);
     if (node.lastElsewhere >= 0) {
-      const { happensAfter } = strands[event.actor].events[node.lastElsewhere];
+      const { happensAfter } = threads[event.actor].events[node.lastElsewhere];
       for (let actor = 0; actor < arbiter.actor; actor++) {
         if (actor !== event.actor && happensAfter[actor] > 0)
-          this.reachPrefix(actor, strands[actor].events[happensAfter[actor] - 1].node.lastElsewhere);
+          this.reachPrefix(actor, threads[actor].events[happensAfter[actor] - 1].node.lastElsewhere);
       }
     }
     if (node.kind === Kind.fence) return;

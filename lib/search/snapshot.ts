@@ -1,11 +1,10 @@
 // From the execution being built to a trace.
 import { unique } from '../collections';
 import type { Dependencies, Fence, Reads, Taint } from './actor';
-import type { Event } from './event';
+import { Kind, Node, type Event } from './event';
 import type { Graph } from './graph';
 import type { Memory } from './memory';
 import { INITIAL, NO_CELL, type Trace, type TraceEvent } from './trace';
-import { Kind, type Node } from './tree';
 
 export interface Snapshot {
   readonly trace: Trace;

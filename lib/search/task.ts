@@ -1,8 +1,8 @@
 // A share of a search, as one thread does it.
 import type { Settings, Subject } from './actor';
 import { Explorer } from './explorer';
-import { Refutation, type LearntFact } from './facts';
-import { noFindings, type Findings, type Recipe } from './findings';
+import { FalseAssumption, type LearntFact } from './facts';
+import { noFindings, type Findings, type ReplayPath } from './findings';
 import type { Branch, Path } from './path';
 import type { Rules } from './rules';
 
@@ -70,7 +70,7 @@ export class TaskRunner {
       explorer = this.explorerFor(task);
       firstStep = stepsTaken();
       explorer.stepsBetweenChecks = Math.max(1, Math.min(STEPS_BETWEEN_CHECKS, mostSteps));
-      const { trail, recorder } = explorer;
+      const { tracker, recorder } = explorer;
       const isOver = () =>
         performance.now() > end ||
         stepsTaken() > mostSteps ||
@@ -79,26 +79,26 @@ export class TaskRunner {
       do {
         const { path, weight } = todo.pop()!;
         explorer.explore(path, isOver);
-        for (const branch of trail.postponed) branches.push({ ...branch, weight: branch.weight * weight });
-        claimed.push(...trail.claimed);
+        for (const branch of tracker.postponed) branches.push({ ...branch, weight: branch.weight * weight });
+        claimed.push(...tracker.claimed);
       } while (todo.length > 0 && !isOver());
       return report();
     } catch (error) {
       this.current = undefined;
-      if (error instanceof Refutation) return report(error.learnt);
+      if (error instanceof FalseAssumption) return report(error.learnt);
       throw error;
     }
   }
 
   /** Repeats one execution, and gives what it finds. */
-  replay({ path, settings }: Recipe): Findings {
+  replay({ path, settings }: ReplayPath): Findings {
     const explorer = new Explorer(this.subject, this.rules, settings);
     explorer.recorder.tracesOutcomes = true;
     try {
       explorer.explore(path, () => true, true);
     } catch (error) {
-      // The search that made the recipe went on to learn the same. What it had found by then stands.
-      if (!(error instanceof Refutation)) throw error;
+      // The search that made the path went on to learn the same. What it had found by then stands.
+      if (!(error instanceof FalseAssumption)) throw error;
     }
     return explorer.recorder.drain();
   }

@@ -6,10 +6,10 @@ import type { Graph } from './graph';
 const follows = (access: Event, write: Event) => (access.source ?? access).position >= write.position;
 
 /** Whether this piece and the one before lie on different sides of a write that covers both. */
-export function straddlesWrite({ strands }: Graph, piece: Event): boolean {
-  const earlier = strands[piece.actor].events[piece.index - 1];
+export function straddlesWrite({ threads }: Graph, piece: Event): boolean {
+  const earlier = threads[piece.actor].events[piece.index - 1];
   return piece.node.cell.writes.some((write) => {
     if (write.index < 0 || write === piece || !write.node.joined) return false;
-    return follows(piece, write) !== follows(earlier, strands[write.actor].events[write.index - 1]);
+    return follows(piece, write) !== follows(earlier, threads[write.actor].events[write.index - 1]);
   });
 }

@@ -2,8 +2,9 @@
 // The search walks these trees, and runs an actor only to grow one.
 import { remember } from '../collections';
 import { acquires, releases, type AccessMode } from '../define/orders';
-import type { Fence, Finished, Fork, Label, Read, Reads, Settings, Step, Subject, Write } from './actor';
-import { Memory, type Cell } from './memory';
+import type { Fence, Finished, Fork, Read, Settings, Step, Subject, Write } from './actor';
+import { Kind, Node } from './event';
+import { Memory } from './memory';
 import type { Rules } from './rules';
 import { split } from './splitting';
 import { spellOutNotify, spellOutWait } from './waiting';
@@ -11,18 +12,6 @@ import { spellOutNotify, spellOutWait } from './waiting';
 /** Past this many nodes the trees are forgotten, and grown again as needed. */
 const MOST_NODES = 30_000;
 const MOST_LISTED = 12;
-const NONE: readonly number[] = [];
-
-export const enum Kind {
-  read,
-  write,
-  fence,
-  fork,
-  finished,
-  spinning,
-  faulted,
-  cut,
-}
 
 const kinds = {
   read: Kind.read,
@@ -35,91 +24,16 @@ const kinds = {
   cut: Kind.cut,
 };
 
-/**
- * One step of an actor after one history, with all that follows from that history alone.
- * A read has one node while its value is open, and below it a node for each reply to each value.
- */
-export class Node {
-  /** How many events the actor made before. Other numbers here are such positions, with -1 for none. */
-  readonly index: number;
-  /** Unset but in a read or a write. */
-  cell!: Cell;
-  value = 0;
-  order: AccessMode = 'plain';
-  plain = false;
-  acquires = false;
-  seqCst = false;
-  joined = false;
-  harmless = false;
-
-  /** The read of the read-modify-write that this write ends. */
-  pair = -1;
-  /** The event whose past this write hands to those who acquire it. */
-  releaseHead = -1;
-  lastSeqCstFence = -1;
-  /** The last event before this one that is not on its cell. */
-  lastElsewhere = -1;
-  optionalFences = false;
-  /** The earlier events that lead straight to this one, by each kind of path. */
-  kept = NONE;
-  dependent = NONE;
-  sameCell = NONE;
-  /** What `Rules.keepsOrder` wants to remember. */
-  note: unknown = undefined;
-
-  next: Node | undefined = undefined;
-  replies: Node | undefined = undefined;
-  /** Made once the list of replies is long. */
-  repliesByValue: Map<number, Node> | undefined = undefined;
-  /** Another value's first reply, and this value's next. A fork's options are alternatives too. */
-  sibling: Node | undefined = undefined;
-  alternative: Node | undefined = undefined;
-  /** In a reply: it is the last read of a turn that changes nothing, and leaves the actor spinning. */
-  spin: Node | undefined = undefined;
-  /** In a reply: it is the first half of a read-modify-write. */
-  updates = false;
-  reported = false;
-
-  constructor(
-    readonly kind: Kind,
-    readonly step: Step,
-    readonly actor: number,
-    /** The node of the actor's event before. */
-    readonly parent: Node | undefined,
-  ) {
-    this.index = parent ? parent.index + 1 : 0;
-  }
-
-  get label(): Label {
-    return this.step as Label;
-  }
-
-  /** The latest of the actor's earlier events that passes a test. */
-  findEarlier(test: (node: Node) => boolean): Node | undefined {
-    let node = this.parent;
-    while (node && !test(node)) node = node.parent;
-    return node;
-  }
-
-  /** The actor's earlier reads that a set of ordinals names. */
-  readsAmong(ordinals: Reads): Node[] {
-    const reads: Node[] = [];
-    for (let node = this.parent; node && ordinals !== 0n; node = node.parent)
-      if (node.kind === Kind.read && (ordinals >> BigInt(node.label.ordinal)) & 1n) reads.push(node);
-    return reads;
-  }
-}
-
 /** The arbiter's tree for each combination of the actors' results. */
-class Junction {
-  readonly branches = new Map<number, Junction>();
+class ArbiterIndex {
+  readonly branches = new Map<number, ArbiterIndex>();
   arbiter: Node | undefined = undefined;
 }
 
-export class Forest {
+export class ActorTrees {
   readonly memory: Memory;
   readonly roots: readonly Node[];
-  private junction = new Junction();
+  private arbiters = new ArbiterIndex();
   private readonly resultIds = new Map<string, number>();
   private branching: Node[] = [];
   private nodes = 0;
@@ -159,16 +73,16 @@ export class Forest {
 
   /** The arbiter's first node, once the actors stand at these last ones. */
   arbiterAfter(actors: readonly { readonly node: Node }[]): Node {
-    let { junction } = this;
+    let { arbiters } = this;
     const { length } = this.roots;
     for (let actor = 0; actor < length; actor++) {
       const { value } = actors[actor].node;
       if (value === 0) continue;
-      let branch = junction.branches.get(value);
-      if (!branch) junction.branches.set(value, (branch = new Junction()));
-      junction = branch;
+      let branch = arbiters.branches.get(value);
+      if (!branch) arbiters.branches.set(value, (branch = new ArbiterIndex()));
+      arbiters = branch;
     }
-    return (junction.arbiter ??= this.growArbiter(actors.slice(0, length)));
+    return (arbiters.arbiter ??= this.growArbiter(actors.slice(0, length)));
   }
 
   private growArbiter(actors: readonly { readonly node: Node }[]): Node {
@@ -198,7 +112,7 @@ export class Forest {
 
   private forget(): void {
     for (const read of this.branching) read.replies = read.repliesByValue = undefined;
-    [this.branching, this.junction, this.nodes] = [[], new Junction(), 0];
+    [this.branching, this.arbiters, this.nodes] = [[], new ArbiterIndex(), 0];
   }
 
   private grow(given: Step, actor: number, parent: Node | undefined): Node {

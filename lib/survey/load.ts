@@ -1,12 +1,13 @@
 // A survey's tests, ready to run.
 import { join, resolve } from 'node:path';
+import { modelOfArchitecture } from '../architectures';
+import { parseLitmus } from '../compile/herd/load';
+import type { LoadedTest } from '../compile/test';
+import { armModelOf } from '../define/models';
 import { InputError } from '../errors';
-import { parseLitmus } from '../frontend/herd/load';
-import type { Selection } from '../frontend/load';
-import type { LoadedTest } from '../frontend/test';
-import { armModelOf, modelOfArchitecture } from '../model/models';
-import { Oracle, outcomesOf, type ModelledTest } from '../model/oracle';
+import type { Selection } from '../load/select';
 import { writeWhole } from '../results/write';
+import { Oracle, outcomesOf, type ModelledTest } from '../subjects/litmus/oracle';
 import { generateSurvey } from './generate';
 
 /** A test whose weak outcome this CPU may show gets this many times the time of one that it should not. */

@@ -1,4 +1,4 @@
-// The harness as JavaScript sees it. Its types are in lib/addons/harness.ts and lib/engine/trial.ts.
+// The harness as JavaScript sees it. Its types are in lib/platform/addons/harness.ts and lib/race/trial.ts.
 #include <napi.h>
 
 #include <algorithm>

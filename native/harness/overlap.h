@@ -1,4 +1,4 @@
-// How many samples the actors were inside at one moment. lib/engine/overlap.ts explains the estimate.
+// How many samples the actors were inside at one moment. lib/race/overlap.ts explains the estimate.
 #pragma once
 
 #include <algorithm>

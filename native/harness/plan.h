@@ -1,4 +1,4 @@
-// What one trial is to do, and what it found. TypeScript chooses the plan: see lib/engine/trial.ts.
+// What one trial is to do, and what it found. TypeScript chooses the plan: see lib/race/trial.ts.
 #pragma once
 
 #include <cstddef>

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { isExplained, type Entry, type Sequence } from '../../lib/linearizable/history';
+import { isExplained, type Entry, type Sequence } from '../../lib/actors/linearizable/history';
 import { Random } from '../../lib/random';
 import { check, Project, projectWith, root } from '../support/project';
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { run } from '../../dist/index.js';
-import { allowedCpus } from '../../lib/host/cpus';
+import { allowedCpus } from '../../lib/platform/cpus';
 import type { Results } from '../../lib/results/schema';
 import { needsCompiler, needsProc, needsProgram } from '../support/needs';
 import { bin, exitOf, Project, projectWith, root, storeBuffering } from '../support/project';

@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { trimFolder } from '../../lib/host/cache';
+import { trimFolder } from '../../lib/platform/cache';
 import { needsCompiler } from '../support/needs';
 import { exitOf, Project, projectWith, storeBuffering } from '../support/project';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { placeActors } from '../../lib/engine/layout';
-import * as trial from '../../lib/engine/trial';
+import { placeActors } from '../../lib/race/layout';
+import * as trial from '../../lib/race/trial';
 import { packagePath } from '../../lib/paths';
 
 it('places actors on separate cores or on siblings, whatever their ids', () => {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { shuffle } from '../../dist/engine/shuffle/transform.js';
-import { canonicalJson } from '../../dist/frontend/test.js';
-import { models } from '../../dist/model/models/index.js';
-import { search } from '../../dist/model/search.js';
+import { shuffle } from '../../dist/race/shuffle/transform.js';
+import { canonicalJson } from '../../dist/compile/test.js';
+import { models } from '../../dist/models/index.js';
+import { search } from '../../dist/subjects/litmus/search.js';
 import { mapToJavaScript } from '../../dist/program/js-mapping.js';
 import { Random } from '../../dist/random.js';
 import { needsCompiler, needsRace } from '../support/needs';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Tuner } from '../../lib/engine/tuner';
+import { Tuner } from '../../lib/race/tuner';
 import { Random } from '../../lib/random';
 
 it('moves time to the settings that yield the weak outcome', () => {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { loadTests } from '../../dist/frontend/load.js';
+import { loadTests } from '../../dist/load/select.js';
 import { IMPORTS, oraclesOf, Project, projectWith, storeBuffering } from '../support/project';
 
 const withBody = (body: string, params = '{}') => `const limit: number = 3;

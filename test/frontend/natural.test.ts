@@ -1,7 +1,7 @@
 // Bodies with records, classes, closures and choices mean what JavaScript means by the same text.
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadTests } from '../../dist/frontend/load.js';
+import { loadTests } from '../../dist/load/select.js';
 import { Random } from '../../dist/random.js';
 import { bodiesOfEachConstruct, randomBody, runPlainly, sourceOf } from '../support/natural-bodies';
 import { needsCompiler } from '../support/needs';

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { familyOf } from '../../lib/host/compilers';
-import { coresOf, cpuQuota, parseCpuList } from '../../lib/host/cpus';
-import { isEmulated } from '../../lib/host/emulation';
+import { familyOf } from '../../lib/platform/compilers';
+import { coresOf, cpuQuota, parseCpuList } from '../../lib/platform/cpus';
+import { isEmulated } from '../../lib/platform/emulation';
 
 const system = (files: Record<string, string>) => (path: string) => files[path] ?? '';
 

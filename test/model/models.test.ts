@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { parseLitmus } from '../../dist/frontend/herd/load.js';
-import { modelNames, usualModels, type ModelName } from '../../dist/model/models/index.js';
-import { Oracle, outcomesOf, type ModelledTest } from '../../dist/model/oracle.js';
+import { parseLitmus } from '../../dist/compile/herd/load.js';
+import { modelNames, usualModels, type ModelName } from '../../dist/define/models.js';
+import { Oracle, outcomesOf, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
 import { programCount } from '../support/programs';
 import { needsCompiler } from '../support/needs';
 import { oraclesOf, projectWith, root } from '../support/project';

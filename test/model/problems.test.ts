@@ -1,8 +1,8 @@
 // Hangs, races and faults, from the search to the command line.
 import { XMLValidator } from 'fast-xml-parser';
 import { describe, expect, it } from 'vitest';
-import { modelNames } from '../../dist/model/models/index.js';
-import { outcomesOf } from '../../dist/model/oracle.js';
+import { modelNames } from '../../dist/define/models.js';
+import { outcomesOf } from '../../dist/subjects/litmus/oracle.js';
 import type { ModelResults } from '../../lib/results/schema';
 import { oraclesOf, projectWith } from '../support/project';
 
@@ -60,7 +60,7 @@ describe.each(modelNames)('under %s', (model) => {
     expect([faults.length, hang]).toEqual([1, undefined]);
     const counter = '(s) => { for (let n = s.x.load(); n > 0; n--) s.z.fetchAdd(1); s.y.store(1); }';
     expect(outcomesOf(await answerTo(`${counter}, ${waiter(70)}`))).toEqual(['0, 0', '70, 0']);
-    expect((await answerTo(`${counter}, ${waiter(5000)}`)).incomplete).toContain('cut short');
+    expect((await answerTo(`${counter}, ${waiter(5000)}`)).incomplete?.kind).toBe('long-loop');
   });
 });
 

@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { generateCpp, SYMBOL, translationUnit } from '../../dist/engine/native/codegen.js';
-import { routineIn } from '../../dist/engine/native/listing.js';
-import { armModelIn, armModelOfCompiler } from '../../dist/engine/native/mapping.js';
+import { generateCpp, SYMBOL, translationUnit } from '../../dist/race/native/codegen.js';
+import { routineIn } from '../../dist/race/native/listing.js';
+import { armModelIn, armModelOfCompiler } from '../../dist/race/native/mapping.js';
 import { needsProgram } from '../support/needs';
 import { oraclesOf, projectWith, root } from '../support/project';
 

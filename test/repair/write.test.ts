@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { models } from '../../dist/model/models/index.js';
-import { search } from '../../dist/model/search.js';
+import { models } from '../../dist/models/index.js';
+import { search } from '../../dist/subjects/litmus/search.js';
 import type { ModelResults } from '../../lib/results/schema';
 import { litmusFiles } from '../support/litmus-files';
 import { programCount, generateProgram } from '../support/programs';

@@ -2,7 +2,7 @@ import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { pathToFileURL } from 'node:url';
 import { chromium, type Page } from 'playwright-core';
 import { describe, expect, it, type TestContext } from 'vitest';
-import { findProgram } from '../../lib/host/compilers';
+import { findProgram } from '../../lib/platform/compilers';
 import { renderDiagram } from '../../lib/report/svg';
 import { brief, share } from '../../lib/report/text';
 import type { TestResult } from '../../lib/results/schema';

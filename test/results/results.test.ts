@@ -7,10 +7,11 @@ import { mergeResults } from '../../lib/results/merge';
 import { readResults } from '../../lib/results/read';
 import { hostOf, type Results } from '../../lib/results/schema';
 import { selectShard } from '../../lib/results/shard';
-import { verdictOn } from '../../lib/results/verdict';
-import { hashOf } from '../../dist/engine/native/library-cache.js';
-import { loadTests } from '../../dist/frontend/load.js';
-import { Assessor } from '../../dist/runner/assess.js';
+import { gradeRuns } from '../../lib/results/grade-runs';
+import { worded } from '../../lib/results/wording';
+import { hashOf } from '../../dist/hash.js';
+import { loadTests } from '../../dist/load/select.js';
+import { Assessor } from '../../dist/runner/racing/assess.js';
 import { oraclesOf, Project, projectWith, root, storeBuffering } from '../support/project';
 import { arm64, fileWith, runWith, testWith, x64 } from '../support/results';
 
@@ -26,7 +27,7 @@ describe('grading', () => {
     fc.assert(
       fc.property(counts, grades, fc.integer({ min: 1, max: 3 }), fc.boolean(), (seen, expects, cpus, overlapped) => {
         const run = runWith(seen, (id) => expects[Number(id)]);
-        const { status } = verdictOn({ runs: [overlapped ? run : { ...run, overlapped: 0 }], threads: 2, cpus });
+        const { status } = gradeRuns({ runs: [overlapped ? run : { ...run, overlapped: 0 }], threads: 2, cpus });
         const saw = (...kinds: string[]) => run.outcomes.some((outcome) => kinds.includes(outcome.expect));
         expect(status).toBe(
           saw('forbidden', 'unknown')
@@ -44,16 +45,18 @@ describe('grading', () => {
     const { t } = await oraclesOf(projectWith(`export const t = ${storeBuffering("'t'")};`).folder);
     const assessor = new Assessor(t.test);
     const reasonUnder = (model: 'tso' | 'js' | 'cpp20') =>
-      verdictOn({
-        runs: [
-          {
-            ...runWith({ '5, 5': 100 }),
-            outcomes: assessor.grade(model, { outcomes: new Map([['5, 5', 100]]), assertions: new Map() }),
-          },
-        ],
-        threads: 2,
-        cpus: 2,
-      }).reason;
+      worded(
+        gradeRuns({
+          runs: [
+            {
+              ...runWith({ '5, 5': 100 }),
+              outcomes: assessor.grade(model, { outcomes: new Map([['5, 5', 100]]), assertions: new Map() }),
+            },
+          ],
+          threads: 2,
+          cpus: 2,
+        }),
+      ).reason;
     expect(reasonUnder('tso')).toContain('outside the tso model');
     expect(reasonUnder('js')).toContain('outside the js model');
     // The test is racy, so C++ promises nothing.

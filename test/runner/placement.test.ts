@@ -1,11 +1,11 @@
 // Placement and the budget, on machines and a clock that are simulated.
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { loadTests } from '../../dist/frontend/load.js';
+import { loadTests } from '../../dist/load/select.js';
 import { range } from '../../lib/collections';
-import { topologyOf, type Core } from '../../lib/host/topology';
+import { topologyOf, type Core } from '../../lib/platform/topology';
 import { Budget } from '../../lib/runner/budget';
-import { planWaves } from '../../lib/runner/placement';
+import { planWaves } from '../../lib/runner/racing/placement';
 import { runWaves } from '../../lib/runner/waves';
 import { root } from '../support/project';
 
@@ -39,33 +39,38 @@ const COMPILING_MS = 20;
 /** Runs the catalogue's waves, with waits in place of compiling and racing. Test `failing` ends early, and bails. */
 async function simulate(cores: readonly Core[], seconds: number, failing = -1) {
   const [waves, start] = [planWaves(catalogue, cores), performance.now()];
-  const budget = new Budget(start, { mode: 'default', seconds }, catalogue.length, waves.length);
+  const budget = Budget.forRaces(start, { mode: 'default', seconds }, catalogue.length, waves.length);
   const wait = (milliseconds: number, signal?: AbortSignal) =>
     new Promise((resolve) => (setTimeout(resolve, milliseconds), signal?.addEventListener('abort', resolve)));
   const [accepted, busy] = [[] as number[], new Set<number>()];
-  let [racing, prepared, end] = [0, 0, 0];
-  const done = runWaves<{ test: number }>(waves, budget, {
-    weightOf: () => 1,
-    async prepare(last) {
-      expect(busy.size).toBe(0);
-      const [tests, before] = [last + 1 - prepared, performance.now()];
-      await wait((tests * COMPILING_MS) / Math.min(tests, cores.length));
-      budget.notePreparation(tests, performance.now() - before);
-      prepared += tests;
+  let [racing, end] = [0, 0];
+  const done = runWaves<{ test: number }>(
+    waves.map((wave) => wave.map(({ test }) => test)),
+    budget,
+    {
+      weightOf: () => 1,
+      async prepare(wave) {
+        expect(busy.size).toBe(0);
+        const [tests, before] = [wave.length, performance.now()];
+        await wait((tests * COMPILING_MS) / Math.min(tests, cores.length));
+        budget.notePreparation(tests, performance.now() - before);
+      },
+      async examine(test, _, slot, dropped) {
+        const own = waves.flat()[test].cores;
+        const [cpus, before] = [own.flatMap((core) => core.cpus), performance.now()];
+        expect(cpus.filter((cpu) => busy.has(cpu))).toEqual([]);
+        for (const cpu of cpus) busy.add(cpu);
+        await wait(test === failing ? 1 : slot, dropped);
+        for (const cpu of cpus) busy.delete(cpu);
+        racing += performance.now() - before;
+        return dropped.aborted ? undefined : { test };
+      },
+      accept: (test) => accepted.push(test),
+      isLast: ({ test }) => test === failing,
+      wantsMoreTime: () => false,
+      isOver: () => performance.now() > budget.cutoff,
     },
-    async race({ test, cores: own }, _, slot, dropped) {
-      const [cpus, before] = [own.flatMap((core) => core.cpus), performance.now()];
-      expect(cpus.filter((cpu) => busy.has(cpu))).toEqual([]);
-      for (const cpu of cpus) busy.add(cpu);
-      await wait(test === failing ? 1 : slot, dropped);
-      for (const cpu of cpus) busy.delete(cpu);
-      racing += performance.now() - before;
-      return dropped.aborted ? undefined : { test };
-    },
-    accept: (test) => accepted.push(test),
-    isLast: ({ test }) => test === failing,
-    isOver: () => performance.now() > budget.cutoff,
-  }).then(() => (end = performance.now()));
+  ).then(() => (end = performance.now()));
   await Promise.all([done, vi.runAllTimersAsync()]);
   return { accepted, racing, seconds: (end - start) / 1000 };
 }
@@ -74,7 +79,7 @@ beforeEach(() => void vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] }
 afterEach(() => void vi.useRealTimers());
 
 it.each(Object.entries(machines))(
-  'on %s, seats each test on cores of its own and holds the budget',
+  'on %s, places each test on cores of its own and holds the budget',
   async (_, cores) => {
     for (const { test, cores: own } of planWaves(catalogue, cores).flat()) {
       expect(own.length).toBeGreaterThanOrEqual(catalogue[test]);

@@ -1,7 +1,7 @@
 // The search apart from the program form: actors that mix sizes over the same bytes, wait and notify.
 import { expect, it } from 'vitest';
-import { models } from '../../dist/model/models/index.js';
-import { rulesOf } from '../../dist/model/search.js';
+import { models } from '../../dist/models/index.js';
+import { rulesOf } from '../../dist/subjects/litmus/search.js';
 import { Random } from '../../dist/random.js';
 import type { Datum, Step, Subject } from '../../dist/search/actor.js';
 import { searchHere } from '../../dist/search/search.js';

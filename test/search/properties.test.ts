@@ -1,11 +1,12 @@
 // Holds the search to slow and plain ways of finding the same answers.
 import { describe, expect, it } from 'vitest';
-import type { Model } from '../../dist/model/axioms.js';
-import { modelNames, models } from '../../dist/model/models/index.js';
-import { outcomesOf, type ModelledTest } from '../../dist/model/oracle.js';
-import { answerOf, runnerFor, search, type Answer } from '../../dist/model/search.js';
+import type { Model } from '../../dist/models/axioms.js';
+import { modelNames } from '../../dist/define/models.js';
+import { models } from '../../dist/models/index.js';
+import { outcomesOf, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
+import { answerOf, runnerFor, search, type Answer } from '../../dist/subjects/litmus/search.js';
 import { Search, searchHere } from '../../dist/search/search.js';
-import type { Recipe } from '../../dist/search/findings.js';
+import type { ReplayPath } from '../../dist/search/findings.js';
 import { censusOf } from '../support/candidates';
 import { interleave } from '../support/interleavings';
 import { programCount, generatePrograms, type Flavour } from '../support/programs';
@@ -128,7 +129,7 @@ it('replays each finding from its path alone', () => {
   for (const test of [...loops, ...straight]) {
     const runner = runnerFor(test.program, models.cpp20);
     const { outcomes, hang, faults, races } = searchHere(runner).findings;
-    const again = ({ path, settings }: Recipe) => runner.replay(structuredClone({ path, settings }));
+    const again = ({ path, settings }: ReplayPath) => runner.replay(structuredClone({ path, settings }));
     for (const [key, found] of [...outcomes].slice(-3)) expect([...again(found).outcomes.keys()]).toEqual([key]);
     for (const [key, found] of faults) expect(again(found).faults.get(key)?.message).toBe(found.message);
     for (const [key, found] of races) expect([...again(found).races.keys()]).toContain(key);

@@ -1,9 +1,9 @@
 // Lists every candidate execution of a program with few values, and asks a relational model of each.
 import { remember, sum } from '../../dist/collections.js';
-import { acyclic, isAllowed, type Model } from '../../dist/model/axioms.js';
-import { Execution } from '../../dist/model/execution.js';
-import { subjectOf } from '../../dist/model/interpreter/subject.js';
-import { programUnder } from '../../dist/model/search.js';
+import { acyclic, isAllowed, type Model } from '../../dist/models/axioms.js';
+import { Execution } from '../../dist/models/execution.js';
+import { subjectOf } from '../../dist/subjects/litmus/interpreter/subject.js';
+import { programUnder } from '../../dist/subjects/litmus/search.js';
 import type { Program } from '../../dist/program/program.js';
 import type { Datum, Dependencies, Step } from '../../dist/search/actor.js';
 import { noFacts } from '../../dist/search/facts.js';

@@ -1,7 +1,7 @@
 // A machine that tries every interleaving of a program, with or without x86's store buffers. It knows nothing of
 // spin loops: a hang is a state from which no end can be reached.
 import type { Value } from '../../dist/define/scalars.js';
-import { flatten } from '../../dist/model/interpreter/flatten.js';
+import { flatten } from '../../dist/subjects/litmus/interpreter/flatten.js';
 import { evaluate, updatedValue } from '../../dist/program/evaluate.js';
 import type { Expression, Program } from '../../dist/program/program.js';
 

@@ -1,9 +1,9 @@
 // What some tests need of the machine. A test that lacks a tool skips with the reason; in CI it fails instead.
 import { existsSync } from 'node:fs';
 import type { TestContext } from 'vitest';
-import { findCompilers, findProgram } from '../../lib/host/compilers';
-import { allowedCpus, coresOf } from '../../lib/host/cpus';
-import { isEmulated } from '../../lib/host/emulation';
+import { findCompilers, findProgram } from '../../lib/platform/compilers';
+import { allowedCpus, coresOf } from '../../lib/platform/cpus';
+import { isEmulated } from '../../lib/platform/emulation';
 
 export function needsTool<T>({ skip }: TestContext, found: T | undefined | false, what: string): T {
   if (found) return found;

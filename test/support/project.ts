@@ -2,8 +2,8 @@
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { loadTests } from '../../dist/frontend/load.js';
-import { Oracle, type ModelledTest } from '../../dist/model/oracle.js';
+import { loadTests } from '../../dist/load/select.js';
+import { Oracle, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
 import type { Results, TestResult } from '../../lib/results/schema';
 
 export const root = resolve(__dirname, '../..');

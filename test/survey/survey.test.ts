@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { parseLitmus } from '../../dist/frontend/herd/load.js';
-import { Oracle, outcomesOf, type ModelledTest } from '../../dist/model/oracle.js';
+import { parseLitmus } from '../../dist/compile/herd/load.js';
+import { Oracle, outcomesOf, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
 import type { Results } from '../../dist/results/schema.js';
 import { generateSurvey } from '../../dist/survey/generate.js';
 import { shapesOf } from '../../dist/survey/shapes.js';

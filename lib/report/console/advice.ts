@@ -3,9 +3,10 @@ import { architectures } from '../../architectures';
 import { unique } from '../../collections';
 import { failureOrderOf, type MemoryOrder } from '../../define/orders';
 import { describePlace } from '../../errors';
-import type { ModelledTest } from '../../model/oracle';
+import type { Advice, DescribedChange, Proposal } from '../../explain/repair/repair';
 import type { Program } from '../../program/program';
-import type { Advice, DescribedChange, Proposal } from '../../repair/repair';
+import { describeLimit } from '../../results/wording';
+import type { ModelledTest } from '../../subjects/litmus/oracle';
 import { oneLine } from '../text';
 import { table, type Style, type TableRow } from './style';
 
@@ -92,7 +93,7 @@ export function renderAdvice(
       fixes.length === 0 &&
       !incomplete &&
       'No order or fence rules it out: the logic itself allows it. `weakmem explain` shows how.',
-    incomplete && `The search is incomplete: ${incomplete}.`,
+    incomplete && `The search is incomplete: ${describeLimit(incomplete)}.`,
     applied && applied.wrote.length > 0 && oneLine(`Wrote ${made} to ${applied.wrote.join(', ')}.`),
     applied && fixes.length > 0 && !fixes[0].written && 'Nothing was written: this fix must be made by hand.',
   ];

@@ -1,20 +1,14 @@
 // `explain` on a terminal.
 import { groupBy } from '../../collections';
-import type { Edge } from '../../model/axioms';
-import { describeEvent } from '../../model/diagram';
-import type { AllowedCase, Case, ExplainedProblem, Explanation } from '../../model/explain';
-import {
-  dataRaceOf,
-  describeFault,
-  describeHang,
-  describeRace,
-  failedCheckOf,
-  waitingActorsOf,
-} from '../../model/problems';
+import { describeEvent } from '../../explain/diagram';
+import type { AllowedCase, Case, ExplainedProblem, Explanation } from '../../explain/explain';
 import type { Program } from '../../program/program';
 import { routineName } from '../../program/walk';
+import type { Edge } from '../../results/diagram';
+import { describeFault, describeHang, describeRace } from '../../results/wording';
 import type { Hang } from '../../search/findings';
 import { INITIAL, type Trace, type TraceEvent } from '../../search/trace';
+import { dataRaceOf, failedCheckOf, waitingActorsOf } from '../../subjects/litmus/problems';
 import { oneLine, plural } from '../text';
 import { sourceAt } from './source';
 import { table, type Style } from './style';

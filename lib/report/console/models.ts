@@ -1,8 +1,8 @@
 // Outcomes against models, on a terminal.
 import { naturalOrder, unique } from '../../collections';
-import { describeRace } from '../../model/problems';
-import { predictedProblems } from '../../results/model-verdict';
+import { hangsAndFaults } from '../../results/grade-models';
 import type { ModelResult, ModelResults, ModelTestResult, TestHeading } from '../../results/schema';
+import { describeProblem, describeRace } from '../../results/wording';
 import { oneLine, plural, tallyStatuses } from '../text';
 import { paintGrade, table, wrapped, type Style } from './style';
 import { headline } from './test';
@@ -39,10 +39,10 @@ export function modelRemarks({ models = {} }: TestHeading): string[] {
 }
 
 /** The hang and the fault that the verdict's reason leaves out. */
-function otherProblems({ models, reason = '' }: ModelTestResult): string[] {
-  return predictedProblems(models, Object.keys(models))
-    .filter((problem) => !reason.includes(problem))
-    .map((problem) => `${problem}.`);
+function otherProblems({ models, cause }: ModelTestResult): string[] {
+  return hangsAndFaults(models, Object.keys(models))
+    .filter(({ kind }) => kind !== cause)
+    .map((problem) => `${describeProblem(problem)}.`);
 }
 
 function renderModelTest(test: ModelTestResult, style: Style): string[] {

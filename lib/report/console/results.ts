@@ -1,7 +1,7 @@
 // A whole run on a terminal.
 import { dirname } from 'node:path';
 import { groupBy, sum } from '../../collections';
-import { hostLabel } from '../../host/describe';
+import { hostLabel } from '../../platform/describe';
 import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
 import {

@@ -1,6 +1,6 @@
 import { remember } from '../../collections';
 import type { Place } from '../../errors';
-import { readText } from '../../frontend/text';
+import { readText } from '../../platform/text-files';
 import type { Program } from '../../program/program';
 
 const files = new Map<string, string[]>();

@@ -1,9 +1,9 @@
 // One test's outcomes on a terminal.
-import { archLabel } from '../../host/describe';
-import { isFailing } from '../../model/oracle';
-import { describeRace } from '../../model/problems';
-import type { Host, Outcome, Run, TestHeading, TestResult } from '../../results/schema';
+import { isFailing } from '../../define/outcomes';
+import { archLabel, type Host } from '../../platform/describe';
+import type { Outcome, Run, TestHeading, TestResult } from '../../results/schema';
 import { countOf, kindOf, runsByKind, severityOf, sumOutcomes } from '../../results/totals';
+import { describeRace } from '../../results/wording';
 import { brief, describePrediction, describeStrength, exact, gradeLabel, oneLine, share, statusLabel } from '../text';
 import { indented, paintGrade, paintStatus, table, wrapped, type Style } from './style';
 import { renderCheck } from './trace';
@@ -78,9 +78,9 @@ function predictionLines({ predictions = [] }: TestResult, style: Style, all: bo
     : lines;
 }
 
-function raceNote({ models = {}, reason = '' }: TestResult): string[] {
+function raceNote({ models = {}, cause }: TestResult): string[] {
   const [race] = Object.values(models).flatMap(({ races = [] }) => races.map(describeRace));
-  return race && !reason.includes(race) ? [`Predicted data race: ${race}.`] : [];
+  return race && cause !== 'race' ? [`Predicted data race: ${race}.`] : [];
 }
 
 export function renderTest(test: TestResult, host: Host, style: Style, verbose: boolean): string[] {

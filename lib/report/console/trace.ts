@@ -1,9 +1,9 @@
 // What `check` found, on a terminal: a failure's steps in one column for each actor.
 import { basename } from 'node:path';
-import type { CheckResult, Failure, TraceStep } from '../../check/result';
 import { unique } from '../../collections';
-import { describeRace } from '../../model/problems';
+import type { CheckResult, Failure, TraceStep } from '../../results/check';
 import type { TestResult } from '../../results/schema';
+import { describeRace } from '../../results/wording';
 import { exact, oneLine, plural } from '../text';
 import { indented, wrapped, type Style } from './style';
 
@@ -73,11 +73,7 @@ export function renderSteps(failure: Failure, style: Style): string[] {
   return [row(titles.map((title, at) => style.bold(title.padEnd(widths[at])))), ...rows];
 }
 
-export function renderCheck(
-  { check, replay, runs, reason = '' }: TestResult,
-  style: Style,
-  verbose: boolean,
-): string[] {
+export function renderCheck({ check, replay, runs }: TestResult, style: Style, verbose: boolean): string[] {
   if (!check) return [];
   const { failure, races = [] } = check;
   return [
@@ -85,8 +81,9 @@ export function renderCheck(
     ...(failure?.calls ? indented(failure.calls, '  ') : []),
     ...(failure ? [...wrapped(describeReach(failure)), ...renderSteps(failure, style)] : []),
     ...races
+      // The first race of a test that fails for having one is in its reason already.
+      .slice(Number(failure?.kind === 'race'))
       .map(describeRace)
-      .filter((race) => !reason.includes(race))
       .slice(0, failure ? 2 : MOST_LISTED)
       .flatMap((race) => wrapped(`Data race: ${race}.`).map(style.yellow)),
     ...(runs.length === 0 && !failure ? wrapped(describeCoverage(check)).map(style.dim) : []),

@@ -1,7 +1,7 @@
 // The self-contained HTML pages: the report of a run, and a comparison.
 import { createHash } from 'node:crypto';
 import { groupBy } from '../../collections';
-import { archLabel, hostLabel } from '../../host/describe';
+import { archLabel, hostLabel } from '../../platform/describe';
 import { compareResults, type Comparison } from '../../results/compare';
 import { hostOf, hostsOf, statuses, type Results } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';

@@ -1,7 +1,7 @@
 // What opens under a test's row: its story, bars, models, graphs and source.
-import { hostLabel } from '../../host/describe';
-import { isFailing } from '../../model/oracle';
-import type { Host, Outcome, Run, TestResult } from '../../results/schema';
+import { isFailing } from '../../define/outcomes';
+import { hostLabel, type Host } from '../../platform/describe';
+import type { Outcome, Run, TestResult } from '../../results/schema';
 import { kindOf, severityOf, sumOutcomes } from '../../results/totals';
 import { modelMatrix, modelRemarks } from '../console/models';
 import { markup, type Markup } from '../markup';

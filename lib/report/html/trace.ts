@@ -1,6 +1,6 @@
 // What `check` found, in the HTML report.
-import { describeRace } from '../../model/problems';
 import type { TestResult } from '../../results/schema';
+import { describeRace } from '../../results/wording';
 import { actorsIn, describeCoverage, describeReach, placeOfStep } from '../console/trace';
 import { markup, type Markup } from '../markup';
 

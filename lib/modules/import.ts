@@ -1,0 +1,210 @@
+// Loads a user's TypeScript or JavaScript with no build step, and maps the code that ran back to the file.
+import { createJiti } from 'jiti';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire, SourceMap, type SourceMapping } from 'node:module';
+import { dirname, normalize, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { remember } from '../collections';
+import type { Place } from '../errors';
+import { isInPackage, packagePath } from '../paths';
+import { currentAliases } from './aliases';
+import { throughSourceMap } from './source-maps';
+import { transpile, transpileToRun, tsconfigIn, wasTranspiled } from './transpile';
+
+type Jiti = ReturnType<typeof createJiti>;
+
+const ASSERTION_LIBRARY = /node_modules.(@vitest|chai|expect)./;
+
+const loaders = new Map<string, Jiti>();
+
+/** The loader for a test file, which knows its project's aliases. Without `moduleCache` it runs every module afresh. */
+function loaderFor(file: string, moduleCache = true): Jiti {
+  const tsconfig = tsconfigIn(dirname(file));
+  const { paths, baseUrl } = tsconfig?.config.compilerOptions ?? {};
+  const tsconfigPaths = Boolean(paths ?? baseUrl) && tsconfig!.path;
+  // A test finds the weakmem that runs it, even from a folder where none is installed.
+  const alias = {
+    ...currentAliases(),
+    'weakmem/atomics': packagePath('dist/atomics/index.js'),
+    weakmem: packagePath('dist/index.js'),
+  };
+  return remember(loaders, JSON.stringify([tsconfigPaths, alias, moduleCache]), () =>
+    createJiti(packagePath('package.json'), {
+      moduleCache,
+      fsCache: false,
+      transform: transpileToRun,
+      tsconfigPaths,
+      alias,
+    }),
+  );
+}
+
+export function importModule(file: string): Promise<unknown> {
+  roots.add(file);
+  return loaderFor(file).import(file);
+}
+
+/**
+ * Imports a file as a new thread would: with new instances of the modules that it uses, and of weakmem/atomics.
+ * An ES module that Node loads by itself, other than this file, stays as it is.
+ */
+export function importAfresh(file: string): Promise<unknown> {
+  roots.add(file);
+  const loader = loaderFor(file);
+  const isOurs = (path: string) => isInPackage(path, 'dist') && !isInPackage(path, 'dist/atomics');
+  for (const path of Object.keys(loader.cache))
+    if (!isOurs(path) && !/node_modules.(jiti|esbuild)./.test(path) && !path.endsWith('.node'))
+      Reflect.deleteProperty(loader.cache, path);
+  const evaluate = (async: boolean) =>
+    loader.evalModule(originalScript(file).code, { filename: file, async, forceTranspile: true });
+  // Loaded by `require`, it is a new instance. Node's own `import` would give the first one again.
+  createRequire(file)(packagePath('dist/atomics/index.js'));
+  try {
+    return Promise.resolve(evaluate(false));
+  } catch {
+    // Something awaits at its top level.
+    return Promise.resolve(evaluate(true));
+  }
+}
+
+/** Texts that stand in for files on disk. */
+let overlay: ReadonlyMap<string, string> = new Map();
+
+/** Runs a module afresh, with the given texts in place of those files. Places then refer to these texts. */
+export async function reimportModule(file: string, texts: ReadonlyMap<string, string>): Promise<unknown> {
+  overlay = texts;
+  originals.clear();
+  transpiled.clear();
+  const cache = {};
+  const run = (filename: string) =>
+    loaderFor(file, false).evalModule(originalScript(filename).code, {
+      filename,
+      cache,
+      async: true,
+      forceTranspile: true,
+    });
+  // A module is listed before those that it imports.
+  for (const imported of loadedFiles().reverse()) if (imported !== file && texts.has(imported)) await run(imported);
+  return run(file);
+}
+
+/** What Node imports by itself is in no cache that can be read, so it is found by its mention. */
+function nativeImportsOf(file: string): string[] {
+  if (!existsSync(file)) return [];
+  return Array.from(originalScript(file).code.matchAll(/\bfrom\s*['"](\.[^'"]*\.m?js)['"]/g), ([, path]) =>
+    resolve(dirname(file), path),
+  ).filter((path) => existsSync(path));
+}
+
+const roots = new Set<string>();
+
+/** The users' modules loaded so far. */
+export function loadedFiles(): string[] {
+  const files = new Set(
+    [...roots, ...Object.keys(require.cache).map(normalize)].filter(
+      (file) => /\.[cm]?[jt]sx?$/.test(file) && !isInPackage(file, 'dist') && !file.includes('node_modules'),
+    ),
+  );
+  for (const file of files) for (const imported of nativeImportsOf(file)) files.add(imported);
+  return [...files];
+}
+
+/** A file's text in the form in which it may have run. */
+export class Script {
+  /** Where functions have been found in it. */
+  readonly offsets = new Map<string, number>();
+  private lineStarts?: number[];
+  private split?: string[];
+
+  constructor(
+    readonly file: string,
+    readonly code: string,
+    private readonly map?: SourceMap,
+  ) {}
+
+  private starts(): number[] {
+    return (this.lineStarts ??= [0, ...Array.from(this.code.matchAll(/\n/g), ({ index }) => index + 1)]);
+  }
+
+  get lines(): string[] {
+    return (this.split ??= this.code.split(/\r?\n/));
+  }
+
+  offsetOfLine(line: number): number {
+    return this.starts()[line - 1] ?? 0;
+  }
+
+  placeAt(offset: number): Place {
+    const starts = this.starts();
+    let [line, end] = [0, starts.length];
+    while (end - line > 1) {
+      const middle = (line + end) >> 1;
+      if (starts[middle] <= offset) line = middle;
+      else end = middle;
+    }
+    return this.placeOf(line + 1, offset - starts[line] + 1);
+  }
+
+  placeOf(line: number, column: number): Place {
+    const entry = this.map?.findEntry(line - 1, column - 1) as Partial<SourceMapping> | undefined;
+    if (entry?.originalLine === undefined) return { file: this.file, line, column };
+    return { file: this.file, line: entry.originalLine + 1, column: (entry.originalColumn ?? 0) + 1 };
+  }
+}
+
+const originals = new Map<string, Script>();
+const transpiled = new Map<string, Script>();
+
+export function originalScript(file: string): Script {
+  return remember(originals, file, () => new Script(file, overlay.get(file) ?? readFileSync(file, 'utf8')));
+}
+
+export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
+
+export function transpiledScript(file: string): Script {
+  return remember(transpiled, file, () => {
+    const { code } = transpile({
+      source: originalScript(file).code,
+      filename: file,
+      ts: isTypeScript(file),
+      async: true,
+    });
+    const encoded = /sourceMappingURL=data:[^,]*,([\w+/=]+)[^,]*$/.exec(code)?.[1];
+    const map = encoded
+      ? new SourceMap(JSON.parse(Buffer.from(encoded, 'base64').toString()) as SourceMap['payload'])
+      : undefined;
+    return new Script(file, code, map);
+  });
+}
+
+export const isOwnCode = (file: string): boolean =>
+  isInPackage(file, 'dist') || /node_modules[\\/](jiti|commander)[\\/]/.test(file);
+
+/** The file that V8 means by a script's name. On Windows the loader's names have forward slashes. */
+export const fileOfScript = (name: string): string =>
+  name.startsWith('file:') ? fileURLToPath(name) : normalize(name);
+
+export const scriptThatRan = (file: string): Script =>
+  wasTranspiled(file) ? transpiledScript(file) : originalScript(file);
+
+/** The place in the source of a position in the code that ran. */
+export function placeInSource(file: string, line: number, column: number): Place {
+  try {
+    return throughSourceMap(scriptThatRan(file).placeOf(line, column));
+  } catch {
+    return { file, line };
+  }
+}
+
+/** The innermost place of a stack trace that lies in a user's code. */
+export function placeInStack(stack: string | undefined): Place | undefined {
+  const frames = Array.from(
+    (stack ?? '').matchAll(/^\s+at (?:async )?(?:[^/\n]*? \()?((?:file:|\/|\w:[\\/]).*):(\d+):(\d+)\)?$/gm),
+    ([, path, line, column]) => ({
+      file: fileOfScript(path),
+      line: +line,
+      column: +column,
+    }),
+  ).filter(({ file }) => !isOwnCode(file) && !ASSERTION_LIBRARY.test(file));
+  return frames[0] && placeInSource(frames[0].file, frames[0].line, frames[0].column);
+}

@@ -1,0 +1,165 @@
+// A stress() test in a worker: the user's own functions, on states made by the user's own code.
+import { types } from 'node:util';
+import { copierOf } from '../../actors/cloning';
+import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
+import { holdersIn, previewOf, PristineBytes } from '../../actors/states';
+import { fromHandle } from '../../atomics/revive';
+import { remember } from '../../collections';
+import type { StressDefinition } from '../../define/definitions';
+import { describePlace } from '../../errors';
+import { placeInStack } from '../../modules/import';
+import { printValue } from '../../program/print';
+import type { Field } from '../../program/program';
+import { MOST_SAMPLES, type FailedAssertion } from '../trial';
+import { PRELUDE, readResult, STRIDE_NAME, wrapping, writeResult } from './codegen';
+import type { StressJob } from './messages';
+import { instantiate, neverOptimize, type Runnable } from './runnable';
+import { ANY_FAILED, FAILURES_START } from './shared-map';
+import { Texts } from './texts';
+
+const MOST_MESSAGE = 400;
+
+/**
+ * `r` is one object whose accessors reach the current sample's columns, so V8 inlines them to single stores.
+ * Every instruction and store here costs weak outcomes, so a setter makes one comparison: all that is unusual goes
+ * to its `vet`. A late write finds `i` at -1, and a first one finds its `least` above any sample.
+ * Once a body has returned a promise, each sample gets an `r` of its own, which can tell when its time is over.
+ */
+function loopScript(fields: readonly Field[], routine: number, isArbiter: boolean): string {
+  const accessors = (isLate: string, isWary: (at: number) => string) =>
+    fields.map((field, at) => {
+      const [read, stored] = field.isText
+        ? [`texts.textOf(${readResult(fields, at)})`, 'texts.codeOf(value)']
+        : [readResult(fields, at), wrapping(field.type, 'value')];
+      return `get [${JSON.stringify(field.name)}]() { if (${isLate}) late(); return ${read}; }
+        set [${JSON.stringify(field.name)}](value) { if (${isWary(at)} || ${field.type === 'i32' && !field.isText ? "typeof value !== 'number' || (value | 0) !== value" : `!(${fitsField(field)})`}) vet${at}(value, ${isLate});
+          ${writeResult(fields, at, stored)} }`;
+    });
+  const initialOf = (field: Field, at: number) =>
+    field.isText ? `texts.codeOf(fields[${at}].initialText)` : printValue(field.initial);
+  const skip = isArbiter ? `if (i32[${FAILURES_START} + at] !== 0) continue;` : '';
+  return `${PRELUDE}
+    const wrote = fields.map(() => false);
+    var i = -1, isOver = false, awaits = false, awaiting = false${fields.map((_, at) => `, least${at} = ${MOST_SAMPLES}`).join('')};
+    ${fields.map((field, at) => `function vet${at}(value, isLate) { if (isLate) late(); if (!(${fitsField(field)})) refuse(fields[${at}], value); wrote[${at}] = true; if (!isOver) least${at} = 0; }`).join('\n')}
+    const r = Object.preventExtensions(new (class { ${accessors('(i < 0 || isOver)', (at) => `i < least${at}`).join('\n')} })());
+    class Own { #sample; constructor(sample) { this.#sample = sample; Object.preventExtensions(this); }
+      static end(own) { own.#sample = -1; } ${accessors('this.#sample < 0', () => 'true').join('\n')} }
+    async function settle(promise) { awaiting = true; try { await promise; } catch (error) { failed(i, error); } awaiting = false; }
+    async function runAwaiting(begin, end, pending) {
+      if (pending) { awaits = true; await settle(pending); isOver = true; ${fields.map((_, at) => `least${at} = ${MOST_SAMPLES};`).join(' ')} }
+      for (let at = begin; at < end; at++) {
+        ${skip}
+        const own = new Own(i = at);
+        try { const result = body(views[at], own); if (isPromise(result)) await settle(result); } catch (error) { failed(at, error); }
+        Own.end(own);
+      }
+      i = -1;
+      return 0;
+    }
+    return {
+      run: function ${STRIDE_NAME}${routine}(begin, end) {
+        if (awaits === true) return runAwaiting(begin, end);
+        for (let at = begin | 0, last = end | 0; at < last; at++) {
+          ${skip}
+          i = at;
+          try {
+            const result = body(views[at], r);
+            if (typeof result === 'object' && isPromise(result)) return runAwaiting(at + 1, end, result);
+          } catch (error) { failed(at, error); }
+        }
+        i = -1;
+        return 0;
+      },
+      attach(begin, end) { for (let at = begin; at < end; at++) views[at] = attach ? attach(copiers[at]()) : copiers[at](); },
+      clear(begin, end) { for (let i = begin; i < end; i++) { ${fields.map((field, at) => writeResult(fields, at, initialOf(field, at))).join(' ')} } },
+      position: () => ({ sample: i, isAwaiting: awaiting }),
+      written: () => wrote,
+    };`;
+}
+
+interface Loops {
+  run(begin: number, end: number): number | Promise<number>;
+  attach(begin: number, end: number): void;
+  clear(begin: number, end: number): void;
+  position(): { sample: number; isAwaiting: boolean };
+  written(): boolean[];
+}
+
+export interface WorkerContext {
+  readonly thread: number;
+  readonly memory: SharedArrayBuffer;
+  /** Reports work that outlived its actor, and throws. */
+  late(): never;
+  /** Hears of the first assertion that fails in each trial, since the sample may then never end. */
+  onAssertion(code: number): void;
+}
+
+/** Only a function with source of its own has code to keep from the optimiser. V8 crashes on any other. */
+const hasOwnCode = (body: unknown) =>
+  !types.isProxy(body) && !/\[native code\]\s*\}$/.test(Function.prototype.toString.call(body));
+
+export function stressRunnable(
+  job: StressJob,
+  definition: StressDefinition,
+  states: readonly unknown[],
+  context: WorkerContext,
+): Runnable {
+  const { thread, memory } = context;
+  const words = new Int32Array(memory);
+  const texts = new Texts(words);
+  const copiers = states.map((state) => copierOf(state, fromHandle));
+  const snapshots = states.map((state) => holdersIn(state).map((holder) => new PristineBytes(holder)));
+  const [codesByStack, codesByPlace] = [new Map<string, number>(), new Map<string, number>()];
+  let told = false;
+
+  /** An assertion's sample is counted apart, under the first message that its line gave. Any other error ends the test. */
+  function failed(sample: number, error: unknown): void {
+    if (!isAssertion(error)) throw error;
+    const { stack = '', message } = error;
+    const code = remember(codesByStack, stack.slice(stack.indexOf('\n    at ')), () => {
+      const found = placeInStack(stack);
+      const place = found && describePlace({ ...found, column: undefined });
+      const assertion: FailedAssertion = { place, message: message.trim().slice(0, MOST_MESSAGE) };
+      return remember(codesByPlace, place ?? '', () => texts.codeOf(JSON.stringify(assertion)));
+    });
+    words[FAILURES_START + sample] ||= code;
+    words[ANY_FAILED] = 1;
+    if (!told) context.onAssertion(code);
+    told = true;
+  }
+
+  const loopsOf = (body: unknown, routine: number) =>
+    instantiate<Loops>(loopScript(job.results, routine, routine === job.threads), {
+      ...{ memory, body, copiers, texts, failed, isPromise },
+      attach: definition.attach,
+      views: states.map(() => ({})),
+      fields: job.results,
+      refuse: refuseResult,
+      late: context.late,
+    });
+  const body = definition.actors[thread] ?? definition.signal;
+  const [actor, arbiter] = [loopsOf(body, thread), definition.arbiter && loopsOf(definition.arbiter, job.threads)];
+  if (job.unoptimized.includes(thread)) [body, actor.run].filter(hasOwnCode).forEach(neverOptimize);
+  return {
+    capacity: states.length,
+    adopt: () => void (told = false),
+    reset(me, threads, samples) {
+      const [begin, end] = [me, me + 1].map((share) => ((samples * share) / threads) | 0);
+      for (let sample = begin; sample < end; sample++) for (const snapshot of snapshots[sample]) snapshot.restore();
+      actor.clear(begin, end);
+    },
+    // The arbiter attaches before the race too, since attaching may write to the state.
+    attach(samples, begin, end) {
+      actor.attach(0, samples);
+      arbiter?.attach(begin, end);
+    },
+    run: actor.run,
+    arbitrate: arbiter?.run,
+    written: actor.written,
+    position() {
+      const position = [actor, arbiter].map((loops) => loops?.position()).find((each) => each && each.sample >= 0);
+      return position && { ...position, memory: previewOf(states[position.sample]) };
+    },
+  };
+}

@@ -1,0 +1,47 @@
+// What `weakmem check` says of a test, as it is stored.
+import type { DataRace } from './problems';
+
+export const checkModels = ['sc', 'tso', 'js'] as const;
+export type CheckModel = (typeof checkModels)[number];
+
+export const failureKinds = ['assertion', 'outcome', 'hang', 'race', 'fault', 'linearizability'] as const;
+
+export interface TraceStep {
+  /** The arbiter comes after the actors. */
+  readonly actor: number;
+  readonly file?: string;
+  readonly line?: number;
+  readonly text: string;
+  /** The code of that line. */
+  readonly source?: string;
+  /** What a reader should not miss, such as a stale read. */
+  readonly note?: string;
+}
+
+export interface Failure {
+  readonly kind: (typeof failureKinds)[number];
+  readonly message: string;
+  /** The strongest model that allows this execution. */
+  readonly model: string;
+  /** The token for `--replay`. */
+  readonly replay: string;
+  /** What each actor is called. */
+  readonly roles: readonly string[];
+  readonly steps: readonly TraceStep[];
+  /** For a linearizable() test: the table of calls and results, and the same scenario as a stress() test. */
+  readonly calls?: string;
+  readonly asStress?: string;
+}
+
+export interface CheckResult {
+  readonly model: string;
+  readonly exhaustive: boolean;
+  /** How many complete executions the search visited, and how many random schedules were tried besides. */
+  readonly executions: number;
+  readonly sampled?: number;
+  /** How many of a linearizable() test's scenarios were searched in full. */
+  readonly scenarios?: number;
+  readonly outcomes: readonly string[];
+  readonly races?: readonly DataRace[];
+  readonly failure?: Failure;
+}

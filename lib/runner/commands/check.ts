@@ -1,0 +1,123 @@
+// What `weakmem check` answers.
+import type { LoadedTest } from '../../compile/test';
+import { modelNames, type ModelName } from '../../define/models';
+import { InputError } from '../../errors';
+import { loadTests, type Selection } from '../../load/select';
+import { modelsFor } from '../../models';
+import { describeHost, type Host } from '../../platform/describe';
+import { checkModels, type CheckModel } from '../../results/check';
+import { decodeToken, type Token } from '../../results/replay-token';
+import { asLesson, inconclusive } from '../../results/verdict';
+import { Checker } from '../../subjects/javascript/check/checker';
+import { isModelled } from '../../subjects/litmus/oracle';
+import { Budget } from '../budget';
+import { identityOf } from '../headings';
+import { settle, type RunOptions } from '../options';
+import { runSession, type Examiner, type Finding, type RunOutput, type Session, type Turn } from '../runner';
+import type { Wave } from '../waves';
+import { checkLitmus } from './check-litmus';
+
+const DEFAULT_SECONDS = 60;
+
+export interface CheckOptions extends Pick<
+  RunOptions,
+  'paths' | 'filter' | 'shard' | 'bail' | 'failRacy' | 'signal' | 'onProgress'
+> {
+  /** The budget for all the tests. The default is a minute. */
+  readonly seconds?: number;
+  /** The default is `js`, and `cpp20` for a litmus() test, which may name any model. */
+  readonly model?: ModelName;
+  /** Seeds `Math.random`, the random schedules and the scenarios. The default is 0. */
+  readonly seed?: number;
+  /** When timeouts and timers fire: once nothing else can move, or at any moment. */
+  readonly timeouts?: 'last' | 'any';
+  /** The token of a failure to repeat. */
+  readonly replay?: string;
+}
+
+class SearchExaminer implements Examiner {
+  readonly waves: readonly Wave[];
+  readonly budget: Budget;
+
+  constructor(
+    private readonly session: Session,
+    private readonly options: CheckOptions,
+    readonly host: Host,
+    private readonly checker: Checker,
+    private readonly replay: Token | undefined,
+    end: number,
+  ) {
+    this.waves = session.tests.map((_, test) => [test]);
+    this.budget = Budget.forSearches(end, session.tests.length);
+    session.stop.addEventListener('abort', () => checker.close());
+  }
+
+  private async search(test: LoadedTest, milliseconds: number): Promise<Finding> {
+    const { options, replay, session } = this;
+    const { failRacy = false, seed = 0, timeouts = 'last' } = options;
+    const applicable: readonly string[] = isModelled(test) ? modelsFor(test.program) : checkModels;
+    const model = replay?.model ?? options.model ?? (applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!);
+    if (!applicable.includes(model))
+      return { verdict: inconclusive({ kind: 'model-does-not-apply', model, applicable }) };
+    if (isModelled(test)) {
+      const consultation = { deadline: performance.now() + milliseconds, signal: session.stop };
+      return checkLitmus(test, model as ModelName, consultation, failRacy, replay);
+    }
+    const settings = { model: model as CheckModel, timeouts, seed, milliseconds, failRacy, replay };
+    const onProgress = (executions: number) =>
+      session.announce(`${executions.toLocaleString('en')} executions: ${test.name}`);
+    const { verdict, notes, check } = await this.checker.examine(test, settings, onProgress);
+    return {
+      verdict: test.isBroken ? asLesson(verdict) : verdict,
+      details: { check: check ?? { model, exhaustive: false, executions: 0, outcomes: [] }, notes },
+    };
+  }
+
+  async examine(at: number, { milliseconds }: Turn): Promise<Finding | undefined> {
+    const test = this.session.tests[at];
+    const { verdict, details } = await this.search(test, milliseconds);
+    return this.session.stop.aborted ? undefined : { verdict, details: { ...details, ...identityOf(test) } };
+  }
+}
+
+function validateOptions({ model, timeouts = 'last' }: CheckOptions): void {
+  if (model && !modelNames.includes(model))
+    throw new InputError(`There is no model '${model}'.`, `Choose among ${modelNames.join(', ')}.`);
+  if (timeouts !== 'last' && timeouts !== 'any')
+    throw new InputError(`Timeouts cannot fire '${String(timeouts)}'.`, 'Choose last or any.');
+}
+
+function testsOfToken(selection: Selection, replay: Token): Selection {
+  const tests = selection.tests.filter(({ name }) => name === replay.test);
+  if (tests.length > 0) return { ...selection, tests };
+  throw new InputError(
+    `The replay token does not fit these tests: it is for one named '${replay.test}'.`,
+    "Give that test's file.",
+  );
+}
+
+/** `start` is when the budget began, on the clock of `performance.now()`. `loaded` takes the place of `paths`. */
+export async function checkTests(
+  options: CheckOptions,
+  start = performance.now(),
+  loaded?: Selection,
+): Promise<RunOutput> {
+  const { cpus, seed } = settle({ seed: options.seed ?? 0, seconds: options.seconds, shard: options.shard });
+  validateOptions(options);
+  const replay = options.replay === undefined ? undefined : decodeToken(options.replay);
+  const end = start + 1000 * (options.seconds ?? DEFAULT_SECONDS);
+  const checker = new Checker();
+  try {
+    // The process starts while the tests load.
+    checker.start();
+    const selection = loaded ?? (await loadTests(options.paths ?? [], options.filter));
+    const results = await runSession(
+      replay ? testsOfToken(selection, replay) : selection,
+      { ...options, shard: replay ? undefined : options.shard, command: 'check', seed, start },
+      (session) => new SearchExaminer(session, options, describeHost(cpus), checker, replay, end),
+    );
+    return { results, selection };
+  } finally {
+    checker.close();
+  }
+}

@@ -1,0 +1,61 @@
+// The runner's handle on the process in which users' code is traced.
+import { url as inspectorUrl } from 'node:inspector';
+import type { LoadedTest } from '../../../compile/test';
+import { Child } from '../../../platform/supervisor';
+import { OUT_OF_TIME } from '../../../results/limits';
+import { errored, inconclusive, type Doubt } from '../../../results/verdict';
+import type { CheckJob, CheckReply, CheckSettings, Examination } from './messages';
+
+const SHARING_MS = 5000;
+/** Beyond its time, for starting, shortening a failure, and finding that an actor is stuck. */
+const GRACE_MS = 6000;
+
+export class Checker {
+  private child?: Child<CheckJob, CheckReply, number>;
+  private onProgress?: (executions: number) => void;
+
+  /** Starts the process ahead of its first job. */
+  start(): void {
+    if (this.child?.isAlive) return;
+    this.child = new Child('subjects/javascript/check/host.js', {
+      onNotice: (executions) => this.onProgress?.(executions),
+    });
+  }
+
+  private async ask(job: CheckJob, milliseconds: number): Promise<Examination> {
+    this.start();
+    const child = this.child!;
+    const answer = await child.ask(job, milliseconds);
+    if ('reply' in answer) {
+      if (answer.reply.isFatal) child.kill();
+      return answer.reply.examination;
+    }
+    const { loss } = answer;
+    if (loss.kind !== 'died') return { verdict: inconclusive({ kind: 'check-incomplete', limit: OUT_OF_TIME }) };
+    return { verdict: errored({ kind: 'breakdown', report: `the test's process died (${loss.how})` }) };
+  }
+
+  /** Why nothing in a stress() test can race, if that is certain. */
+  async sharing({ file, name, threads }: LoadedTest): Promise<Doubt | undefined> {
+    const { cause } = (await this.ask({ file, name, threads }, SHARING_MS)).verdict;
+    return cause?.kind === 'nothing-shared' ? cause : undefined;
+  }
+
+  async examine(
+    { file, name, threads }: LoadedTest,
+    settings: CheckSettings,
+    onProgress?: (executions: number) => void,
+  ): Promise<Examination> {
+    const job = { file, name, threads, settings };
+    this.onProgress = onProgress;
+    if (!settings.replay || !inspectorUrl())
+      return this.ask(job, settings.milliseconds + (settings.like ? 1000 : GRACE_MS));
+    // A debugger is attached to this thread, so the code must run here.
+    const { doJob, guardThread } = await import('./jobs.js');
+    return doJob(job, () => undefined).finally(guardThread());
+  }
+
+  close(): void {
+    this.child?.kill();
+  }
+}

@@ -1,0 +1,50 @@
+// What passes between the runner and the traced thread.
+import type { Scenario } from '../../../actors/linearizable/scenario';
+import type { ChildMessage } from '../../../platform/supervisor';
+import type { CheckModel, CheckResult, Failure } from '../../../results/check';
+import type { Token } from '../../../results/replay-token';
+import type { Verdict } from '../../../results/verdict';
+
+export interface CheckSettings {
+  readonly model: CheckModel;
+  readonly timeouts: 'last' | 'any';
+  readonly seed: number;
+  readonly milliseconds: number;
+  readonly failRacy?: boolean;
+  readonly replay?: Token;
+  /** For a linearizable() test: only this scenario, or no search but scenarios for `run` to race. */
+  readonly scenario?: Scenario;
+  readonly plan?: { readonly most: number; readonly actors: number };
+  /** Only a failure that a run has seen: an outcome's id, a hang, or an actor's throwing. */
+  readonly like?: { readonly kinds: readonly Failure['kind'][]; readonly ids?: readonly string[] };
+}
+
+/** A scenario that no order of calls leaves blocked, with the results of every order. */
+export interface Raceable {
+  readonly scenario: Scenario;
+  readonly allowed: readonly string[];
+}
+
+export interface Examination {
+  readonly verdict: Verdict;
+  readonly check?: CheckResult;
+  readonly notes?: readonly string[];
+  readonly plan?: readonly Raceable[];
+}
+
+export interface CheckJob {
+  readonly file: string;
+  readonly name: string;
+  readonly threads: number;
+  /** Without one, it is only asked whether the actors share any bytes. */
+  readonly settings?: CheckSettings;
+}
+
+export interface CheckReply {
+  readonly examination: Examination;
+  /** The process cannot be used again. */
+  readonly isFatal?: boolean;
+}
+
+/** A notice is the number of executions so far. */
+export type CheckMessage = ChildMessage<CheckReply, number>;

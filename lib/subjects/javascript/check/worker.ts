@@ -1,0 +1,20 @@
+// The entry of the thread in which users' code is traced.
+import { parentPort } from 'node:worker_threads';
+import { pulse } from './heartbeat';
+import { doJob, guardThread } from './jobs';
+import type { CheckJob, CheckMessage } from './messages';
+
+const port = parentPort!;
+// Bound now: once tracing is installed, posting a message counts against the test.
+const send: (news: CheckMessage | Int32Array) => void = port.postMessage.bind(port);
+
+guardThread();
+for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
+send(pulse);
+port.on(
+  'message',
+  (job: CheckJob) =>
+    void doJob(job, (executions) => send({ notice: executions })).then((examination) =>
+      send({ reply: { examination } }),
+    ),
+);
