@@ -1,11 +1,11 @@
 // The command line's grammar. Each command's code is loaded only when it is chosen.
-import { Command, Option } from 'commander';
 import { readFileSync } from 'node:fs';
+import { Command, Option } from 'commander';
 import { modelNames } from '../define/models';
 import { packagePath } from '../paths';
 import { engines, stressors } from '../results/schema';
 import { modes } from '../runner/options';
-import { cpus, duration, listOf, pattern, repeated, shard, wholeNumber } from './flags';
+import { cpus, duration, listOf, pattern, repeated, shard, timeouts, wholeNumber } from './flags';
 
 const format = (...choices: string[]) =>
   new Option('--format <format>', 'what goes to standard output').choices(choices).default('text');
@@ -79,10 +79,8 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('--seed <n>', 'seeds Math.random, random schedules and scenarios (default: 0)', wholeNumber)
     .option('-v, --verbose', 'also print a failing scenario of linearizable() as a stress() test')
     .option('--replay <token>', 'repeat the execution of a failure')
-    .addOption(
-      new Option('--timeouts <when>', 'fire timers when nothing else can move, or at any moment')
-        .choices(['last', 'any'])
-        .default('last'),
+    .option('--timeouts <last|any|duration>', 'how long a thread that could run may be held up (default: 100ms)', timeouts)
+    .option('--preemptions <n>', 'search only schedules with up to n forced switches', wholeNumber
     )
     .addOption(failRacy())
     .option('--fail-inconclusive', 'exit with 1 if a search was not complete')

@@ -1,5 +1,6 @@
 // Reads the values of flags. Commander names the flag when one of these throws.
 import { InvalidArgumentError } from 'commander';
+import { TIMEOUTS_ADVICE, type Timeouts } from '../define/timeouts';
 import { messageOf } from '../errors';
 import { parseCpuList } from '../platform/cpus';
 import type { Shard } from '../results/schema';
@@ -58,3 +59,10 @@ export function listOf<T extends string>(known: readonly T[]): (text: string, ea
 }
 
 export const repeated = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+
+/** A duration becomes milliseconds. */
+export function timeouts(text: string): Timeouts {
+  if (text === 'last' || text === 'any') return text;
+  if (/^0+(ms|s)?$/.test(text)) return 0;
+  return /^[\d.].*[a-z]$/.test(text) ? Math.round(1e9 * duration(text)) / 1e6 : refuse(TIMEOUTS_ADVICE);
+}

@@ -1,6 +1,7 @@
 import type { State, Tools } from './cells';
 import type { LinearizableDefinition } from './linearizable';
 import type { OutcomeRule } from './outcomes';
+import type { Timeouts } from './timeouts';
 import type { Result, ResultShape, StateShape } from './types';
 
 interface Common<Body, R> {
@@ -45,6 +46,8 @@ export interface StressDefinition<Shared = unknown, View = Shared, R extends Res
   readonly state: () => Shared;
   /** Makes one thread's own view of a sample. */
   readonly attach?: (state: Shared) => View;
+  /** For `check`: a shorter time-out may fire at any moment, and a longer one only when nothing else can move. Default: `'100ms'`. */
+  readonly timeouts?: Timeouts;
 }
 
 interface Defined<Kind, Definition> {

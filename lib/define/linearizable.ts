@@ -1,4 +1,5 @@
 // The definition of a linearizable() test.
+import type { Timeouts } from './timeouts';
 
 /** What a method of a `spec` returns where the operation should block. */
 export const blocked: unique symbol = Symbol.for('weakmem.blocked');
@@ -42,6 +43,8 @@ export interface LinearizableDefinition<
   /** For a lesson: the object is known to be broken. The test passes by showing that, and fails if a full search cannot. */
   readonly broken?: boolean;
   readonly races?: 'allowed' | 'forbidden';
+  /** As in stress(). */
+  readonly timeouts?: Timeouts;
 }
 
 export const DEFAULT_SIZES: Required<ScenarioSizes> = { scenarios: 250, actors: 3, calls: 3, before: 3, after: 2 };

@@ -3,6 +3,7 @@ import type { Test } from './definitions';
 import { expectations, NO_RESULT } from './outcomes';
 import { protocolOf, type Protocol } from './protocols';
 import { isFloat, scalars, wrap, type ScalarName, type Value } from './scalars';
+import { patienceOf, TIMEOUTS_ADVICE } from './timeouts';
 
 const limits = { actors: 16, resultFields: 64, arrayLength: 4096, stateFields: 256 };
 
@@ -23,7 +24,7 @@ const commonKeys = [
 const sizeLimits = { scenarios: [1, 1e6], actors: [2, 4], calls: [1, 5], before: [0, 5], after: [0, 5] };
 const keysOf = {
   litmus: [...commonKeys, 'params'],
-  stress: [...commonKeys, 'attach'],
+  stress: [...commonKeys, 'attach', 'timeouts'],
   linearizable: [
     'name',
     'description',
@@ -34,6 +35,7 @@ const keysOf = {
     'spec',
     'races',
     'broken',
+    'timeouts',
     ...Object.keys(sizeLimits),
   ],
 };
@@ -216,6 +218,7 @@ export function validate({ kind, definition }: Test): void {
     `\`races\` cannot be '${String(test.races)}'.`,
     "Use 'forbidden' or 'allowed'.",
   );
+  demand(!Number.isNaN(patienceOf(test.timeouts)), `\`timeouts\` cannot be '${String(test.timeouts)}'.`, TIMEOUTS_ADVICE);
   const refs = test.refs ?? [];
   demand(
     Array.isArray(refs) && refs.every((ref) => typeof ref === 'string'),

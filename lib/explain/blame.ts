@@ -1,7 +1,7 @@
 // Which orders let an execution happen: the fewest and weakest changes to them under which the model forbids it.
 import { groupBy } from '../collections';
 import { acquires, releases, type AccessMode } from '../define/orders';
-import { INITIAL, type Trace, type TraceEvent } from '../search/trace';
+import { INITIAL, type Trace, type TraceEvent } from '../search/graph/trace';
 import { isAllowed, type Judgement, type Model } from '../models/axioms';
 import { Execution } from '../models/execution';
 import { covers } from './levels';

@@ -1,8 +1,8 @@
 // The executions that a program could have if no model forbade anything, from which `explain` picks one to refute.
 import { remember } from '../collections';
-import type { Rules } from '../search/rules';
-import { searchHere } from '../search/search';
-import { TaskRunner } from '../search/task';
+import type { Rules } from '../search/graph/rules';
+import { searchHere } from '../search/graph/search';
+import { TaskRunner } from '../search/graph/task';
 import type { Model } from '../models/axioms';
 import { subjectOf } from '../subjects/litmus/interpreter/subject';
 import { answerOf, programUnder, type Answer, type Question } from '../subjects/litmus/search';

@@ -3,7 +3,7 @@ import { seq } from '../models/relation';
 import type { Program } from '../program/program';
 import { routineName } from '../program/walk';
 import type { Diagram, Edge } from '../results/diagram';
-import { INITIAL, type Trace, type TraceEvent } from '../search/trace';
+import { INITIAL, type Trace, type TraceEvent } from '../search/graph/trace';
 import { cellAndValue } from '../subjects/litmus/problems';
 
 export function describeEvent(event: TraceEvent): string {

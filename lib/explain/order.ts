@@ -1,7 +1,7 @@
 // Lays an execution's actions out in one line, with the fewest stale reads and then the fewest switches.
 import { groupBy } from '../collections';
-import type { Trace, TraceEvent } from '../search/trace';
-import { isHidden } from '../search/waiting';
+import type { Trace, TraceEvent } from '../search/graph/trace';
+import { isHidden } from '../search/graph/waiting';
 
 const MOST_STATES = 20_000;
 const STALE_COST = 1000;

@@ -1,8 +1,8 @@
 // The locally-ordered-before of armv8.ts, worked out for one new event from those of its actor before it.
 import type { Mapping } from '../define/models';
 import { acquires, releases } from '../define/orders';
-import type { Label, Taint } from '../search/actor';
-import { Kind, Node } from '../search/event';
+import type { Label, Taint } from '../search/graph/actor';
+import { Kind, Node } from '../search/graph/event';
 
 /** A set of an actor's events, one bit for each position. */
 type Events = bigint;

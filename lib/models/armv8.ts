@@ -1,6 +1,6 @@
 import type { Mapping } from '../define/models';
 import { releases } from '../define/orders';
-import type { TraceEvent } from '../search/trace';
+import type { TraceEvent } from '../search/graph/trace';
 import { isAcquire, isAcquirePc, isAtomicInstruction, keepsOrder } from './armv8-order';
 import { acyclic, atomicity, coherence, type Model } from './axioms';
 import { seq, union } from './relation';

@@ -1,7 +1,7 @@
 // The forms that a model's axioms take. Each can show the cycle that breaks it.
 import type { Program } from '../program/program';
 import type { Edge } from '../results/diagram';
-import type { Rules } from '../search/rules';
+import type { Rules } from '../search/graph/rules';
 import type { Execution } from './execution';
 import { Relation, seq, union } from './relation';
 

@@ -1,5 +1,5 @@
-import type { Dependencies, Reads } from '../search/actor';
-import { INITIAL, NO_CELL, type Trace, type TraceEvent } from '../search/trace';
+import type { Dependencies, Reads } from '../search/graph/actor';
+import { INITIAL, NO_CELL, type Trace, type TraceEvent } from '../search/graph/trace';
 import { Relation, seq } from './relation';
 
 /** A candidate execution, or a prefix of one, with the base relations of Alglave et al., "Herding Cats" (2014). */

@@ -1,5 +1,5 @@
 import { mapToJavaScript } from '../program/js-mapping';
-import { INITIAL } from '../search/trace';
+import { INITIAL } from '../search/graph/trace';
 import { acyclic, irreflexive, orderable, type Model } from './axioms';
 import { Relation, seq, union } from './relation';
 import { everyPair } from './sc';

@@ -1,4 +1,4 @@
-import { Node } from '../search/event';
+import { Node } from '../search/graph/event';
 import { acyclic, atomicity, type Model } from './axioms';
 
 export const everyPair = ({ index }: Node): number[] => (index > 0 ? [index - 1] : []);

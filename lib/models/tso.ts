@@ -1,5 +1,5 @@
-import type { Label } from '../search/actor';
-import { Kind, Node } from '../search/event';
+import type { Label } from '../search/graph/actor';
+import { Kind, Node } from '../search/graph/event';
 import { acyclic, atomicity, coherence, type Model } from './axioms';
 import { seq, union } from './relation';
 

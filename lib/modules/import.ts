@@ -1,9 +1,9 @@
 // Loads a user's TypeScript or JavaScript with no build step, and maps the code that ran back to the file.
-import { createJiti } from 'jiti';
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire, SourceMap, type SourceMapping } from 'node:module';
+import { SourceMap, type SourceMapping } from 'node:module';
 import { dirname, normalize, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { createJiti } from 'jiti';
 import { remember } from '../collections';
 import type { Place } from '../errors';
 import { isInPackage, packagePath } from '../paths';
@@ -13,7 +13,7 @@ import { transpile, transpileToRun, tsconfigIn, wasTranspiled } from './transpil
 
 type Jiti = ReturnType<typeof createJiti>;
 
-const ASSERTION_LIBRARY = /node_modules.(@vitest|chai|expect)./;
+export const ASSERTION_LIBRARY = /node_modules.(@vitest|chai|expect)./;
 
 const loaders = new Map<string, Jiti>();
 
@@ -44,28 +44,8 @@ export function importModule(file: string): Promise<unknown> {
   return loaderFor(file).import(file);
 }
 
-/**
- * Imports a file as a new thread would: with new instances of the modules that it uses, and of weakmem/atomics.
- * An ES module that Node loads by itself, other than this file, stays as it is.
- */
-export function importAfresh(file: string): Promise<unknown> {
-  roots.add(file);
-  const loader = loaderFor(file);
-  const isOurs = (path: string) => isInPackage(path, 'dist') && !isInPackage(path, 'dist/atomics');
-  for (const path of Object.keys(loader.cache))
-    if (!isOurs(path) && !/node_modules.(jiti|esbuild)./.test(path) && !path.endsWith('.node'))
-      Reflect.deleteProperty(loader.cache, path);
-  const evaluate = (async: boolean) =>
-    loader.evalModule(originalScript(file).code, { filename: file, async, forceTranspile: true });
-  // Loaded by `require`, it is a new instance. Node's own `import` would give the first one again.
-  createRequire(file)(packagePath('dist/atomics/index.js'));
-  try {
-    return Promise.resolve(evaluate(false));
-  } catch {
-    // Something awaits at its top level.
-    return Promise.resolve(evaluate(true));
-  }
-}
+/** Finds the files that a test's modules import. */
+export const resolverFor = (file: string): Pick<Jiti, 'esmResolve'> => loaderFor(file);
 
 /** Texts that stand in for files on disk. */
 let overlay: ReadonlyMap<string, string> = new Map();
@@ -161,13 +141,13 @@ export function originalScript(file: string): Script {
 
 export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
 
-export function transpiledScript(file: string): Script {
-  return remember(transpiled, file, () => {
+export function transpiledScript(file: string, async = true): Script {
+  return remember(transpiled, `${async} ${file}`, () => {
     const { code } = transpile({
       source: originalScript(file).code,
       filename: file,
       ts: isTypeScript(file),
-      async: true,
+      async,
     });
     const encoded = /sourceMappingURL=data:[^,]*,([\w+/=]+)[^,]*$/.exec(code)?.[1];
     const map = encoded
@@ -184,8 +164,13 @@ export const isOwnCode = (file: string): boolean =>
 export const fileOfScript = (name: string): string =>
   name.startsWith('file:') ? fileURLToPath(name) : normalize(name);
 
+const rewritten = new Map<string, Script>();
+
+/** For a loader that runs a form of its own. */
+export const noteScriptThatRan = (script: Script): void => void rewritten.set(script.file, script);
+
 export const scriptThatRan = (file: string): Script =>
-  wasTranspiled(file) ? transpiledScript(file) : originalScript(file);
+  rewritten.get(file) ?? (wasTranspiled(file) ? transpiledScript(file) : originalScript(file));
 
 /** The place in the source of a position in the code that ran. */
 export function placeInSource(file: string, line: number, column: number): Place {

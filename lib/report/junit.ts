@@ -41,6 +41,7 @@ export function renderJunit(results: Results, failInconclusive = false): string 
   function testCase(test: TestResult): object {
     const element = elementOf(test);
     const details = renderTest(test, hostOf(results, test), plainStyle, false).join('\n');
+    const assumptions = test.check?.assumptions ?? [];
     const verdict = element && {
       [element]: {
         '@message': oneLine(`${test.status}: ${test.reason ?? ''}`),
@@ -52,6 +53,7 @@ export function renderJunit(results: Results, failInconclusive = false): string 
       // Jenkins splits a class name at its last dot.
       '@classname': suiteName(test).replaceAll('.', '_'),
       '@time': secondsOf([test]),
+      ...(assumptions.length > 0 ? { properties: { property: assumptions.map(({ kind, text }) => ({ '@name': `assumption.${kind}`, '@value': oneLine(text) })) } } : {}),
       ...verdict,
       ...(test.runs.length > 0 || test.check ? { 'system-out': details } : {}),
     };

@@ -33,12 +33,28 @@ export interface Failure {
   readonly asStress?: string;
 }
 
+export const assumptionKinds = ['timeouts', 'clock', 'load-buffering', 'tearing', 'blocking', 'scenarios', 'preemptions'] as const;
+
+/** Some executions that a search has set aside. A pass says nothing of them. */
+export interface Assumption {
+  readonly kind: (typeof assumptionKinds)[number];
+  /** What was set aside, where, and how to lift that. */
+  readonly text: string;
+  readonly file?: string;
+  readonly line?: number;
+}
+
 export interface CheckResult {
   readonly model: string;
   readonly exhaustive: boolean;
   /** How many complete executions the search visited, and how many random schedules were tried besides. */
   readonly executions: number;
   readonly sampled?: number;
+  /** How many different states of the whole program it visited, under the last model that it needed. */
+  readonly states?: number;
+  /** Where the search was not complete: every schedule with up to this many preemptions was searched. */
+  readonly preemptions?: number;
+  readonly assumptions?: readonly Assumption[];
   /** How many of a linearizable() test's scenarios were searched in full. */
   readonly scenarios?: number;
   readonly outcomes: readonly string[];

@@ -1,19 +1,37 @@
-// The text that `--replay` takes: what each actor was told, and the settings that it was told it under.
+// The text that `--replay` takes: a failure's schedule, and the settings that give it its meaning.
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { Timeouts } from '../define/timeouts';
 import { InputError } from '../errors';
 import type { Failure } from './check';
 
 const PREFIX = 'w1';
 const MOST_BYTES = 64 << 20;
 
+/** What had been learnt of a loop's counter. */
+export type SavedCounter = readonly [name: string, limits: readonly number[], period: number, isExact: boolean, jumps: boolean];
+
+/** The moves of a search of states. Which accesses end a step depends on the rest. */
+export interface SavedSchedule {
+  readonly moves: readonly Move[];
+  readonly cycle?: readonly Move[];
+  readonly race?: { readonly word: number; readonly threads: readonly [number, number]; readonly isAhead: boolean };
+  readonly phase: string;
+  readonly words: readonly (readonly [first: number, count: number, flags: number])[];
+  readonly hasFences: boolean;
+  readonly tornWords: readonly number[];
+  readonly counters: readonly SavedCounter[];
+}
+
+type Move = readonly [thread: number, choice: number | readonly ['timer' | 'time' | 'random', number]];
+
 export interface Token {
   readonly test: string;
   readonly kind: Failure['kind'];
   readonly model: string;
   readonly seed?: number;
-  readonly timeouts?: 'last' | 'any';
-  readonly racingBulks?: readonly { readonly address: number; readonly size: number }[];
-  readonly histories?: readonly (readonly (number | bigint | boolean | string | null)[])[];
+  readonly timeouts?: Timeouts;
+  /** Missing for a litmus() test, whose search is simply repeated, and in a token of an earlier release. */
+  readonly schedule?: SavedSchedule;
   /** What a linearizable() test was doing. */
   readonly scenario?: unknown;
 }
@@ -31,13 +49,16 @@ export function encodeToken(token: Token): string {
   return PREFIX + deflateRawSync(json, { level: 9 }).toString('base64url');
 }
 
+const isWhole = (schedule?: SavedSchedule) =>
+  !schedule || [schedule.moves, schedule.cycle ?? [], schedule.words, schedule.counters, [schedule.tornWords]].every((list) => list.every(Array.isArray));
+
 export function decodeToken(text: string): Token {
   try {
     const json = inflateRawSync(Buffer.from(text.slice(PREFIX.length), 'base64url'), { maxOutputLength: MOST_BYTES });
     const token = JSON.parse(json.toString(), (_, value: { bigint?: string; number?: string } | null) =>
       value?.bigint ? BigInt(value.bigint) : value?.number ? Number(value.number) : value,
     ) as Token;
-    if (text.startsWith(PREFIX) && typeof token.test === 'string' && (token.histories ?? []).every(Array.isArray))
+    if (text.startsWith(PREFIX) && typeof token.test === 'string' && isWhole(token.schedule))
       return token;
   } catch {}
   throw new InputError('This is not a replay token, or not a whole one.', 'Copy the `Replay:` line of a failure.');

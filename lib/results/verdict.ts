@@ -70,6 +70,7 @@ export type Doubt =
       readonly kind: 'check-incomplete';
       readonly limit: SearchLimit;
       readonly model?: string;
+      readonly preemptions?: number;
       readonly scenarios?: { readonly searched: number; readonly all: number };
     }
   | { readonly kind: 'model-does-not-apply'; readonly model: string; readonly applicable: readonly string[] }

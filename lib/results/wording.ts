@@ -44,6 +44,10 @@ export function describeLimit(limit: SearchLimit): string {
       return `load buffering would need more than ${limit.most} guesses at once`;
     case 'long-loop':
       return `a loop was cut short after ${limit.most} iterations`;
+    case 'too-many-states':
+      return `the test has more than ${number(limit.most)} states; use fewer actors or calls, or set --preemptions`;
+    case 'too-many-requests':
+      return `the actors can be in more than ${number(limit.most)} states of their own; a loop may keep a count or a list that grows without end`;
     case 'untraceable':
       return limit.what;
   }
@@ -80,9 +84,10 @@ function describeUnshared({ threads, idle }: Extract<Cause, { kind: 'nothing-sha
   return `${who} the shared memory of \`state\`, so nothing raced. Each thread has its own copy of what is made at the top of the file, and a typed array made from another one is a copy too: pass its \`buffer\``;
 }
 
-function describeUnfinishedCheck({ limit, model, scenarios }: Extract<Cause, { kind: 'check-incomplete' }>): string {
+function describeUnfinishedCheck({ limit, model, scenarios, preemptions }: Extract<Cause, { kind: 'check-incomplete' }>): string {
+  const bound = preemptions === undefined ? '' : `; every schedule with up to ${counted(preemptions, 'preemption')} was searched, so --preemptions ${preemptions} passes`;
   const extent = scenarios && `; ${scenarios.searched} of ${scenarios.all} scenarios were searched in full`;
-  return `${describeLimit(limit)}${extent ?? (model ? ` (under ${model})` : '')}`;
+  return `${describeLimit(limit)}${extent ?? (model ? ` (under ${model})` : '')}${bound}`;
 }
 
 export function describeCause(cause: Cause): string {

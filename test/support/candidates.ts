@@ -5,9 +5,9 @@ import { Execution } from '../../dist/models/execution.js';
 import { subjectOf } from '../../dist/subjects/litmus/interpreter/subject.js';
 import { programUnder } from '../../dist/subjects/litmus/search.js';
 import type { Program } from '../../dist/program/program.js';
-import type { Datum, Dependencies, Step } from '../../dist/search/actor.js';
-import { noFacts } from '../../dist/search/facts.js';
-import { INITIAL, NO_CELL, type TraceEvent } from '../../dist/search/trace.js';
+import type { Datum, Dependencies, Step } from '../../dist/search/graph/actor.js';
+import { noFacts } from '../../dist/search/graph/facts.js';
+import { INITIAL, NO_CELL, type TraceEvent } from '../../dist/search/graph/trace.js';
 
 const settings = { loopBound: 8, facts: noFacts };
 

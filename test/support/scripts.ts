@@ -1,6 +1,6 @@
 // Random scripts of accesses of mixed sizes, waits and notifies, and a machine of bytes that tries every order of them.
 import type { Random } from '../../dist/random.js';
-import type { Datum } from '../../dist/search/actor.js';
+import type { Datum } from '../../dist/search/graph/actor.js';
 import { exhaust, type Behaviour } from './interleavings';
 
 interface Operation {

@@ -1,13 +1,11 @@
-// A scenario as a stress() test, which both `run` and `check` know how to play.
+// A scenario as a stress() test, for `run` to race.
 import { range } from '../../collections';
 import type { StressDefinition } from '../../define/definitions';
 import type { LinearizableDefinition } from '../../define/linearizable';
 import { string } from '../../define/types';
-import { tracing } from '../../subjects/javascript/tracing/tracer';
-import { callText, inTurn, makeCall, whenReady } from './calls';
+import { inTurn, makeCall, whenReady } from './calls';
 import { actorsOf, callsOf, type Call, type Scenario } from './scenario';
 
-/** Keys that begin like this are left out of the names in a trace. */
 const SUBJECT = 'weakmem:subject';
 const GATES = 'weakmem:gates';
 const [BEFORE, AFTER, ENDED] = [0, 1, 2];
@@ -25,36 +23,22 @@ interface Sample {
 
 type Step = (sample: Sample) => unknown;
 
-/** The marks of a call's start and end are its number, and then one of these and its text or its result. */
-export const [BEGINS, ENDS] = ['>', '<'];
-
 export const fieldOfCall = (number: number): string => `call${number}`;
 
 function awaitGate(gates: Int32Array, gate: number, least: number): void {
   for (let spins = 0, seen; (seen = Atomics.load(gates, gate)) < least;)
-    if (!tracing.tracer && ++spins > SPINS_BEFORE_SLEEP) Atomics.wait(gates, gate, seen, 0.1);
+    if (++spins > SPINS_BEFORE_SLEEP) Atomics.wait(gates, gate, seen, 0.1);
 }
 
-/** Under a tracer it marks each call. In a real run the results go to `r` once the actor is done, so nothing stands between calls. */
+/** The results go to `r` once the actor is done, so nothing stands between calls. */
 export function asStress(test: LinearizableDefinition, scenario: Scenario): StressDefinition {
   const { before, during, after } = scenario;
   const [calls, actors] = [callsOf(scenario), actorsOf(scenario)];
-  const titles = calls.map((call) => callText(test, call));
-
   const fields = calls.map((_, number) => fieldOfCall(number));
 
   const perform = (call: Call, number: number): Step => {
     const { run } = test.operations[call.operation];
-    return ({ view, results }) => {
-      tracing.tracer?.mark?.(`${number}${BEGINS}${titles[number]}`);
-      return whenReady(
-        makeCall(test, call, (...args) => run(view, ...args)),
-        (text) => {
-          tracing.tracer?.mark?.(`${number}${ENDS}${text}`);
-          results.push([number, text]);
-        },
-      );
-    };
+    return ({ view, results }) => whenReady(makeCall(test, call, (...args) => run(view, ...args)), (text) => results.push([number, text]));
   };
   const awaits =
     (gate: number, least: number): Step =>
@@ -65,7 +49,7 @@ export function asStress(test: LinearizableDefinition, scenario: Scenario): Stre
     ({ gates }) =>
       void Atomics.store(gates, gate, value);
   const report: Step = ({ results, r }) => {
-    if (!tracing.tracer) for (const [number, text] of results) r[fields[number]] = text;
+    for (const [number, text] of results) r[fields[number]] = text;
   };
 
   function bodyOf(actor: number) {

@@ -2,7 +2,6 @@
 import { inspect, types } from 'node:util';
 import { blocked, type LinearizableDefinition } from '../../define/linearizable';
 import { isPromise } from '../results';
-import { isRefusedProxy } from '../../subjects/javascript/tracing/blind-spots';
 import type { Call } from './scenario';
 
 export const BLOCKS = 'blocks';
@@ -66,7 +65,6 @@ export function makeCall(
 ): string | Promise<string> {
   const returned = (value: unknown) => (value === blocked ? BLOCKS : textOf(value, call.operation));
   const threw = (error: unknown) => {
-    if (error instanceof Error && isRefusedProxy(error.message)) throw error;
     return `throws ${error instanceof Error ? `${error.name}: ${error.message}` : textOf(error, call.operation)}`;
   };
   let result: unknown;

@@ -17,9 +17,9 @@ export interface Entry {
   readonly follows: number;
 }
 
-/** A call that never ends is rightly blocked if it would block after all those that ended. */
-export function isExplained(history: readonly Entry[], sequence: Sequence, done = 0): boolean {
-  const left = history.flatMap((entry, at) => (done & (1 << at) ? [] : [{ ...entry, bit: 1 << at }]));
+/** A call that has not begun is undefined. One that never ends is rightly blocked if it would block after all those that ended. */
+export function isExplained(history: readonly (Entry | undefined)[], sequence: Sequence, done = 0): boolean {
+  const left = history.flatMap((entry, at) => (!entry || done & (1 << at) ? [] : [{ ...entry, bit: 1 << at }]));
   if (left.every(({ result }) => result === undefined))
     return left.every(({ call }) => sequence.after(call).result === BLOCKS);
   return left.some(

@@ -4,20 +4,12 @@ import { groupBy, sum } from '../../collections';
 import { hostLabel } from '../../platform/describe';
 import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
-import {
-  armWarnings,
-  countOf,
-  kindOf,
-  overlappedIn,
-  runsByKind,
-  samplesIn,
-  severityOf,
-  sumOutcomes,
-} from '../../results/totals';
+import { armWarnings, countOf, kindOf, overlappedIn, runsByKind, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { mapTables } from '../survey';
 import { brief, caveatsOf, describePrediction, exact, oneLine, plural, share, tallyStatuses } from '../text';
 import { paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
 import { renderTest } from './test';
+import { describeAssumption } from './trace';
 
 /** With more tests than this, only those that failed get their whole tables. */
 const MOST_TABLES = 24;
@@ -94,6 +86,7 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
         .slice(0, 1)
         .map((warning) => style.yellow(oneLine(`Warning: ${test.name}. ${describePrediction(warning)}`))),
     ),
+    ...calm.flatMap(({ name, check }) => (check?.assumptions ?? []).flatMap((each) => wrapped(`${name}. ${describeAssumption(each)}`))),
     ...[...doubts].map(([reason = '', same]) => style.yellow(`${same.length} inconclusive (?): ${oneLine(reason)}.`)),
     style.dim(
       `${survey.length > 0 ? '' : 'Each row is the most notable outcome of a test. '}For every table, pass -v or pick tests with -t.`,
@@ -106,7 +99,7 @@ export function renderSummary(results: Results, style: Style): string[] {
   const checks = results.tests.flatMap(({ check }) => check ?? []);
   const samples =
     runs.length === 0 && checks.length > 0
-      ? `${brief(sum(checks, ({ executions }) => executions))} executions searched`
+      ? `${brief(sum(checks, ({ states, executions }) => states ?? executions))} ${checks.some(({ states }) => states !== undefined) ? 'states' : 'executions'} searched`
       : `${brief(samplesIn(runs))} samples, an estimated ${brief(overlappedIn(runs))} overlapped`;
   return [
     ...caveatsOf(results).map((caveat) => style.yellow(oneLine(caveat))),

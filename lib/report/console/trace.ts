@@ -1,7 +1,7 @@
 // What `check` found, on a terminal: a failure's steps in one column for each actor.
 import { basename } from 'node:path';
 import { unique } from '../../collections';
-import type { CheckResult, Failure, TraceStep } from '../../results/check';
+import type { Assumption, CheckResult, Failure, TraceStep } from '../../results/check';
 import type { TestResult } from '../../results/schema';
 import { describeRace } from '../../results/wording';
 import { exact, oneLine, plural } from '../text';
@@ -19,18 +19,20 @@ const REACH: Readonly<Record<string, string>> = {
 export const describeReach = ({ model }: Failure): string =>
   REACH[model] ?? `The ${model} model allows this. It is a prediction.`;
 
+export const describeAssumption = ({ kind, text }: Assumption): string => `Assumed (${kind}): ${text}`;
+
 export const placeOfStep = ({ file, line }: TraceStep): string => (file ? `${basename(file)}:${line}` : '');
 
 export const actorsIn = ({ steps }: Failure): number[] => unique(steps.map(({ actor }) => actor)).sort((a, b) => a - b);
 
-export function describeCoverage({ model, exhaustive, executions, sampled, scenarios, outcomes }: CheckResult): string {
+export function describeCoverage({ model, exhaustive, executions, states, preemptions, sampled, scenarios, outcomes }: CheckResult): string {
   const listed = `${outcomes
     .slice(0, MOST_LISTED)
     .map((id) => `'${id}'`)
     .join(', ')}${outcomes.length > MOST_LISTED ? ` and ${exact(outcomes.length - MOST_LISTED)} more` : ''}`;
-  const extent = exhaustive
-    ? `Searched in full under ${model}: ${plural(executions, 'execution')}`
-    : `Searched in part under ${model}: ${plural(executions, 'execution')}${sampled ? ` and ${plural(sampled, 'random schedule')}` : ''}`;
+  const visited = states === undefined ? plural(executions, 'execution') : plural(states, 'state');
+  const part = preemptions === undefined ? 'in part' : `up to ${plural(preemptions, 'preemption')}`;
+  const extent = exhaustive ? `Searched in full under ${model}: ${visited}` : `Searched ${part} under ${model}: ${visited}${sampled ? ` and ${plural(sampled, 'random schedule')}` : ''}`;
   return `${extent}${scenarios === undefined ? '' : ` in ${plural(scenarios, 'scenario')}`}${outcomes.length > 0 ? `; ${outcomes.length === 1 ? 'outcome' : 'outcomes'} ${listed}` : ''}.`;
 }
 
@@ -87,6 +89,7 @@ export function renderCheck({ check, replay, runs }: TestResult, style: Style, v
       .slice(0, failure ? 2 : MOST_LISTED)
       .flatMap((race) => wrapped(`Data race: ${race}.`).map(style.yellow)),
     ...(runs.length === 0 && !failure ? wrapped(describeCoverage(check)).map(style.dim) : []),
+    ...(check.assumptions ?? []).flatMap((each) => wrapped(describeAssumption(each))),
     ...(verbose && failure?.asStress ? ['  As a stress() test:', ...indented(failure.asStress, '    ')] : []),
     ...(replay ? [`  Replay: ${oneLine(replay)}`] : []),
   ];

@@ -1,7 +1,7 @@
 // What `check` found, in the HTML report.
 import type { TestResult } from '../../results/schema';
 import { describeRace } from '../../results/wording';
-import { actorsIn, describeCoverage, describeReach, placeOfStep } from '../console/trace';
+import { actorsIn, describeAssumption, describeCoverage, describeReach, placeOfStep } from '../console/trace';
 import { markup, type Markup } from '../markup';
 
 export function renderCheck({ check, replay }: TestResult): Markup | undefined {
@@ -19,5 +19,5 @@ export function renderCheck({ check, replay }: TestResult): Markup | undefined {
     <table class="grid trace"><tr>${actors.map((actor) => markup`<th scope="col">${failure.roles[actor]}`)}<th scope="col">source${rows}</table>`
   }
     ${replay && markup`<pre tabindex="0">${replay}</pre>`}${races.map((race) => markup`<p class="reason inconclusive">Data race: ${describeRace(race)}</p>`)}
-    <p class="muted">${describeCoverage(check)}</p>`;
+    <p class="muted">${describeCoverage(check)}</p>${(check.assumptions ?? []).map((each) => markup`<p>${describeAssumption(each)}</p>`)}`;
 }

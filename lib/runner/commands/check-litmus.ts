@@ -10,7 +10,7 @@ import { encodeToken, type Token } from '../../results/replay-token';
 import { isBad } from '../../results/schema';
 import { errored, type Verdict } from '../../results/verdict';
 import { describeCause } from '../../results/wording';
-import { INITIAL, type Trace } from '../../search/trace';
+import { INITIAL, type Trace } from '../../search/graph/trace';
 import { consult, type Consultation } from '../../subjects/litmus/consult';
 import { Oracle, type ModelledTest } from '../../subjects/litmus/oracle';
 import { cellAndValue, waitingActorsOf } from '../../subjects/litmus/problems';

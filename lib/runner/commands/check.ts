@@ -1,6 +1,7 @@
 // What `weakmem check` answers.
 import type { LoadedTest } from '../../compile/test';
 import { modelNames, type ModelName } from '../../define/models';
+import { patienceOf, TIMEOUTS_ADVICE, type Timeouts } from '../../define/timeouts';
 import { InputError } from '../../errors';
 import { loadTests, type Selection } from '../../load/select';
 import { modelsFor } from '../../models';
@@ -18,6 +19,7 @@ import type { Wave } from '../waves';
 import { checkLitmus } from './check-litmus';
 
 const DEFAULT_SECONDS = 60;
+const OLD_TOKEN = 'The replay token is from an earlier release, so the test was searched afresh, with the settings of the token.';
 
 export interface CheckOptions extends Pick<
   RunOptions,
@@ -29,8 +31,10 @@ export interface CheckOptions extends Pick<
   readonly model?: ModelName;
   /** Seeds `Math.random`, the random schedules and the scenarios. The default is 0. */
   readonly seed?: number;
-  /** When timeouts and timers fire: once nothing else can move, or at any moment. */
-  readonly timeouts?: 'last' | 'any';
+  /** How long a thread that could run may be held up, in place of each test's own `timeouts`. */
+  readonly timeouts?: Timeouts;
+  /** Searches only the schedules with at most this many forced switches, and can pass on that. */
+  readonly preemptions?: number;
   /** The token of a failure to repeat. */
   readonly replay?: string;
 }
@@ -54,7 +58,7 @@ class SearchExaminer implements Examiner {
 
   private async search(test: LoadedTest, milliseconds: number): Promise<Finding> {
     const { options, replay, session } = this;
-    const { failRacy = false, seed = 0, timeouts = 'last' } = options;
+    const { failRacy = false, seed = 0, timeouts, preemptions } = options;
     const applicable: readonly string[] = isModelled(test) ? modelsFor(test.program) : checkModels;
     const model = replay?.model ?? options.model ?? (applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!);
     if (!applicable.includes(model))
@@ -63,13 +67,13 @@ class SearchExaminer implements Examiner {
       const consultation = { deadline: performance.now() + milliseconds, signal: session.stop };
       return checkLitmus(test, model as ModelName, consultation, failRacy, replay);
     }
-    const settings = { model: model as CheckModel, timeouts, seed, milliseconds, failRacy, replay };
-    const onProgress = (executions: number) =>
-      session.announce(`${executions.toLocaleString('en')} executions: ${test.name}`);
-    const { verdict, notes, check } = await this.checker.examine(test, settings, onProgress);
+    const settings = { model: model as CheckModel, timeouts, preemptions, seed, milliseconds, failRacy, replay };
+    const onProgress = (steps: number) =>
+      session.announce(`${steps.toLocaleString('en')} steps: ${test.name}`);
+    const { verdict, check } = await this.checker.examine(test, settings, onProgress);
     return {
       verdict: test.isBroken ? asLesson(verdict) : verdict,
-      details: { check: check ?? { model, exhaustive: false, executions: 0, outcomes: [] }, notes },
+      details: { check: check ?? { model, exhaustive: false, executions: 0, outcomes: [] }, notes: replay && !replay.schedule ? [OLD_TOKEN] : undefined },
     };
   }
 
@@ -80,11 +84,11 @@ class SearchExaminer implements Examiner {
   }
 }
 
-function validateOptions({ model, timeouts = 'last' }: CheckOptions): void {
+function validateOptions({ model, timeouts, preemptions = 0 }: CheckOptions): void {
   if (model && !modelNames.includes(model))
     throw new InputError(`There is no model '${model}'.`, `Choose among ${modelNames.join(', ')}.`);
-  if (timeouts !== 'last' && timeouts !== 'any')
-    throw new InputError(`Timeouts cannot fire '${String(timeouts)}'.`, 'Choose last or any.');
+  if (Number.isNaN(patienceOf(timeouts))) throw new InputError(`Timeouts cannot fire '${String(timeouts)}'.`, TIMEOUTS_ADVICE);
+  if (!Number.isInteger(preemptions) || preemptions < 0) throw new InputError(`There cannot be ${preemptions} preemptions.`, 'Give a whole number, 0 or more.');
 }
 
 function testsOfToken(selection: Selection, replay: Token): Selection {

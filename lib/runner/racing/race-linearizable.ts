@@ -40,7 +40,7 @@ export async function raceLinearizable(
   const { options, machine, pool, checker, stop, budget } = runtime;
   const [{ seed }, cpus] = [options, machine.cores.flat()];
   const start = performance.now();
-  const settings = { model: 'js', timeouts: 'last', seed } as const;
+  const settings = { model: 'js', seed } as const;
   const wanted = { most: Math.max(1, Math.floor(slot / SCENARIO_MS)), actors: Math.max(2, cpus.length) };
   const planned =
     configurations.length > 0

@@ -132,7 +132,6 @@ async function scheduleFor(
   const milliseconds = Math.min(EXPLAINING_MS, (budget.deadline - performance.now()) / 2);
   const { check } = await checker.examine(test, {
     model: 'js',
-    timeouts: 'last',
     seed: options.seed,
     milliseconds,
     like,

@@ -4,7 +4,7 @@ import type { LoadedTest } from '../../compile/test';
 import type { ModelName } from '../../define/models';
 import { isAssertionId, isFailing, type Grade } from '../../define/outcomes';
 import { models, plainestFor } from '../../models';
-import type { Hang } from '../../search/findings';
+import type { Hang } from '../../search/graph/findings';
 import { search, type Answer, type SearchOptions } from './search';
 
 export type ModelledTest = LoadedTest & Required<Pick<LoadedTest, 'program'>>;

@@ -5,8 +5,8 @@ import type { Program } from '../../program/program';
 import { cellWaitedOn } from '../../program/waits';
 import { routineName } from '../../program/walk';
 import type { DataRace, FailedCheck, Position, RacingAccess, WaitingActor } from '../../results/problems';
-import type { Fault, Hang, Race } from '../../search/findings';
-import type { TraceEvent } from '../../search/trace';
+import type { Fault, Hang, Race } from '../../search/graph/findings';
+import type { TraceEvent } from '../../search/graph/trace';
 import type { Answer } from './search';
 
 export const cellAndValue = ({ cellName, value }: TraceEvent): string =>

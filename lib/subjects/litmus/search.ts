@@ -6,11 +6,11 @@ import { isAllowed, type Model } from '../../models/axioms';
 import { Execution } from '../../models/execution';
 import type { Program } from '../../program/program';
 import type { SearchLimit } from '../../results/limits';
-import type { Fault, Findings, Hang, Race } from '../../search/findings';
-import type { Rules } from '../../search/rules';
-import { searchHere, type Limits, type Search } from '../../search/search';
-import { TaskRunner } from '../../search/task';
-import type { Trace } from '../../search/trace';
+import type { Fault, Findings, Hang, Race } from '../../search/graph/findings';
+import type { Rules } from '../../search/graph/rules';
+import { searchHere, type Limits, type Search } from '../../search/graph/search';
+import { TaskRunner } from '../../search/graph/task';
+import type { Trace } from '../../search/graph/trace';
 import { subjectOf } from './interpreter/subject';
 
 export interface Question {

@@ -6,19 +6,19 @@ import { OUT_OF_TIME } from '../../../results/limits';
 import { errored, inconclusive, type Doubt } from '../../../results/verdict';
 import type { CheckJob, CheckReply, CheckSettings, Examination } from './messages';
 
-const SHARING_MS = 5000;
+const SHARING: CheckSettings = { model: 'sc', seed: 0, milliseconds: 1000, asksOnlyForSharing: true };
 /** Beyond its time, for starting, shortening a failure, and finding that an actor is stuck. */
 const GRACE_MS = 6000;
 
 export class Checker {
   private child?: Child<CheckJob, CheckReply, number>;
-  private onProgress?: (executions: number) => void;
+  private onProgress?: (steps: number) => void;
 
   /** Starts the process ahead of its first job. */
   start(): void {
     if (this.child?.isAlive) return;
     this.child = new Child('subjects/javascript/check/host.js', {
-      onNotice: (executions) => this.onProgress?.(executions),
+      onNotice: (steps) => this.onProgress?.(steps),
     });
   }
 
@@ -37,14 +37,14 @@ export class Checker {
 
   /** Why nothing in a stress() test can race, if that is certain. */
   async sharing({ file, name, threads }: LoadedTest): Promise<Doubt | undefined> {
-    const { cause } = (await this.ask({ file, name, threads }, SHARING_MS)).verdict;
+    const { cause } = (await this.ask({ file, name, threads, settings: SHARING }, 5 * SHARING.milliseconds)).verdict;
     return cause?.kind === 'nothing-shared' ? cause : undefined;
   }
 
   async examine(
     { file, name, threads }: LoadedTest,
     settings: CheckSettings,
-    onProgress?: (executions: number) => void,
+    onProgress?: (steps: number) => void,
   ): Promise<Examination> {
     const job = { file, name, threads, settings };
     this.onProgress = onProgress;

@@ -1,235 +1,235 @@
-// Looks for a failure of one program: in full under each model in turn, and by random schedules in between.
-// Work is shared out by steps and not by time, so that a failure is found the same way on every machine.
-import { lineUp } from '../../../explain/order';
+// Searches one test's executions for a failure, under each model that it needs, and keeps what it comes across.
 import { Random } from '../../../random';
-import { checkModels, type CheckModel } from '../../../results/check';
+import type { Assumption, CheckModel, Failure } from '../../../results/check';
 import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
-import { FalseAssumption, noFacts, withFact } from '../../../search/facts';
-import { addFindings, noFindings, type Findings } from '../../../search/findings';
-import { Sampler } from '../../../search/sampler';
-import { Search, searchHere } from '../../../search/search';
-import { TaskRunner } from '../../../search/task';
-import { Behaviour, MOST_EVENTS } from './behaviour';
-import { historiesOf, witnessesIn, type FailingExecution } from './failing-execution';
-import { Loops } from './loops';
-import { rulesFor } from './models';
-import type { Player } from './player';
-import type { Reply } from './request';
-import { subjectOf, type SubjectOptions } from './subject';
+import type { DataRace } from '../../../results/problems';
+import type { SavedSchedule } from '../../../results/replay-token';
+import { Machine } from '../../../search/states/machine';
+import type { CallHistory } from '../../../search/states/primitives/calls';
+import type { Race } from '../../../search/states/races';
+import { Flag, Sharing } from '../../../search/states/sharing';
+import type { State } from '../../../search/states/state';
+import { CompleteSearch, DoubtfulCount } from '../../../search/states/strategies/complete';
+import { RandomSearch } from '../../../search/states/strategies/random';
+import type { Observer, Path } from '../../../search/states/strategies/strategy';
+import { Restart, type ThreadNode } from '../../../search/states/threads';
+import { counters } from '../runtime/counters';
+import type { ActorRunner } from '../threads/actor-runner';
+import { ActorThreads, MOST_NODES, TooManyNodes } from '../threads/actor-threads';
+import { assumptionsOf } from './assumptions';
+import { failureIn, type Criteria } from './criteria';
+import { phases, weakPhasesFor, type Phase } from './phases';
+import { raceOf } from './trace';
+import { witnessOf, type Schedule, type Witness } from './witness';
 
-const STEPS = {
-  slice: 4000,
-  afterFailure: 8000,
-  shortening: 6000,
-  beforeJudging: 400_000,
-  restricted: 500_000,
-  pastBound: 50_000,
-};
-const MOST_MOMENTS = 600_000;
-/** Steps of random schedules for each step of the full search: early on, later, and once that search cannot finish. */
-const SAMPLING = { early: 1 / 12, late: 1 / 64, hopeless: 2 };
-/** The estimate of what is done is rough, so a search is given up only if it would take this many times too long. */
-const HOPELESS_OVERRUN = 100;
-const SHORTENINGS = 150;
+/** After a failure, a search goes on for this many steps, in case it can list all the outcomes. */
+const STEPS_AFTER_FAILURE = 20_000;
+const MOST = { races: 16, racesTried: 32, outcomes: 100_000 };
+/** Parts of the time that is left. */
+const SHARE = { beforeRandom: 0.3, random: 0.12, beforeWeak: 0.6, beforeTso: 0.85 };
+const LEAST_TSO_MS = 1000;
 
-export interface FailureCriteria extends Pick<SubjectOptions, 'timeouts' | 'roleOf' | 'objectionTo'> {
-  readonly model: CheckModel;
-  readonly counted: { readonly hangs: boolean; readonly races: boolean };
-  readonly reviewUnder?: (model: CheckModel) => SubjectOptions['review'];
-  /** Picks the failure that is wanted. */
-  readonly wants?: (witness: FailingExecution) => boolean;
-  /** It ends at its first failure, and does not go on to complete a small search. */
-  readonly isHasty?: boolean;
-}
+/** A failure of the test comes before a fault in it, and both before a data race. */
+const rankOf = (kind: Failure['kind']) => (kind === 'race' ? 0 : kind === 'fault' ? 1 : 2);
 
 export interface FoundFailure {
-  readonly witness: FailingExecution;
+  readonly kind: Failure['kind'];
   readonly model: CheckModel;
+  readonly witness: Witness;
+  readonly history: CallHistory;
+  readonly saved: SavedSchedule;
 }
 
-export class FailureSearch {
-  readonly findings: Findings = noFindings();
-  found?: FoundFailure;
-  incomplete?: SearchLimit;
-  /** The model that the full search has reached. */
-  model: CheckModel = 'sc';
+export interface SearchOptions {
+  readonly onProgress?: () => void;
+  /** Hears the history of each execution that ends or hangs. */
+  readonly onHistory?: (history: CallHistory) => void;
+  /** Stops the search early. */
+  readonly hasEnough?: (sharing: Sharing) => boolean;
+  readonly describesRaces?: boolean;
+}
+
+export class FailureSearch implements Observer {
+  found: FoundFailure | undefined = undefined;
+  /** Why the search is not complete, and under which model. */
+  limit: SearchLimit | undefined = undefined;
+  limitedModel: CheckModel | undefined = undefined;
+  /** Every schedule with up to this many preemptions has been searched, under every model that is needed. */
+  preemptions = Infinity;
+  /** The user's bound has left something out. */
+  isBounded = false;
+  hangs = false;
+  executions = 0;
+  states = 0;
   sampled = 0;
   steps = 0;
-  behaviour!: Behaviour;
-  private loops!: Loops;
-  private search!: Search;
-  private runner!: TaskRunner;
-  private samplers = new Map<CheckModel, Sampler>();
-  private samplingFacts = noFacts;
-  private readonly random: Random;
+  readonly outcomes = new Set<string>();
+  readonly races = new Map<string, DataRace>();
+  readonly sharing: Sharing;
+  threads: ActorThreads;
+  private machine!: Machine;
+  private phase: Phase = 'sc';
+  private readonly machines: Machine[] = [];
+  private readonly raceSchedules = new Map<string, Schedule>();
+  private stepsAtFailure = Infinity;
+  private stepsInPhase = 0;
 
   constructor(
-    private readonly player: Player,
-    private readonly criteria: FailureCriteria,
+    readonly runner: ActorRunner,
+    private readonly criteria: Criteria,
+    private readonly options: SearchOptions = {},
   ) {
-    this.random = new Random(player.stage.seed);
-    this.replant();
+    this.sharing = new Sharing(runner.actors.count);
+    this.threads = new ActorThreads(runner, new Set());
   }
 
-  get executions(): number {
-    return this.search.findings.executions;
-  }
-
-  private subject(model: CheckModel, more?: Partial<SubjectOptions>) {
-    return subjectOf(this.behaviour, this.loops, {
-      ...this.criteria,
-      review: this.criteria.reviewUnder?.(model),
-      ...more,
-    });
-  }
-
-  private replant(): void {
-    this.behaviour = new Behaviour(this.player);
-    this.loops = new Loops(this.behaviour, this.player.stage.realm.seats[0].endlessLoops);
-    this.begin('sc');
-  }
-
-  private begin(model: CheckModel): void {
-    this.model = model;
-    this.search = new Search(MOST_EVENTS);
-    this.runner = new TaskRunner(this.subject(model), rulesFor[model]);
-    this.samplers.clear();
-  }
-
-  private failureIn(findings: Findings): FailingExecution | undefined {
-    return witnessesIn(findings, this.criteria.counted).find(this.criteria.wants ?? Boolean);
-  }
-
-  private note(findings: Findings, model: CheckModel): void {
-    addFindings(this.findings, findings);
-    const witness = this.found ? undefined : this.failureIn(findings);
-    if (witness) this.found = { witness, model };
-  }
-
-  /** A program with no data race and no weak order behaves under every model as under `sc`. */
-  private get models(): CheckModel[] {
-    const mayBeWeak = this.findings.races.size > 0 || this.player.stage.hasWeakOrders;
-    return checkModels.slice(0, mayBeWeak ? checkModels.indexOf(this.criteria.model) + 1 : 1);
-  }
-
-  /** A copy takes place at one moment until it is seen to race. */
-  private splitsRacingCopies({ races }: Findings): boolean {
-    const { stage } = this.player;
-    const isNews =
-      [...races.values()].filter(({ trace, accesses }) => stage.noteRaceAt(trace.events[accesses[0]].cell)).length > 0;
-    if (isNews) this.replant();
-    return isNews;
-  }
-
-  /** Returns the steps taken, or undefined once the full search is over. */
-  private searchOn(deadline: number): number | undefined {
-    const { search, behaviour, loops } = this;
-    const isOutOfTime = () => performance.now() > deadline;
-    const task = search.take();
-    const report = this.runner.run(task, {
-      milliseconds: deadline - performance.now(),
-      steps: Math.min(STEPS.slice, search.stepsLeft),
-    });
-    search.give(task, report);
-    this.steps += report.steps;
-    this.note(report.findings, this.model);
-    if (!this.found && this.splitsRacingCopies(report.findings)) return report.steps;
-    if (!search.isOver && behaviour.size < MOST_MOMENTS) return report.steps + 1;
-    const holds = loops.confirm(isOutOfTime);
-    if (behaviour.size >= MOST_MOMENTS) behaviour.forget();
-    if (!holds) this.begin('sc');
-    if (!holds || !search.isOver || isOutOfTime()) return report.steps + 1;
-    this.incomplete ??= search.incomplete;
-    const next = this.models[this.models.indexOf(this.model) + 1];
-    if (next) this.begin(next);
-    return next && report.steps + 1;
-  }
-
-  private sampleWith(make: () => Sampler, model: CheckModel): { findings: Findings; steps: number } {
-    try {
-      const sampler = make();
-      const before = sampler.steps;
-      sampler.sample();
-      return { findings: sampler.recorder.drain(), steps: sampler.steps - before + 1 };
-    } catch (error) {
-      if (!(error instanceof FalseAssumption)) throw error;
-      this.samplingFacts = withFact(this.samplingFacts, error.learnt);
-      this.samplers.delete(model);
-      return { findings: noFindings(), steps: 1 };
-    }
-  }
-
-  private newSampler(model: CheckModel): Sampler {
-    const settings = { ...new Search(MOST_EVENTS).settings, facts: this.samplingFacts };
-    return new Sampler(this.subject(model, { retries: true }), rulesFor[model], settings, this.random);
-  }
-
-  private sampleOn(steps: number, deadline: number): void {
-    while (steps > 0 && !this.found && performance.now() < deadline) {
-      const model = this.random.pick(this.models);
-      const sample = this.sampleWith(
-        () => this.samplers.get(model) ?? this.samplers.set(model, this.newSampler(model)).get(model)!,
-        model,
-      );
-      this.note(sample.findings, model);
-      if (!this.found) this.splitsRacingCopies(sample.findings);
-      this.sampled += sample.findings.executions;
-      steps -= sample.steps;
-    }
-  }
-
-  /** Returns whether every execution was seen. */
-  run(deadline: number, onSlice?: () => void): boolean {
-    const start = performance.now();
-    let [total, grace] = [0, this.criteria.isHasty ? 0 : STEPS.afterFailure];
-    for (let steps; (steps = this.searchOn(deadline)) !== undefined; onSlice?.()) {
-      total += steps;
-      const now = performance.now();
-      if (now > deadline) this.incomplete ??= OUT_OF_TIME;
-      if (now > deadline || (this.found && (grace -= steps) <= 0)) return false;
-      const isHopeless = HOPELESS_OVERRUN * this.search.shareDone * (deadline - start) < now - start;
-      const phase = total <= STEPS.beforeJudging ? 'early' : isHopeless ? 'hopeless' : 'late';
-      if (total > STEPS.slice) this.sampleOn(steps * SAMPLING[phase], deadline);
-    }
-    if (this.player.stage.isCoarse)
-      this.incomplete ??= {
-        kind: 'untraceable',
-        what: 'a long copy races, and was searched in three parts, not element by element',
-      };
-    // More time would not lift a bound, but random schedules may get past it.
-    if (this.incomplete && !this.criteria.isHasty) this.sampleOn(STEPS.pastBound, deadline);
-    return !this.incomplete;
-  }
-
-  /** The failure that these replies lead to, under the strongest model that allows it. */
-  reproduce(only: readonly (readonly Reply[])[], kind: FailingExecution['kind']): FoundFailure | undefined {
-    const failureIn = (findings: Findings) =>
-      witnessesIn(findings, { hangs: true, races: kind === 'race' }).find((each) => each.kind === kind);
-    for (const model of checkModels) {
-      const runner = new TaskRunner(this.subject(model, { only }), rulesFor[model]);
-      const limits = {
-        steps: STEPS.restricted,
-        mostEvents: MOST_EVENTS,
-        isEnough: (findings: Findings) => Boolean(failureIn(findings)),
-      };
-      const witness = failureIn(searchHere(runner, limits).findings);
-      if (witness) return { witness, model };
-    }
+  /** Plays a schedule on the user's code. If that rests on a wrong guess about a counter, the search starts again without. */
+  private confirm(schedule: Schedule, showsAll: boolean): Witness | undefined {
+    const witness = witnessOf(this.machine, schedule, showsAll);
+    if (!('counters' in witness)) return witness;
+    for (const counter of witness.counters) counters.escape(counter);
+    if (counters.isStale) throw new Restart();
+    this.noteLimit({ kind: 'untraceable', what: 'an execution went differently when it was played again, so the test depends on more than `state` and its own modules' });
     return undefined;
   }
 
-  /** The plainest failure of the same kind that some more random schedules give. */
-  shortest(): FoundFailure {
-    const { witness, model } = this.found!;
-    const costOf = (each: FailingExecution) => lineUp(each).cost + each.actions.flat().length / 1e4;
-    let best = { witness, cost: costOf(witness) };
-    for (let [left, steps] = [SHORTENINGS, STEPS.shortening]; left > 0 && steps > 0; left--) {
-      const sample = this.sampleWith(() => this.newSampler(model), model);
-      const other = this.failureIn(sample.findings);
-      const cost = other?.kind === witness.kind ? costOf(other) : Infinity;
-      if (cost < best.cost) best = { witness: other!, cost };
-      steps -= sample.steps;
+  private consider(kind: Failure['kind'] | undefined, scheduleOf: () => Schedule, outcome = ''): void {
+    const { found, phase, sharing, machine } = this;
+    if (!kind || this.criteria.wants?.(kind, outcome) === false) return;
+    if (found && rankOf(kind) < rankOf(found.kind) + Number(phase !== 'tso in part' || found.model === 'tso')) return;
+    const schedule = scheduleOf();
+    const witness = this.confirm(schedule, true);
+    if (!witness) return;
+    const words = sharing.save(machine.model.findsRaces ? Flag.visible | Flag.contested : Flag.visible);
+    const saved = { ...schedule, phase, words, hasFences: sharing.hasFences, tornWords: [...this.threads.tornWords], counters: counters.save() };
+    this.found = { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved };
+    this.stepsAtFailure = this.steps + this.stepsInPhase;
+  }
+
+  private noteLimit(limit: SearchLimit): void {
+    if (this.phase !== 'tso in part' && !this.limit) [this.limit, this.limitedModel] = [limit, this.machine.model.name];
+  }
+
+  onEnding(state: State, { request: { action, text }, thread }: ThreadNode, path: Path): void {
+    if (action === 'unknown') return this.noteLimit({ kind: 'untraceable', what: `${this.criteria.roleOf(thread)} ${text}` });
+    if (action === 'finished' && !this.outcomes.has(text)) {
+      if (this.outcomes.size >= MOST.outcomes) this.noteLimit({ kind: 'too-many-outcomes', most: MOST.outcomes });
+      else if (!counters.haveJumps || this.confirm({ moves: path() }, false)) this.outcomes.add(text);
     }
-    return this.reproduce(historiesOf(best.witness), witness.kind) ?? { witness: best.witness, model };
+    this.options.onHistory?.(this.machine.calls.get(state.calls));
+    this.consider(failureIn(this.machine, state, this.criteria), () => ({ moves: path() }), text);
+  }
+
+  onHang(state: State, path: Path, cycle: Path): void {
+    const scheduleOf = () => ({ moves: path(), cycle: cycle() });
+    if (!this.hangs && counters.haveJumps) this.confirm(scheduleOf(), false);
+    this.hangs = true;
+    this.options.onHistory?.(this.machine.calls.get(state.calls));
+    this.consider(failureIn(this.machine, state, this.criteria), scheduleOf);
+  }
+
+  onRace(race: Race, path: Path): void {
+    const { raceSchedules } = this;
+    if (this.criteria.forbidsRaces) this.consider('race', () => ({ moves: path(), race }));
+    if (!this.options.describesRaces || raceSchedules.size >= MOST.racesTried) return;
+    const key = `${race.word} ${race.threads.join()}`;
+    if (!raceSchedules.has(key)) raceSchedules.set(key, { moves: path(), race });
+  }
+
+  isSatisfied(steps: number): boolean {
+    if (steps < Infinity) this.stepsInPhase = steps;
+    if ((steps & 0x3ff) === 0) this.options.onProgress?.();
+    if (this.options.hasEnough?.(this.sharing)) return true;
+    if (this.phase === 'tso in part') return this.found?.model === 'tso';
+    return this.found !== undefined && (Boolean(this.criteria.isHasty) || this.steps + steps > this.stepsAtFailure + STEPS_AFTER_FAILURE);
+  }
+
+  private describeRaces(): void {
+    for (const schedule of this.raceSchedules.values()) {
+      const witness = this.races.size < MOST.races && witnessOf(this.machine, schedule, false);
+      if (!witness || 'counters' in witness) continue;
+      const race = raceOf(witness, this.criteria);
+      const key = race.accesses.map(({ file, line, kind }) => `${file}:${line} ${kind}`).sort().join();
+      if (!this.races.has(key)) this.races.set(key, race);
+    }
+  }
+
+  /** `softDeadline` holds in place of `deadline` once the test is known to need a weaker model as well. */
+  private searchOnce(deadline: number, softDeadline: number): void {
+    const { criteria, sharing } = this;
+    this.raceSchedules.clear();
+    this.machine = new Machine(this.threads, sharing, phases[this.phase], criteria.patience);
+    const complete = new CompleteSearch(this.machine, this, criteria.bound);
+    const start = performance.now();
+    const after = (share: number) => start + share * (deadline - start);
+    try {
+      let limit = complete.run(after(SHARE.beforeRandom));
+      if (limit === OUT_OF_TIME && criteria.bound === undefined) {
+        const random = new RandomSearch(this.machine, this, new Random(this.runner.seed, this.phase));
+        random.run(after(SHARE.beforeRandom + SHARE.random));
+        this.sampled += random.schedules;
+      }
+      if (limit === OUT_OF_TIME) limit = complete.run(softDeadline);
+      if (limit === OUT_OF_TIME && !sharing.hasRaces && !sharing.hasWeakOrders) limit = complete.run(deadline);
+      if (limit) this.noteLimit(limit);
+      this.describeRaces();
+      if (this.phase === 'tso in part') return;
+      if (limit || complete.isBounded) this.preemptions = Math.min(this.preemptions, complete.preemptions, criteria.bound ?? Infinity);
+      this.isBounded ||= complete.isBounded;
+      [this.executions, this.states] = [complete.executions, complete.graph.size];
+      this.machines.push(this.machine);
+    } finally {
+      [this.steps, this.stepsInPhase] = [this.steps + complete.steps, 0];
+    }
+  }
+
+  private search(phase: Phase, deadline: number, softDeadline = deadline): void {
+    this.phase = phase;
+    for (;;) {
+      try {
+        return this.searchOnce(deadline, softDeadline);
+      } catch (error) {
+        if (error instanceof DoubtfulCount) counters.escape(error.counter);
+        else if (!(error instanceof Restart || error instanceof TooManyNodes)) throw error;
+        if (counters.isStale) this.threads = new ActorThreads(this.runner, this.threads.tornWords);
+        if (!(error instanceof TooManyNodes) && performance.now() < deadline + 100) continue;
+        if (phase !== 'tso in part') this.preemptions = -1;
+        return this.noteLimit(error instanceof TooManyNodes ? { kind: 'too-many-requests', most: MOST_NODES } : OUT_OF_TIME);
+      }
+    }
+  }
+
+  /** From now on, makes in parts the accesses that may tear and are now known to race. Returns whether there are any. */
+  private tear(): boolean {
+    const { sharing, threads } = this;
+    if (!sharing.hasRaces || !threads.nodes.some(({ request }) => request.mayTear && sharing.has(request, Flag.racy))) return false;
+    const racy = [...sharing.all].filter(({ flags }) => flags & Flag.racy);
+    this.threads = new ActorThreads(this.runner, new Set(racy.map(({ index }) => index)));
+    return true;
+  }
+
+  /** Returns whether the search is complete, within any bound that the user gave. */
+  run(deadline: number): boolean {
+    const { criteria, sharing } = this;
+    const after = (share: number) => performance.now() + share * (deadline - performance.now());
+    const isOver = () => this.isSatisfied(0) && (this.noteLimit({ kind: 'found-enough' }), true);
+    const sequential = () => this.search('sc', deadline, criteria.model === 'sc' ? deadline : after(SHARE.beforeWeak));
+    sequential();
+    for (let isTorn = true; isTorn; ) {
+      while (!isOver() && this.tear()) sequential();
+      const weak = sharing.hasRaces || sharing.hasWeakOrders ? weakPhasesFor(criteria.model, sharing.hasWeakOrders) : [];
+      for (const phase of weak) if (!isOver()) this.search(phase, phase === 'js' && !this.found ? after(SHARE.beforeTso) : deadline);
+      if (weak.includes('js') && (this.found ? this.found.model === 'js' : this.limit === OUT_OF_TIME))
+        this.search('tso in part', this.found ? performance.now() + Math.max(LEAST_TSO_MS, (deadline - performance.now()) / 8) : deadline);
+      this.phase = 'sc';
+      isTorn = weak.length > 0 && !this.found && this.tear();
+      if (isTorn) sequential();
+    }
+    return !this.limit;
+  }
+
+  /** What a pass rests on. */
+  assumptions(): Assumption[] {
+    return assumptionsOf(this.machines, this.criteria, this.isBounded);
   }
 }

@@ -1,8 +1,8 @@
 // The entry of the process that holds the traced thread, and watches it.
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../../paths';
-import { errored } from '../../../results/verdict';
-import { BEATS, LOADING, NOBODY, SEAT } from './heartbeat';
+import { errored, inconclusive, type Verdict } from '../../../results/verdict';
+import { BEATS, LOADING, NOBODY, THREAD } from '../threads/heartbeat';
 import type { CheckJob, CheckMessage } from './messages';
 
 const LOOK_MS = 100;
@@ -17,17 +17,16 @@ let [job, beats, since] = [undefined as CheckJob | undefined, 0, 0];
 
 const send = (news: CheckMessage) => process.connected && process.send!(news);
 const culprit = () =>
-  pulse[SEAT] < 0 ? 'the test' : pulse[SEAT] === job?.threads ? 'the arbiter' : `actor ${pulse[SEAT]}`;
-const giveUp = (what: string) =>
-  send({
-    reply: { examination: { verdict: errored({ kind: 'breakdown', report: `${culprit()} ${what}` }) }, isFatal: true },
-  });
+  pulse[THREAD] < 0 ? 'the test' : pulse[THREAD] === job?.threads ? 'the arbiter' : `actor ${pulse[THREAD]}`;
+const end = (verdict: Verdict) => send({ reply: { examination: { verdict }, isFatal: true } });
+const giveUp = (what: string) => end(errored({ kind: 'breakdown', report: `${culprit()} ${what}` }));
 
 setInterval(() => {
-  if (pulse[SEAT] === NOBODY || pulse[BEATS] !== beats) [beats, since] = [pulse[BEATS], 0];
+  if (pulse[THREAD] === NOBODY || pulse[BEATS] !== beats) [beats, since] = [pulse[BEATS], 0];
   else since += LOOK_MS;
-  if (since > STUCK_MS[pulse[SEAT] === LOADING ? 'loading' : 'actor'])
-    giveUp('loops for ever on its own, without touching shared memory');
+  if (pulse[THREAD] === LOADING && since > STUCK_MS.loading) giveUp('was still loading after 30 s');
+  if (pulse[THREAD] !== LOADING && since > STUCK_MS.actor)
+    end(inconclusive({ kind: 'check-incomplete', limit: { kind: 'untraceable', what: `${culprit()} was busy for 3 s without touching shared memory` } }));
   if (process.memoryUsage.rss() > MOST_MB.process * 2 ** 20) giveUp('exhausted the memory');
 }, LOOK_MS);
 

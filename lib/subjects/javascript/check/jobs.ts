@@ -1,14 +1,17 @@
 // Does jobs in a thread that is given over to tracing.
-import type { LinearizableDefinition } from '../../../define/linearizable';
 import { messageOf } from '../../../errors';
-import { errored, inconclusive, PASSED } from '../../../results/verdict';
-import { examineStress } from './examine';
-import { LinearizableCheck } from './examine-linearizable';
-import { heartbeat, LOADING } from './heartbeat';
+import { errored, type Verdict } from '../../../results/verdict';
+import { trusted } from '../runtime/callees';
+import { counters } from '../runtime/counters';
+import { attempt, CannotReload, currentRun, failCurrentRun } from '../threads/actor-runner';
+import { heartbeat, LOADING } from '../threads/heartbeat';
+import { ThreadCopy } from '../threads/thread-copy';
+import { forgetBlindSpots } from '../tracing/blind-spots';
+import { tracing } from '../tracing/tracer';
+import { untraceable } from './failures';
+import { LinearizableCheck } from './linearizable';
 import type { CheckJob, Examination } from './messages';
-import { abortCurrentRun, attempt, failCurrentRun } from './player';
-import { loadSeats, Realm, type ThreadCopy } from './realm';
-import { whyApart } from './sharing';
+import { examineStress } from './stress';
 
 const { setImmediate: nextTurn } = globalThis;
 
@@ -18,7 +21,10 @@ export function guardThread(): () => void {
   const events = ['uncaughtException', 'unhandledRejection'];
   for (const event of events) process.on(event, failCurrentRun);
   for (const name of ['exit', 'abort', 'kill'] as const)
-    process[name] = () => abortCurrentRun(`called process.${name}()`);
+    process[name] = trusted(() => {
+      if (!tracing.tracer) throw new Error(`it called process.${name}()`);
+      return currentRun().abort('fault', `called process.${name}()`);
+    });
   // Node ends the process if a tick throws while ticks are being run by hand, as stopping an actor does.
   process.nextTick = (callback: (...args: unknown[]) => void, ...args: unknown[]) =>
     nextTick(() => attempt(() => callback(...args)));
@@ -40,39 +46,27 @@ const inOwnTurn = <T>(work: () => T) =>
     }),
   );
 
-async function examine(
-  { file, name, threads, settings }: CheckJob,
-  onProgress: (executions: number) => void,
-): Promise<Examination> {
+async function examine({ file, name, threads, settings }: CheckJob, onProgress: (steps: number) => void): Promise<Examination> {
   const start = performance.now();
   heartbeat.enter(LOADING);
-  const loaded = await loadSeats(file, name, threads + Number(Boolean(settings)), !settings || Boolean(settings.plan));
-  const left = settings && {
-    ...settings,
-    milliseconds: Math.max(settings.milliseconds / 2, settings.milliseconds - performance.now() + start),
-  };
-  if ('operations' in loaded[0].definition)
-    return inOwnTurn(() =>
-      new LinearizableCheck(loaded as ThreadCopy<LinearizableDefinition>[], left!).examine(onProgress),
-    );
-  const seats = loaded as ThreadCopy[];
-  const examination: Examination = left
-    ? await inOwnTurn(() => examineStress(seats, left, onProgress))
-    : { verdict: PASSED };
-  const apart =
-    examination.verdict.status === 'passed' &&
-    threads > 1 &&
-    (examination.check?.executions ?? 0) < 2 &&
-    (await whyApart(new Realm(seats), threads));
-  return apart ? { ...examination, verdict: inconclusive(apart) } : examination;
+  forgetBlindSpots();
+  tracing.seed = settings.replay?.seed ?? settings.seed;
+  const copies = [await ThreadCopy.load(file, name, 0)];
+  const { definition } = copies[0];
+  const wanted = threads + Number('arbiter' in definition && definition.arbiter !== undefined);
+  while (copies.length < wanted) copies.push(await ThreadCopy.load(file, name, copies.length));
+  counters.reset();
+  const left = { ...settings, milliseconds: Math.max(settings.milliseconds / 2, settings.milliseconds - performance.now() + start) };
+  return inOwnTurn(() => ('operations' in definition ? new LinearizableCheck(copies, left).examine(onProgress) : examineStress(copies, threads, left, onProgress)));
 }
 
-export const doJob = (job: CheckJob, onProgress: (executions: number) => void): Promise<Examination> =>
+function verdictOnError(error: unknown): Verdict {
+  if (error instanceof CannotReload) return untraceable({ kind: 'untraceable', what: error.message });
+  const words = process.env.WEAKMEM_DEBUG ? (error as Error).stack : messageOf(error);
+  return errored({ kind: 'breakdown', report: `the test could not be set up: ${words}` });
+}
+
+export const doJob = (job: CheckJob, onProgress: (steps: number) => void): Promise<Examination> =>
   examine(job, onProgress)
-    .catch((error: unknown): Examination => ({
-      verdict: errored({
-        kind: 'breakdown',
-        report: `the test could not be set up: ${process.env.WEAKMEM_DEBUG ? (error as Error).stack : messageOf(error)}`,
-      }),
-    }))
-    .finally(() => heartbeat.leave());
+    .catch((error: unknown): Examination => ({ verdict: verdictOnError(error) }))
+    .finally(() => (heartbeat.leave(), forgetBlindSpots()));

@@ -1,5 +1,6 @@
 // What passes between the runner and the traced thread.
 import type { Scenario } from '../../../actors/linearizable/scenario';
+import type { Timeouts } from '../../../define/timeouts';
 import type { ChildMessage } from '../../../platform/supervisor';
 import type { CheckModel, CheckResult, Failure } from '../../../results/check';
 import type { Token } from '../../../results/replay-token';
@@ -7,7 +8,11 @@ import type { Verdict } from '../../../results/verdict';
 
 export interface CheckSettings {
   readonly model: CheckModel;
-  readonly timeouts: 'last' | 'any';
+  /** In place of the test's own. */
+  readonly timeouts?: Timeouts;
+  readonly preemptions?: number;
+  /** It stops as soon as two actors touch the same bytes. */
+  readonly asksOnlyForSharing?: boolean;
   readonly seed: number;
   readonly milliseconds: number;
   readonly failRacy?: boolean;
@@ -28,7 +33,6 @@ export interface Raceable {
 export interface Examination {
   readonly verdict: Verdict;
   readonly check?: CheckResult;
-  readonly notes?: readonly string[];
   readonly plan?: readonly Raceable[];
 }
 
@@ -36,8 +40,7 @@ export interface CheckJob {
   readonly file: string;
   readonly name: string;
   readonly threads: number;
-  /** Without one, it is only asked whether the actors share any bytes. */
-  readonly settings?: CheckSettings;
+  readonly settings: CheckSettings;
 }
 
 export interface CheckReply {
@@ -46,5 +49,5 @@ export interface CheckReply {
   readonly isFatal?: boolean;
 }
 
-/** A notice is the number of executions so far. */
+/** A notice is the number of steps searched so far. */
 export type CheckMessage = ChildMessage<CheckReply, number>;

@@ -1,16 +1,16 @@
 // What a linearizable() test's object gives when one thread calls it, held to its `spec` if it has one.
-import { remember } from '../../../collections';
-import type { StressDefinition } from '../../../define/definitions';
-import type { LinearizableDefinition } from '../../../define/linearizable';
-import { BLOCKS, callText, inTurn, makeCall, whenReady } from '../../../actors/linearizable/calls';
+import { BLOCKS, callText } from '../../../actors/linearizable/calls';
 import type { Sequence } from '../../../actors/linearizable/history';
 import type { Call } from '../../../actors/linearizable/scenario';
-import { Player } from './player';
-import { Realm, type ThreadCopy } from './realm';
-import { STOP, TIMER } from './request';
-import { Stage } from './stage';
-
-const MOST_TIMERS = 2000;
+import { remember } from '../../../collections';
+import type { LinearizableDefinition } from '../../../define/linearizable';
+import { describeLimit } from '../../../results/wording';
+import { targetOf } from '../runtime/callees';
+import { ActorRunner, type Actors } from '../threads/actor-runner';
+import { ThreadCopy } from '../threads/thread-copy';
+import type { Criteria } from './criteria';
+import { FailureSearch } from './failure-search';
+import { invokeOperation, sequentialActors } from './scenario-actors';
 
 /** The test cannot be judged, for a cause that is no concurrency bug. */
 export class CannotJudge extends Error {
@@ -23,14 +23,20 @@ export class CannotJudge extends Error {
 }
 
 export class Sequential {
+  /** The operations that were seen never to return, on one thread. */
+  readonly blocking = new Set<string>();
   readonly start = this.sequenceOf([], '');
   /** For each operation, a mistake that it has thrown every time so far, or null. */
   private readonly mistakes = new Map<string, string | null>();
 
   constructor(
-    private readonly seat: ThreadCopy<unknown>,
-    private readonly test: LinearizableDefinition,
+    private readonly copy: ThreadCopy,
+    private readonly deadline: number,
   ) {}
+
+  private get test(): LinearizableDefinition {
+    return this.copy.definition as LinearizableDefinition;
+  }
 
   private sequenceOf(calls: readonly Call[], result: string): Sequence {
     const next = new Map<string, Sequence>();
@@ -38,51 +44,26 @@ export class Sequential {
     return { result, after: (call) => remember(next, `${call.picks.join()} ${call.operation}`, () => extend(call)) };
   }
 
-  /** The last call's result, on an object that `make` makes. */
-  private play(
-    calls: readonly Call[],
-    seed: number,
-    parts: Pick<StressDefinition, 'state' | 'attach'>,
-    invoke: (object: unknown, call: Call, args: unknown[]) => unknown,
-  ): string {
-    const results: string[] = [];
-    let isStopped = false;
-    const body = (object: unknown) =>
-      inTurn(
-        calls.map(
-          (call) => () =>
-            whenReady(
-              makeCall(this.test, call, (...args) => invoke(object, call, args)),
-              (text) => isStopped || results.push(text),
-            ),
-        ),
-        undefined,
-      );
-    const seat = { ...this.seat, definition: { name: '', state: parts.state, attach: parts.attach, actors: [body] } };
-    const player = new Player(new Stage(new Realm([seat, seat]), [], 1, seed, true));
-    let timers = 0;
-    const ending = player.play(
-      0,
-      ({ action, after }) => {
-        isStopped = action === 'sleep' && (after === undefined || ++timers > MOST_TIMERS);
-        if (isStopped) throw STOP;
-        return action === 'sleep' ? TIMER : null;
-      },
-      calls.length < 2,
-    );
-    if (ending && ending.action !== 'finished')
-      throw new CannotJudge(
-        `\`${calls[results.length]?.operation ?? calls.at(-1)!.operation}\`, called by one thread, ${String(ending.operand)}`,
-        ending.action === 'cut' ? 'inconclusive' : 'error',
-      );
-    return results[calls.length - 1] ?? BLOCKS;
+  /** The last call's result. */
+  private play(actors: Actors, calls: readonly Call[], seed: number): string {
+    const criteria: Criteria = { model: 'sc', patience: 0, forbidsHangs: false, forbidsRaces: false, roleOf: () => '', objectionTo: () => undefined, isHasty: true };
+    let result: string | undefined;
+    const search = new FailureSearch(new ActorRunner(actors, seed, this.deadline), criteria, {
+      onHistory: (history) => (result ??= history[calls.length - 1]?.result ?? BLOCKS),
+    });
+    search.run(Math.max(this.deadline, performance.now() + 1000));
+    const { found, limit } = search;
+    const name = `\`${calls[found ? found.history.length - 1 : calls.length - 1]?.operation}\`, called by one thread,`;
+    if (found) throw new CannotJudge(`${name} ${found.witness.confirmation.endings[0]!.text}`);
+    if (limit) throw new CannotJudge(limit.kind === 'untraceable' ? `${name}${limit.what}` : `${name} could not be followed: ${describeLimit(limit)}`, 'inconclusive');
+    return result!;
   }
 
   private resultOf(calls: readonly Call[]): string {
     const { test } = this;
     const { operation } = calls.at(-1)!;
     const [result, again] = [0, 1].map((seed) =>
-      this.play(calls, seed, test, (view, call, args) => test.operations[call.operation].run(view, ...args)),
+      this.play(sequentialActors(this.copy, calls, invokeOperation, (definition) => definition), calls, seed),
     );
     const where = `on one thread, ${calls.map((call) => callText(test, call)).join(', then ')}`;
     if (again !== result)
@@ -96,6 +77,7 @@ export class Sequential {
         `\`spec\` and the object disagree about \`${operation}\` with no concurrency at all: ${where} gives ${result}, and \`spec\` gives ${expected}${advice}`,
       );
     }
+    if (result === BLOCKS && !test.spec) this.blocking.add(operation);
     const isMistake =
       !test.spec && /^throws (ReferenceError|TypeError: .*(is not a function|Cannot read prop|is gone))/.test(result);
     this.mistakes.set(operation, isMistake && this.mistakes.get(operation) !== null ? result : null);
@@ -104,8 +86,9 @@ export class Sequential {
 
   private specified(calls: readonly Call[]): string {
     type Spec = Record<string, (...args: unknown[]) => unknown>;
-    const parts = { state: () => new SharedArrayBuffer(1), attach: this.test.spec };
-    return this.play(calls, 0, parts, (spec, { operation }, args) => (spec as Spec)[operation](...args));
+    const partsOf = (definition: unknown) => ({ state: () => new SharedArrayBuffer(1), attach: (definition as LinearizableDefinition).spec });
+    const invoke = (_: unknown, spec: unknown, { operation }: Call, args: unknown[]) => targetOf((spec as Spec)[operation]).apply(spec, args);
+    return this.play(sequentialActors(this.copy, calls, invoke, partsOf), calls, 0);
   }
 
   /** Refuses a `spec` that lacks a method. */

@@ -1,6 +1,6 @@
 // The entry of the thread in which users' code is traced.
 import { parentPort } from 'node:worker_threads';
-import { pulse } from './heartbeat';
+import { pulse } from '../threads/heartbeat';
 import { doJob, guardThread } from './jobs';
 import type { CheckJob, CheckMessage } from './messages';
 
@@ -14,7 +14,7 @@ send(pulse);
 port.on(
   'message',
   (job: CheckJob) =>
-    void doJob(job, (executions) => send({ notice: executions })).then((examination) =>
+    void doJob(job, (steps) => send({ notice: steps })).then((examination) =>
       send({ reply: { examination } }),
     ),
 );

@@ -1,7 +1,8 @@
 // What can reach shared memory, or another thread, without going through the tracer.
 import threads from 'node:worker_threads';
+import { isWasmMemory } from '../../../actors/cloning';
 import { patch, tracing } from './tracer';
-import { isSharedArrayBuffer, isSharedBytes } from './views';
+import { isSharedArrayBuffer, isSharedBytes, viewOf } from './views';
 
 interface WasmMemory {
   readonly buffer: ArrayBufferLike;
@@ -17,7 +18,33 @@ export const unseen = {
   /** The shared memory that instances of WebAssembly were given, or made. */
   wasmBuffers: [] as SharedArrayBuffer[],
   addons: [] as string[],
+  /** The Workers that modules have started as they loaded, and the memory that those were given. */
+  workers: [] as threads.Worker[],
+  workerBuffers: new Set<ArrayBufferLike>(),
 };
+
+/** Between two tests. An addon stays loaded, but is loaded again by each test that uses it. */
+export function forgetBlindSpots(): void {
+  for (const worker of unseen.workers) void worker.terminate();
+  Object.assign(unseen, { wasmBuffers: [], addons: [], workers: [], workerBuffers: new Set() });
+  tracing.setUp.isUsed = false;
+}
+
+/** A copy of a message with the real arrays in it, since a traced one cannot be cloned. Its memory is then out of sight. */
+function handedOver(value: unknown, seen = new Map<unknown, unknown>()): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isSharedBytes(value)) {
+    unseen.workerBuffers.add(isSharedArrayBuffer(value) ? value : (value as ArrayBufferView).buffer);
+    return viewOf(value)?.real ?? value;
+  }
+  if (isWasmMemory(value)) unseen.workerBuffers.add(value.buffer);
+  if (value instanceof Map) return new Map([...value].map((entry) => handedOver(entry, seen) as [unknown, unknown]));
+  if (!Array.isArray(value) && Object.prototype.toString.call(value) !== '[object Object]') return value;
+  if (value instanceof threads.MessagePort || seen.has(value)) return seen.get(value) ?? value;
+  const copy = seen.set(value, Array.isArray(value) ? [] : {}).get(value) as Record<string, unknown>;
+  for (const [key, inner] of Object.entries(value)) copy[key] = handedOver(inner, seen);
+  return copy;
+}
 
 function watchWebAssembly(): void {
   const wasm = Reflect.get(globalThis, 'WebAssembly') as unknown as Wasm | undefined;
@@ -26,6 +53,10 @@ function watchWebAssembly(): void {
     for (const value of Object.values(values ?? {}))
       if (value instanceof wasm.Memory && isSharedArrayBuffer(value.buffer)) unseen.wasmBuffers.push(value.buffer);
   };
+  patch(wasm.Memory.prototype as object, 'grow', (original) => function (this: WasmMemory, pages: unknown) {
+    if (isSharedArrayBuffer(this.buffer)) tracing.tracer?.blind('shared memory that grows');
+    return original.call(this, pages);
+  });
   const noteImports = (imports: unknown) => Object.values(imports ?? {}).forEach(note);
   wasm.Instance = new Proxy(wasm.Instance, {
     construct(Real, args: unknown[], target) {
@@ -62,7 +93,7 @@ export function watchBlindSpots(): void {
       (original) =>
         function (this: unknown, ...args: unknown[]) {
           if (applies(args[0])) tracing.tracer?.blind(cause);
-          return original.apply(this, args);
+          return original.apply(this, name === 'postMessage' && !tracing.tracer && args.length > 0 ? args.with(0, handedOver(args[0])) : args);
         },
     );
   watch(threads.MessagePort.prototype, 'postMessage', 'a message port');
@@ -70,21 +101,18 @@ export function watchBlindSpots(): void {
   watch(threads.Worker.prototype, 'postMessage', 'a nested worker');
   watch(threads, 'receiveMessageOnPort', 'a message port');
   watch(SharedArrayBuffer.prototype, 'grow', 'shared memory that grows');
-  watch(globalThis, 'structuredClone', 'structuredClone() of shared memory', holdsSharedMemory);
-  threads.Worker = new Proxy(threads.Worker, {
-    construct(Real, args: unknown[], target) {
-      tracing.tracer?.blind('a nested worker');
-      return Reflect.construct(Real, args, target) as object;
-    },
-  });
   patch(process, 'dlopen', (original) => (module: unknown, file: string, ...rest: unknown[]) => {
     unseen.addons.push(file);
     return original.call(process, module, file, ...rest);
   });
+  watch(globalThis, 'structuredClone', 'structuredClone() of shared memory', holdsSharedMemory);
+  threads.Worker = new Proxy(threads.Worker, {
+    construct(Real, args: unknown[], target) {
+      tracing.tracer?.blind('a nested worker');
+      const [file, options] = args as [unknown, threads.WorkerOptions?];
+      const worker = Reflect.construct(Real, [file, { ...options, workerData: handedOver(options?.workerData) }], target) as threads.Worker;
+      unseen.workers.push(worker);
+      return worker;
+    },
+  });
 }
-
-/** Whether an error is native code's refusal of a traced array, which it would have taken in a real run. */
-export const isRefusedProxy = (message: string): boolean =>
-  /Received an instance of (Buffer|\w*(Int|Uint|Float)\w+Array)|incompatible receiver|is not a typed array|could not be cloned|argument must be a buffer/i.test(
-    message,
-  );

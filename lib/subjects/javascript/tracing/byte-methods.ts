@@ -1,28 +1,35 @@
 // DataView, Buffer and text, over shared memory.
 import { StringDecoder } from 'node:string_decoder';
-import { inPlace, override, rangeIn } from './array-methods';
-import { arrays, elements } from './elements';
+import { types } from 'node:util';
+import { inPlace, integerOf, override, rangeIn } from './array-methods';
+import { arrays, bigEndian, elements } from './elements';
 import { onCopies } from './node-modules';
-import { patch, tracing } from './tracer';
+import { patch, perform, tracing } from './tracer';
 import { isSharedArrayBuffer, readBytes, traced, unshared, viewOf, writeBytes, type View } from './views';
 
+/** A DataView's number may tear: the language allows it, and V8 goes byte by byte until it has optimised the code. */
 function traceDataView(): void {
-  for (const [name, element] of Object.entries(elements)) {
-    for (const verb of ['get', 'set']) {
+  const getterOf = (key: string) => Object.getOwnPropertyDescriptor(DataView.prototype, key)!.get!;
+  const [bufferOfView, offsetOfView] = [getterOf('buffer'), getterOf('byteOffset')];
+  for (const [name, little] of Object.entries(elements)) {
+    const [kind, big, { size }] = [name.replace('Array', ''), bigEndian(little), little];
+    const read = Reflect.get(DataView.prototype, `get${kind}`) as (offset: number) => unknown;
+    for (const operation of ['load', 'store'] as const) {
       patch(
         DataView.prototype,
-        verb + name.replace('Array', ''),
+        (operation === 'load' ? 'get' : 'set') + kind,
         (original) =>
           function (this: DataView, offset: unknown, ...rest: unknown[]) {
-            const { buffer, byteOffset, byteLength } = this;
-            const at = Math.trunc(Number(offset)) || 0;
-            if (!isSharedArrayBuffer(buffer) || at < 0 || at + element.size > byteLength)
-              return original.call(this, offset, ...rest);
-            const spot = { buffer, offset: byteOffset + at, size: element.size };
-            if (verb === 'get') return original.call(new DataView(readBytes(spot, element).buffer), 0, ...rest);
-            const bytes = new DataView(new ArrayBuffer(element.size));
-            original.call(bytes, 0, ...rest);
-            return writeBytes(spot, bytes, element);
+            const buffer: unknown = types.isDataView(this) && bufferOfView.call(this);
+            if (!isSharedArrayBuffer(buffer)) return original.call(this, offset, ...rest);
+            const at = integerOf(offset);
+            if (at < 0 || !Number.isSafeInteger(at)) return read.call(this, at);
+            const element = rest[operation === 'load' ? 0 : 1] ? little : big;
+            const operand = operation === 'load' ? undefined : element.encode(rest[0]);
+            // This raises the error if the offset is out of bounds.
+            read.call(this, at);
+            const seen = perform({ buffer, offset: (offsetOfView.call(this) as number) + at, size, element, operation, operand, order: 'plain', mayTear: size > 1 });
+            return operation === 'load' ? element.decode(seen) : undefined;
           },
       );
     }
@@ -66,6 +73,14 @@ function traceBuffer(): void {
     writeBytes(view.spot(at), scratch.subarray(at, at + written));
     return written;
   });
+  patch(
+    prototype,
+    'fill',
+    (original) =>
+      function (this: Buffer, value: unknown, ...rest: unknown[]) {
+        return original.call(this, unshared(value), ...rest);
+      },
+  );
   override(prototype, 'fill', (view, [value, ...rest], original, self) => {
     const [start = 0, end = view.length] = rest
       .slice(0, 2)
@@ -96,13 +111,15 @@ function traceBufferNumbers(): void {
     const [, verb, kind] = /^(read|write)(?:Big)?(?:U?[Ii]nt)?(\d+|Float|Double)(?:[LB]E)?$/.exec(name) ?? [];
     const size = { Float: 4, Double: 8 }[kind] ?? Number(kind) / 8;
     if (!verb || size === 1) continue;
-    const element = elements[size === 8 ? 'BigUint64Array' : `Uint${8 * size}Array`];
+    const family = /\d/.test(kind) ? `${size === 8 ? 'Big' : ''}${/U[Ii]nt/.test(name) ? 'Uint' : 'Int'}` : 'Float';
+    const little = elements[`${family}${8 * size}Array`];
+    const element = name.endsWith('BE') ? bigEndian(little) : little;
     override(prototype, name, (view, args, original, self) => {
       const [at = 0] = args.slice(verb === 'read' ? 0 : 1) as number[];
       // The real method on blank bytes of the same length raises whatever error is due.
       if (!(at >>> 0 === at && at + size <= view.length)) return original.apply(Buffer.alloc(view.length), args);
       const spot = view.spot(at, at + size);
-      if (tracing.tracer?.isRacing?.(spot)) return original.apply(self, args);
+      if (tracing.tracer?.isTorn(spot)) return original.apply(self, args);
       if (verb === 'read') return original.call(Buffer.from(readBytes(spot, element, true).buffer), 0);
       const bytes = Buffer.alloc(size);
       original.call(bytes, args[0], 0);
@@ -116,6 +133,9 @@ export function traceByteMethods(): void {
   traceDataView();
   traceBuffer();
   traceBufferNumbers();
+  globalThis.Blob = new Proxy(Blob, {
+    construct: (Real, [parts, ...rest]: unknown[], target) => Reflect.construct(Real, [Array.isArray(parts) ? parts.map(unshared) : parts, ...rest], target) as object,
+  });
   onCopies(TextDecoder.prototype, 'decode');
   for (const name of ['write', 'end']) onCopies(StringDecoder.prototype, name);
   patch(

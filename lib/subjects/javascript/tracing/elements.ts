@@ -1,14 +1,8 @@
 // The kinds of element in shared memory, and their values as bits.
+import type { Codec } from '../../../search/states/request';
+import type { Bits } from '../../../search/states/request';
 
-/** Bytes as an unsigned little-endian integer: a number for up to four of them, and else a bigint. */
-export type Bits = number | bigint;
-
-export interface Element {
-  readonly name: string;
-  readonly size: number;
-  encode(value: unknown): Bits;
-  decode(bits: Bits): number | bigint;
-}
+export type Element = Codec;
 
 /** Taken before the globals are replaced. */
 export const arrays = {
@@ -69,4 +63,10 @@ export function bytesOf(bits: Bits, size: number): Uint8Array {
   const bytes = new arrays.Uint8Array(size);
   for (let at = 0; at < size; at++) bytes[at] = Number(bits) >>> (8 * at);
   return bytes;
+}
+
+/** The same element with its most significant byte first. */
+export function bigEndian(element: Element): Element {
+  const swapped = (bits: Bits) => bitsOf(bytesOf(bits, element.size).reverse());
+  return { ...element, encode: (value) => swapped(element.encode(value)), decode: (bits) => element.decode(swapped(bits)) };
 }

@@ -1,103 +1,155 @@
 // Timers and clocks, which a tracer makes virtual.
 import timers from 'node:timers';
 import promises from 'node:timers/promises';
-import { patch, virtually, type Tracer } from './tracer';
+import { chanceSource, patch, tracing, virtually, withChance, type Tracer } from './tracer';
 
 /** The virtual clocks start at midnight on 1 January 2030, and a second into the process. */
 const [EPOCH, UPTIME] = [1_893_456_000_000, 1000];
 
 type Callback = (...args: unknown[]) => void;
 
-/** Stands for Node's Timeout and Immediate. */
-class VirtualTimer {
-  private cancel: () => void = () => undefined;
+/** The timers of a run that have been asked for their numbers. */
+const numbered = new WeakMap<Tracer, VirtualTimer[]>();
 
-  constructor(
-    private readonly tracer: Tracer,
-    private readonly delay: number,
-    private readonly callback: () => void,
-    private readonly repeats: boolean,
-  ) {
-    this.refresh();
+/** Stands for Node's Timeout and, with no delay, its Immediate. */
+export class VirtualTimer {
+  readonly #tracer: Tracer;
+  readonly #start: () => () => void;
+  #cancel: (() => void) | undefined;
+  #hasRef = true;
+
+  constructor(tracer: Tracer, delay: number | undefined, callback: Callback, args: readonly unknown[], repeats: boolean) {
+    const run = () => {
+      if (repeats) this.refresh();
+      callback.apply(this, args as unknown[]);
+    };
+    this.#tracer = tracer;
+    this.#start = () => tracer.schedule(delay, { run, identity: repeats ? [this] : [callback, ...args] });
+    this.#cancel = this.#start();
   }
 
+  /** One that has been cleared stays so. */
   refresh(): this {
-    this.cancel();
-    this.cancel = this.tracer.schedule(this.delay, () => {
-      if (this.repeats) this.refresh();
-      this.callback();
-    });
+    this.#cancel &&= (this.#cancel(), this.#start());
     return this;
   }
 
   close(): this {
-    this.cancel();
+    this.#cancel = void this.#cancel?.();
     return this;
   }
 
-  readonly ref = (): this => this;
-  readonly unref = (): this => this;
-  readonly hasRef = (): boolean => true;
+  ref(): this {
+    this.#hasRef = true;
+    return this;
+  }
+
+  unref(): this {
+    this.#hasRef = false;
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.#hasRef;
+  }
+
+  [Symbol.toPrimitive](): number {
+    const all = numbered.get(this.#tracer) ?? [];
+    numbered.set(this.#tracer, all);
+    this.#tracer.noteUnseenChange();
+    return all.indexOf(this) + 1 || all.push(this);
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
 }
 
-const delayOf = (given: unknown) => (Number(given) > 0 && Number(given) < 2 ** 31 ? Number(given) : 0);
+/** Node takes anything else for 1 ms, and drops any fraction. */
+const delayOf = (given: unknown) => {
+  const delay = Number(given);
+  return delay >= 1 && delay < 2 ** 31 ? Math.trunc(delay) : 1;
+};
 
-function traceTimers(): void {
+function clear(timer: unknown, original: Callback): void {
+  const { tracer } = tracing;
+  const byNumber = tracer && (typeof timer === 'number' || typeof timer === 'string') ? numbered.get(tracer)?.[Number(timer) - 1] : undefined;
+  if (byNumber) tracer!.noteUnseenChange();
+  const found = byNumber ?? timer;
+  if (found instanceof VirtualTimer) found.close();
+  else original(timer);
+}
+
+function traceCallbackTimers(): void {
   for (const owner of [globalThis, timers]) {
-    for (const name of ['setTimeout', 'setInterval'])
-      virtually(owner, name, (tracer, callback: Callback, delay: unknown, ...args: unknown[]) => {
-        const repeats = name === 'setInterval';
-        return new VirtualTimer(tracer, delayOf(delay) || Number(repeats), () => callback(...args), repeats);
+    for (const name of ['setTimeout', 'setInterval', 'setImmediate']) {
+      patch(owner, name, (original) => (callback: Callback, ...rest: unknown[]) => {
+        // The real one raises the error.
+        if (!tracing.tracer || typeof callback !== 'function') return original(callback, ...rest);
+        return new VirtualTimer(tracing.tracer, name === 'setImmediate' ? undefined : delayOf(rest.shift()), callback, rest, name === 'setInterval');
       });
-    virtually(
-      owner,
-      'setImmediate',
-      (tracer, callback: Callback, ...args: unknown[]) => new VirtualTimer(tracer, 0, () => callback(...args), false),
-    );
-    for (const name of ['clearTimeout', 'clearInterval', 'clearImmediate'])
-      patch(
-        owner,
-        name,
-        (original) => (timer: unknown) => (timer instanceof VirtualTimer ? void timer.close() : original(timer)),
-      );
+    }
+    for (const name of ['clearTimeout', 'clearInterval', 'clearImmediate']) patch(owner, name, (original) => (timer: unknown) => clear(timer, original));
   }
-  const after = (tracer: Tracer, delay: unknown, value?: unknown, { signal }: { signal?: AbortSignal } = {}) =>
-    new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const cancel = tracer.schedule(delayOf(delay), () => resolve(value));
-      signal?.addEventListener('abort', () => (cancel(), reject(signal.reason as Error)));
-    });
-  virtually(promises, 'setTimeout', after);
-  virtually(promises, 'setImmediate', (tracer, value: unknown) => after(tracer, 0, value));
-  virtually(promises, 'setInterval', async function* (tracer, delay: unknown, value: unknown, options?: object) {
-    for (;;) yield await after(tracer, delayOf(delay) || 1, value, options);
+}
+
+class AbortError extends Error {
+  override readonly name = 'AbortError';
+  readonly code = 'ABORT_ERR';
+
+  constructor({ reason }: AbortSignal) {
+    super('The operation was aborted', { cause: reason });
+  }
+}
+
+type Options = { readonly signal?: AbortSignal } | undefined;
+
+function after(tracer: Tracer, delay: number | undefined, value: unknown, options: Options): Promise<unknown> {
+  const signal = options?.signal;
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) throw new AbortError(signal);
+    const abort = () => (cancel(), reject(new AbortError(signal!)));
+    const cancel = tracer.schedule(delay, { run: () => (signal?.removeEventListener('abort', abort), resolve(value)) });
+    signal?.addEventListener('abort', abort, { once: true });
   });
+}
+
+function tracePromiseTimers(): void {
+  virtually(promises, 'setTimeout', (tracer, delay: unknown, value: unknown, options: Options) => after(tracer, delayOf(delay), value, options));
+  virtually(promises, 'setImmediate', (tracer, value: unknown, options: Options) => after(tracer, undefined, value, options));
+  virtually(promises, 'setInterval', async function* (tracer, delay: unknown, value: unknown, options: Options) {
+    for (;;) yield await after(tracer, delayOf(delay), value, options);
+  });
+  virtually(promises.scheduler, 'wait', (tracer, delay: unknown, options: Options) => after(tracer, delayOf(delay), undefined, options));
+  virtually(promises.scheduler, 'yield', (tracer) => after(tracer, undefined, undefined, undefined));
   virtually(AbortSignal, 'timeout', (tracer, delay: unknown) => {
     const controller = new AbortController();
-    tracer.schedule(delayOf(delay), () => controller.abort(new DOMException('The time is up', 'TimeoutError')));
+    const run = () => (tracer.noteUnseenChange(), controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError')));
+    tracer.schedule(delayOf(delay), { run });
     return controller.signal;
   });
-  virtually(promises.scheduler, 'wait', (tracer, delay: unknown) => after(tracer, delay));
-  virtually(promises.scheduler, 'yield', (tracer) => after(tracer, 0));
 }
 
 function traceClocks(): void {
-  const nanoseconds = (tracer: Tracer) => BigInt(Math.round(1e6 * (UPTIME + tracer.now())));
-  virtually(Date, 'now', (tracer) => EPOCH + Math.floor(tracer.now()));
-  virtually(performance, 'now', (tracer) => UPTIME + tracer.now());
-  virtually(process, 'uptime', (tracer) => (UPTIME + tracer.now()) / 1000);
-  virtually(process.hrtime, 'bigint', nanoseconds);
-  virtually(process, 'hrtime', (tracer, [seconds, nanos]: readonly number[] = [0, 0]) => {
-    const elapsed = Number(nanoseconds(tracer)) - 1e9 * seconds - nanos;
+  const nanoseconds = (now: number) => BigInt(Math.round(1e6 * (UPTIME + now)));
+  withChance(Date, 'now', (source) => EPOCH + Math.floor(source.now()));
+  withChance(performance, 'now', (source) => UPTIME + source.now());
+  withChance(process, 'uptime', (source) => (UPTIME + source.now()) / 1000);
+  withChance(process.hrtime, 'bigint', (source) => nanoseconds(source.now()));
+  withChance(process, 'hrtime', (source, [seconds, nanos]: readonly number[] = [0, 0]) => {
+    const elapsed = Number(nanoseconds(source.now())) - 1e9 * seconds - nanos;
     return [Math.floor(elapsed / 1e9), elapsed % 1e9];
   });
-  globalThis.Date = new Proxy(Date, {
-    construct: (Real, args: unknown[], target) =>
-      Reflect.construct(Real, args.length === 0 ? [Date.now()] : args, target) as object,
+  Object.defineProperty(performance, 'timeOrigin', { value: EPOCH - UPTIME, configurable: true });
+  const VirtualDate: DateConstructor = new Proxy(Date, {
+    construct: (Real, args: unknown[], target) => Reflect.construct(Real, args.length === 0 ? [Date.now()] : args, target === VirtualDate ? Real : target) as object,
+    apply: (Real) => (chanceSource() ? new Real(Date.now()).toString() : Real()),
   });
+  globalThis.Date = Date.prototype.constructor = VirtualDate;
 }
 
 export function traceTime(): void {
-  traceTimers();
+  traceCallbackTimers();
+  tracePromiseTimers();
   traceClocks();
 }

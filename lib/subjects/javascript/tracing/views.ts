@@ -1,7 +1,8 @@
 // Typed arrays over shared memory become proxies, whose elements are read and written through the tracer.
 import { types } from 'node:util';
-import { arrays, bitsOf, bytesOf, elements, type Bits, type Element } from './elements';
-import { perform, type Access, type Operation, type Spot } from './tracer';
+import type { Bits, Operation } from '../../../search/states/request';
+import { arrays, bitsOf, bytesOf, elements, type Element } from './elements';
+import { perform, type Access, type Spot } from './tracer';
 
 export type TypedArray = Uint8Array;
 
@@ -9,8 +10,24 @@ export const { isSharedArrayBuffer } = types;
 export const { isView } = ArrayBuffer;
 export const typedArrayPrototype = Object.getPrototypeOf(Int8Array.prototype) as TypedArray;
 
+const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+
 /** Getters that only a real array can answer. */
-const INTRINSIC = new Set<PropertyKey>(['length', 'byteLength', 'byteOffset', 'buffer', Symbol.toStringTag]);
+export const intrinsics = new Map<PropertyKey, () => unknown>(
+  ['length', 'byteLength', 'byteOffset', 'buffer', Symbol.toStringTag].map((key) => [key, getOwnPropertyDescriptor(typedArrayPrototype, key)!.get!]),
+);
+const intrinsicOf = <T>(array: object, key: PropertyKey) => Reflect.apply(intrinsics.get(key)!, array, []) as T;
+
+/** Whether a key of an array leads to one of those getters. Any other getter must not be given the real array. */
+function isIntrinsic(real: object, key: PropertyKey): boolean {
+  for (let at: object | null = intrinsics.has(key) ? real : null; at; at = getPrototypeOf(at)) {
+    const descriptor = getOwnPropertyDescriptor(at, key);
+    if (descriptor) return descriptor.get === intrinsics.get(key);
+  }
+  return false;
+}
+
+export const isNumeric = (key: PropertyKey): boolean => typeof key === 'number' || (typeof key === 'string' && (key === '-0' || String(Number(key)) === key));
 
 export class View implements ProxyHandler<TypedArray> {
   readonly element: Element;
@@ -18,13 +35,13 @@ export class View implements ProxyHandler<TypedArray> {
   readonly byteOffset: number;
 
   constructor(readonly real: TypedArray) {
-    this.element = elements[Reflect.get(typedArrayPrototype, Symbol.toStringTag, real) as string];
-    this.buffer = Reflect.get(typedArrayPrototype, 'buffer', real) as SharedArrayBuffer;
-    this.byteOffset = Reflect.get(typedArrayPrototype, 'byteOffset', real);
+    this.element = elements[intrinsicOf<string>(real, Symbol.toStringTag)];
+    this.buffer = intrinsicOf(real, 'buffer');
+    this.byteOffset = intrinsicOf(real, 'byteOffset');
   }
 
   get length(): number {
-    return Reflect.get(typedArrayPrototype, 'length', this.real);
+    return intrinsicOf(this.real, 'length');
   }
 
   access(index: number, operation: Operation, order: Access['order'], operand?: Bits, expected?: Bits): Access {
@@ -48,20 +65,24 @@ export class View implements ProxyHandler<TypedArray> {
   get(real: TypedArray, key: PropertyKey, receiver: unknown): unknown {
     const index = this.indexOf(key);
     if (index >= 0) return this.element.decode(perform(this.access(index, 'load', 'plain')));
-    return Reflect.get(real, key, INTRINSIC.has(key) ? real : receiver);
+    return Reflect.get(real, key, isIntrinsic(real, key) ? real : receiver);
   }
 
   set(real: TypedArray, key: PropertyKey, value: unknown, receiver: unknown): boolean {
     const index = this.indexOf(key);
-    if (index < 0)
-      return Reflect.set(real, key, value, typeof key === 'string' && /^[-\dIN]/.test(key) ? real : receiver);
+    const isOwn = views.get(receiver as object) === this;
+    if (index < 0 || !isOwn) return Reflect.set(real, key, value, isOwn && isNumeric(key) ? real : receiver);
     perform(this.access(index, 'store', 'plain', this.element.encode(value)));
     return true;
   }
 
   defineProperty(real: TypedArray, key: PropertyKey, descriptor: PropertyDescriptor): boolean {
-    const isElement = this.indexOf(key) >= 0 && 'value' in descriptor;
-    return isElement ? this.set(real, key, descriptor.value, real) : Reflect.defineProperty(real, key, descriptor);
+    const index = this.indexOf(key);
+    if (index < 0 || !('value' in descriptor)) return Reflect.defineProperty(real, key, descriptor);
+    const { value, ...attributes } = descriptor;
+    if (!Reflect.defineProperty(real, key, attributes)) return false;
+    perform(this.access(index, 'store', 'plain', this.element.encode(value)));
+    return true;
   }
 }
 
@@ -74,7 +95,7 @@ export const isSharedBytes = (value: unknown): boolean =>
 
 /** The array itself, unless it lies in shared memory. */
 export function traced<T extends object>(array: T): T {
-  if (views.has(array) || !isSharedArrayBuffer(Reflect.get(typedArrayPrototype, 'buffer', array))) return array;
+  if (views.has(array) || !isSharedArrayBuffer(intrinsicOf(array, 'buffer'))) return array;
   const view = new View(array as unknown as TypedArray);
   const proxy = new Proxy(view.real, view);
   views.set(proxy, view);
@@ -82,21 +103,21 @@ export function traced<T extends object>(array: T): T {
 }
 
 /** A copy of several elements' bytes, read in one go. */
-export function readBytes(spot: Spot, element = elements.Uint8Array, bulk = spot.size > element.size): Uint8Array {
+export function readBytes(spot: Spot, element = elements.Uint8Array, mayTear = spot.size > element.size): Uint8Array {
   if (spot.size === 0) return new arrays.Uint8Array();
-  return bytesOf(perform({ ...spot, operation: 'load', order: 'plain', element, bulk }), spot.size);
+  return bytesOf(perform({ ...spot, operation: 'load', order: 'plain', element, mayTear }), spot.size);
 }
 
 export function writeBytes(
   { buffer, offset }: Omit<Spot, 'size'>,
   source: ArrayBufferView,
   element = elements.Uint8Array,
-  bulk = source.byteLength > element.size,
+  mayTear = source.byteLength > element.size,
 ): void {
   const size = source.byteLength;
   if (size === 0) return;
   const operand = bitsOf(new arrays.Uint8Array(source.buffer, source.byteOffset, size));
-  perform({ buffer, offset, size, operation: 'store', order: 'plain', element, operand, bulk });
+  perform({ buffer, offset, size, operation: 'store', order: 'plain', element, operand, mayTear });
 }
 
 /** An unshared array of the view's own kind. */

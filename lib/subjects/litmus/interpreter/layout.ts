@@ -3,8 +3,8 @@ import { range } from '../../../collections';
 import { scalars, type Value } from '../../../define/scalars';
 import { extentOf, LOCATION_SPAN } from '../../../program/pointers';
 import type { Location } from '../../../program/program';
-import type { Bytes } from '../../../search/actor';
-import { datumOf } from '../../../search/splitting';
+import type { Bytes } from '../../../search/graph/actor';
+import { datumOf } from '../../../search/graph/splitting';
 
 export class Layout {
   private readonly starts: number[] = [];

@@ -1,6 +1,6 @@
 import type { Architecture } from '../../../architectures/architecture';
-import type { Read, Step, Write } from '../../../search/actor';
-import { tear } from '../../../search/splitting';
+import type { Read, Step, Write } from '../../../search/graph/actor';
+import { tear } from '../../../search/graph/splitting';
 
 /** What becomes of an instruction whose address is not a multiple of its size. */
 export function misaligned(access: Read | Write, { splitMisaligned }: Architecture): Step {

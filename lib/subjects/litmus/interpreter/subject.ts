@@ -2,8 +2,8 @@
 import type { Value } from '../../../define/scalars';
 import type { Program, Routine } from '../../../program/program';
 import { isAccess, statementsIn } from '../../../program/walk';
-import type { Settings, Subject } from '../../../search/actor';
-import type { Rules } from '../../../search/rules';
+import type { Settings, Subject } from '../../../search/graph/actor';
+import type { Rules } from '../../../search/graph/rules';
 import { analyse } from './analysis';
 import { Interpreter } from './interpreter';
 import { Layout } from './layout';

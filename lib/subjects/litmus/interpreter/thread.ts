@@ -2,7 +2,7 @@
 import type { Value } from '../../../define/scalars';
 import { evaluate } from '../../../program/evaluate';
 import type { Expression, Local } from '../../../program/program';
-import type { Cut, Dependencies, Reads, Spinning, Taint } from '../../../search/actor';
+import type { Cut, Dependencies, Reads, Spinning, Taint } from '../../../search/graph/actor';
 import type { Analysis } from './analysis';
 import type { ConditionalJump } from './flatten';
 

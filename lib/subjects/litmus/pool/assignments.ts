@@ -2,7 +2,7 @@
 import type { ModelName } from '../../../define/models';
 import { models } from '../../../models';
 import type { Program } from '../../../program/program';
-import type { Allowance, Report, Task, TaskRunner } from '../../../search/task';
+import type { Allowance, Report, Task, TaskRunner } from '../../../search/graph/task';
 import { runnerFor } from '../search';
 
 /** A search's trees are worth keeping between its tasks, but they are large. */

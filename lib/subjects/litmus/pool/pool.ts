@@ -7,7 +7,7 @@ import type { ModelName } from '../../../define/models';
 import { models } from '../../../models';
 import { packagePath } from '../../../paths';
 import { OUT_OF_TIME } from '../../../results/limits';
-import { Search } from '../../../search/search';
+import { Search } from '../../../search/graph/search';
 import { answerOf, runnerFor, type Answer, type Question } from '../search';
 import { AssignmentRunner, type Assignment, type Completion } from './assignments';
 

@@ -1,0 +1,371 @@
+// Runs threads one step at a time, under a memory model.
+//
+// A step is all that a thread does up to and including one thing that others can notice, or that can go several ways.
+import { Bytes } from './memory/bytes';
+import type { MemoryModel, ModelContext } from './memory/model';
+import { CallHistories } from './primitives/calls';
+import { Clock, type PendingTimer } from './primitives/timers';
+import { WaitQueues } from './primitives/waiting';
+import { RaceFinder, type Race } from './races';
+import { CONTINUE, FAR, isAccess, isEnding, NEAR, Request, SPURIOUS, timerReply, wakeReply, writtenBy, type Reply } from './request';
+import { firstWordOf, Flag, type Sharing } from './sharing';
+import { State } from './state';
+import { Restart, type Predictor, type ThreadNode, type Threads } from './threads';
+
+/** A step ends after this many requests, so that one of an endless loop does too. */
+const LONGEST_STEP = 100_000;
+
+/** A request that was carried out. */
+export interface Event {
+  readonly node: ThreadNode;
+  readonly reply: Reply;
+  readonly isStale?: boolean;
+  /** The time on the clock afterwards. */
+  readonly time: number;
+  readonly previous: Event | undefined;
+}
+
+export interface Step {
+  readonly state: State;
+  /** What it does that a simple schedule would not: a stale read, a spurious failure, or a jump of the clock. */
+  readonly isUnusual?: boolean;
+  /** It is one of the values of a plain read, among which the program has no right to choose. */
+  readonly isPlainRead?: boolean;
+  /** It lets a counter come near its limit. */
+  readonly isJump?: boolean;
+  readonly firedTimer?: PendingTimer;
+  /** The last of its events, if they are recorded. */
+  readonly event?: Event;
+}
+
+/** What a stuck program is given to get on: one of its long timers, a later time, or another random number. */
+export type Nudge = readonly [kind: 'timer' | 'time' | 'random', value: number];
+
+/** A thread and which of its steps it takes. Threads from `count + 1` on stand for the store buffers. */
+export type Move = readonly [thread: number, choice: number | Nudge];
+
+/** What the search has left out, and where. */
+export interface SetAside {
+  readonly timers: Map<ThreadNode, Set<number>>;
+  readonly clock: Set<ThreadNode>;
+  readonly random: Set<ThreadNode>;
+  /** Visible reads that need not synchronise, and racy accesses that may tear. */
+  readonly weakReads: Set<ThreadNode>;
+  readonly byModel: Map<'old-writes' | 'mixed-sizes', ThreadNode | undefined>;
+}
+
+export class Machine {
+  readonly model: MemoryModel;
+  readonly calls = new CallHistories();
+  readonly setAside: SetAside = { timers: new Map(), clock: new Set(), random: new Set(), weakReads: new Set(), byModel: new Map() };
+  /** Whether steps keep their events. */
+  records = false;
+  private readonly bytes: Bytes;
+  private readonly queues = new WaitQueues();
+  private readonly raceFinder: RaceFinder;
+  // The step under way.
+  private thread = 0;
+  private node: ThreadNode | undefined = undefined;
+  private request = new Request('load');
+  private isVisible = false;
+  private event: Event | undefined = undefined;
+  private static visits = 0;
+
+  constructor(
+    readonly threads: Threads,
+    readonly sharing: Sharing,
+    modelOf: (context: ModelContext) => MemoryModel,
+    /** For how many milliseconds a thread that could run may be held up. */
+    readonly patience: number,
+  ) {
+    this.bytes = new Bytes(threads);
+    this.model = modelOf({
+      threads: threads.count,
+      bytes: this.bytes,
+      words: Math.ceil(threads.bytes / 4),
+      sharing,
+      endedCalls: (state) => this.calls.ended(state.calls),
+      setAside: (kind) => void (this.setAside.byModel.has(kind) || this.setAside.byModel.set(kind, this.node)),
+    });
+    this.raceFinder = new RaceFinder(sharing, this.model, threads.count);
+  }
+
+  /** How many things can move: the threads, the last thread, and under `tso` their store buffers. */
+  get movers(): number {
+    return this.threads.count + 1 + (this.model.name === 'tso' ? this.threads.count : 0);
+  }
+
+  start(): State {
+    const state = new State(new Array<undefined>(this.threads.count + 1).fill(undefined), 0, 0, 0, Clock.start, undefined);
+    this.model.start(state);
+    for (let thread = 0; thread < this.threads.count; thread++) this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+    return state;
+  }
+
+  private predictor(state: State, thread: number): Predictor {
+    const { bytes } = this;
+    let memory = this.model.newest(state, thread);
+    return (request) => {
+      const { action, address, size, sleep } = request;
+      if (action === 'clock') return state.clock.now;
+      if (action === 'random') return request.operand;
+      if (sleep) return sleep.isBusy ? CONTINUE : sleep.timers.length === 1 && sleep.timers[0].canFire ? timerReply(sleep.timers[0].id) : undefined;
+      if (size === 0 || action === 'notify' || action === 'gate') return 0;
+      const seen = action === 'store' ? 0 : bytes.read(memory, address, size);
+      const written = writtenBy(action, request, seen);
+      if (written !== undefined) memory = bytes.write(memory, address, size, written);
+      return action === 'wait' ? Number(seen === request.expected) : seen;
+    };
+  }
+
+  private enter(state: State, node: ThreadNode): ThreadNode {
+    const { request, thread } = node;
+    state.nodes[thread] = node;
+    if (request.sleep) state.clock = state.clock.with(thread, request.sleep.timers);
+    else if (request.action === 'finished') {
+      state.clock = state.clock.with(thread, []);
+      this.model.finish(state, thread);
+    }
+    return node;
+  }
+
+  private advance(state: State, node: ThreadNode, reply: Reply, isStale?: boolean): ThreadNode {
+    if (this.records) this.event = { node, reply, isStale, time: state.clock.now, previous: this.event };
+    return this.enter(state, node.after(reply) ?? this.threads.explore(node, reply, this.predictor(state, node.thread)));
+  }
+
+  /** The last part of a step. */
+  private conclude(state: State, node: ThreadNode, reply: Reply, details?: Omit<Step, 'state'> & { isStale?: boolean }): Step {
+    const before = this.event;
+    const next = this.advance(state, node, reply, details?.isStale);
+    // The sooner a call ends, the more calls must come after it, so ending it later shows nothing new.
+    if (next.request.action === 'end') this.endCall(state, next);
+    const step = details || this.records ? { ...details, state, event: this.event } : { state };
+    this.event = before;
+    return step;
+  }
+
+  private endCall(state: State, node: ThreadNode): void {
+    const { operand, text } = node.request;
+    state.calls = this.calls.end(state.calls, operand as number, text);
+    this.model.endCall(state, node.thread, operand as number);
+    this.advance(state, node, 0);
+  }
+
+  private readonly noteUses = (state: State, writes: boolean): void =>
+    this.raceFinder.note(state, this.thread, this.request, writes, this.isVisible);
+
+  private accessSteps(state: State, node: ThreadNode, request = node.request): Step[] {
+    const { thread } = node;
+    [this.request, this.isVisible] = [request, true];
+    const spurious = request.weak ? state.copy() : undefined;
+    const effects = this.model.access(state, thread, request, this.noteUses);
+    const isPlainRead = this.model.hoistsReads && request.order === 'plain' && request.action === 'load' && effects.length > 1;
+    if (this.model.hoistsReads && request.action !== 'store' && thread < this.threads.count) this.setAside.weakReads.add(node);
+    const steps = effects.map(({ state: after, seen, isStale }) =>
+      this.conclude(after, node, seen, isStale || isPlainRead ? { isStale, isUnusual: isStale, isPlainRead } : undefined),
+    );
+    if (spurious) {
+      const load = (this.request = Object.assign(new Request('load', request.address, request.size), { order: request.failure }));
+      for (const { state: after, seen } of this.model.access(spurious, thread, load, this.noteUses))
+        if (seen === request.expected) steps.push(this.conclude(after, node, SPURIOUS, { isUnusual: true }));
+    }
+    return steps;
+  }
+
+  /** Waits and notifies of one word are ordered by its queue, so threads are always switched at its accesses. */
+  private makeVisible(request: Request): void {
+    const word = this.sharing.word(firstWordOf(request));
+    if (word.flags & Flag.visible || this.sharing.isFrozen) return;
+    word.flags |= Flag.visible;
+    throw new Restart();
+  }
+
+  /** The ways in which a wait or a gate can read its word. */
+  private loadFor(state: State, { thread, request }: ThreadNode) {
+    this.makeVisible(request);
+    [this.request, this.isVisible] = [new Request('load', request.address, request.size), true];
+    return this.model.access(state, thread, this.request, this.noteUses);
+  }
+
+  private waitSteps(state: State, node: ThreadNode): Step[] {
+    const { thread, request } = node;
+    this.model.useQueue(state, thread, request.address);
+    return this.loadFor(state, node).map(({ state: after, seen, isStale }) => {
+      this.model.useQueue(after, thread, request.address);
+      if (seen === request.expected) after.queues = this.queues.join(after.queues, thread, request.operand as number, request.address);
+      return this.conclude(after, node, Number(seen === request.expected), { isStale, isUnusual: isStale });
+    });
+  }
+
+  private notifyStep(state: State, node: ThreadNode): Step {
+    const { thread, request } = node;
+    this.makeVisible(request);
+    this.sharing.noteQueue(firstWordOf(request), thread, request);
+    this.model.useQueue(state, thread, request.address);
+    const { queues, woken } = this.queues.notify(state.queues, request.address, request.operand as number);
+    state.queues = queues;
+    return this.conclude(state, node, woken);
+  }
+
+  /** Takes a wait out of its queue, with its time-out. */
+  private endWait(state: State, { thread, request }: ThreadNode, ticket: number): void {
+    const waiter = this.queues.find(state.queues, thread, ticket)!;
+    state.queues = this.queues.leave(state.queues, waiter);
+    this.model.useQueue(state, thread, waiter.address);
+    const timer = request.sleep!.timers.find((each) => each.ticket === ticket);
+    if (timer) state.clock = state.clock.without(thread, timer.id);
+  }
+
+  /** A sleeping thread's timers that are free to fire. That of a wait which has been woken is not. */
+  timersOf(state: State, thread: number): PendingTimer[] {
+    const timers = state.nodes[thread]?.request.sleep?.timers;
+    if (!timers) return [];
+    return state.clock.timers.filter((pending) => {
+      if (pending.thread !== thread) return false;
+      const { canFire, ticket } = timers.find(({ id }) => id === pending.id)!;
+      return canFire && (ticket === undefined || !this.queues.find(state.queues, thread, ticket)!.isWoken);
+    });
+  }
+
+  private timerStep(state: State, node: ThreadNode, timer: PendingTimer): Step {
+    const { ticket } = node.request.sleep!.timers.find(({ id }) => id === timer.id)!;
+    if (ticket !== undefined) this.endWait(state, node, ticket);
+    state.clock = state.clock.fire(timer);
+    return this.conclude(state, node, timerReply(timer.id), { firedTimer: timer });
+  }
+
+  private sleepSteps(state: State, node: ThreadNode): Step[] {
+    const { thread, request } = node;
+    const { tickets, timers, isBusy } = request.sleep!;
+    const steps: Step[] = [];
+    const woken = this.queues.firstWoken(state.queues, thread, tickets);
+    if (woken) {
+      const after = state.copy();
+      this.endWait(after, node, woken.ticket);
+      steps.push(this.conclude(after, node, wakeReply(woken.ticket)));
+    }
+    if (isBusy) steps.push(this.conclude(state.copy(), node, CONTINUE));
+    for (const timer of timers.length > 0 ? this.timersOf(state, thread) : [])
+      if (state.clock.isDue(timer, this.patience) && state.clock.isNextOf(timer, timers)) steps.push(this.timerStep(state.copy(), node, timer));
+    return steps;
+  }
+
+  private clockStep(state: State, node: ThreadNode, clock: Clock): Step {
+    const isUnusual = clock !== state.clock;
+    const after = state.copy();
+    after.clock = clock;
+    return this.conclude(after, node, clock.now, { isUnusual });
+  }
+
+  /** The steps that end with a node's request. There are none if the thread is blocked there. */
+  private lastSteps(state: State, node: ThreadNode): Step[] {
+    const { request } = node;
+    switch (request.action) {
+      case 'wait':
+        return this.waitSteps(state, node);
+      case 'notify':
+        return [this.notifyStep(state, node)];
+      case 'sleep':
+        return this.sleepSteps(state, node);
+      case 'gate': {
+        const [newest] = this.loadFor(state, node);
+        return newest.seen >= request.operand! ? [this.conclude(newest.state, node, 0)] : [];
+      }
+      case 'clock':
+        this.setAside.clock.add(node);
+        return [state.clock, ...state.clock.later(this.patience)].map((clock) => this.clockStep(state, node, clock));
+      case 'random':
+        this.setAside.random.add(node);
+        return [this.conclude(state, node, request.operand!)];
+      case 'count':
+        return [this.conclude(state.copy(), node, FAR), this.conclude(state, node, NEAR, { isJump: true })];
+      case 'end':
+        this.endCall(state, node);
+        return [{ state, event: this.event }];
+      default:
+        return this.accessSteps(state, node);
+    }
+  }
+
+  /** Carries out a request that no other thread can notice, and returns the next node. */
+  private takeInvisibly(state: State, node: ThreadNode): ThreadNode | undefined {
+    const { request, thread } = node;
+    if (isAccess(request)) {
+      if (request.weak || this.sharing.has(request, Flag.visible)) return undefined;
+      [this.request, this.isVisible] = [request, false];
+      return this.advance(state, node, this.model.accessAtOnce(state, request, this.noteUses));
+    }
+    if (request.action === 'fence') this.model.fence(state, thread, request);
+    else if (request.action === 'begin') state.calls = this.calls.begin(state.calls, request.operand as number, this.model.callsBefore(state, thread));
+    else return undefined;
+    return this.advance(state, node, 0);
+  }
+
+  /** Each step that a thread can take next. The first is the one that a simple schedule takes. */
+  stepsOf(from: State, thread: number): Step[] {
+    const { count } = this.threads;
+    if (thread > count) {
+      if (!this.model.isBuffering(from, thread - count - 1)) return [];
+      const state = from.copy();
+      this.model.flush(state, thread - count - 1);
+      return [{ state }];
+    }
+    const first = from.nodes[thread];
+    if (first ? isEnding(first.request) : !this.areActorsDone(from)) return [];
+    [this.thread, this.event] = [thread, undefined];
+    if (first?.request.sleep) return this.sleepSteps(from, first);
+    const state = from.copy();
+    let node = first ?? this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+    const visit = ++Machine.visits;
+    for (let taken = 0; !isEnding(node.request) && node.lastVisit !== visit && taken < LONGEST_STEP; taken++) {
+      node.lastVisit = visit;
+      const next = this.takeInvisibly(state, (this.node = node));
+      if (next) node = next;
+      // A thread that may block, or be nudged, must first come to rest in a state of its own.
+      else if (node !== first && /^(sleep|gate|clock|random|count)$/.test(node.request.action)) break;
+      else return this.lastSteps(state, node);
+    }
+    return [{ state, event: this.event }];
+  }
+
+  private areActorsDone(state: State): boolean {
+    for (let thread = 0; thread < this.threads.count; thread++)
+      if (state.nodes[thread]!.request.action !== 'finished' || this.model.isBuffering(state, thread)) return false;
+    return true;
+  }
+
+  /** Undefined if the nudge does not fit the state. */
+  nudge(state: State, thread: number, [kind, value]: Nudge): Step | undefined {
+    const node = state.nodes[thread];
+    this.event = undefined;
+    if (kind === 'time') return node?.request.action === 'clock' ? this.clockStep(state, node, state.clock.at(value)) : undefined;
+    if (kind === 'random') return node?.request.action === 'random' ? this.conclude(state.copy(), node, value) : undefined;
+    const timer = this.timersOf(state, thread).find(({ id }) => id === value);
+    return timer && this.timerStep(state.copy(), node!, timer);
+  }
+
+  /** Every step of every thread, with the races among them. */
+  expand(state: State): { steps: (readonly Step[])[]; races: readonly Race[]; forced?: Move } {
+    this.raceFinder.begin();
+    const steps: Step[][] = [];
+    let canMove = false;
+    for (let thread = 0; thread < this.movers; thread++) canMove = (steps[thread] = this.stepsOf(state, thread)).length > 0 || canMove;
+    const races = this.raceFinder.end();
+    if (state.clock.timers.length === 0) return { steps, races };
+    const waiting = state.clock.timers.filter((timer) => this.timersOf(state, timer.thread).includes(timer));
+    // When nothing else can move, time passes until the first timer fires.
+    if (!canMove) return { steps, races, forced: waiting[0] && [waiting[0].thread, ['timer', waiting[0].id]] };
+    for (const timer of waiting.filter((each) => !state.clock.isDue(each, this.patience))) {
+      const node = state.nodes[timer.thread]!;
+      if (steps.some((own, thread) => own.length > 0 && thread !== timer.thread)) this.setAside.timers.set(node, (this.setAside.timers.get(node) ?? new Set<number>()).add(timer.id));
+    }
+    return { steps, races };
+  }
+
+  take(state: State, [thread, choice]: Move): Step | undefined {
+    this.raceFinder.begin();
+    if (!(thread >= 0 && thread < this.movers)) return undefined;
+    return typeof choice === 'number' ? this.stepsOf(state, thread)[choice] : this.nudge(state, thread, choice);
+  }
+}

@@ -1,0 +1,120 @@
+// What a thread asks of the world, one thing at a time, and what it can be told.
+import type { AccessMode } from '../../define/orders';
+
+/** Bytes as an unsigned little-endian integer: a number for up to four of them, and else a bigint. */
+export type Bits = number | bigint;
+
+/** How bits stand for a number. */
+export interface Codec {
+  readonly name: string;
+  readonly size: number;
+  encode(value: unknown): Bits;
+  decode(bits: Bits): number | bigint;
+}
+
+export type Operation = 'load' | 'store' | 'exchange' | 'add' | 'sub' | 'and' | 'or' | 'xor' | 'compareExchange';
+
+/** How a thread stops. `unknown` means that what it does next cannot be followed. */
+export type Ending = 'finished' | 'assertion' | 'fault' | 'unknown';
+
+export type Action =
+  | Operation
+  | Ending
+  | 'fence'
+  /** Joins the queue of an address, if it holds `expected`. The thread then sleeps, at once or later. */
+  | 'wait'
+  | 'notify'
+  | 'sleep'
+  /** Blocks until a word is at least `operand`. */
+  | 'gate'
+  | 'clock'
+  | 'random'
+  /** The head of a loop whose counter is only known to be far from its limit. */
+  | 'count'
+  /** The start and the end of call number `operand`, in a test of linearizability. */
+  | 'begin'
+  | 'end';
+
+export interface Timer {
+  /** Unique among its thread's timers. */
+  readonly id: number;
+  readonly delay: number;
+  /** It was set since the thread last slept. */
+  readonly isNew: boolean;
+  /** Timers that were set in a later turn of the event loop have a greater number. */
+  readonly turn: number;
+  /** False while the thread is blocked in some other call. */
+  readonly canFire: boolean;
+  /** The wait that it is the time-out of. */
+  readonly ticket?: number;
+}
+
+/** What can end a sleep. */
+export interface Sleep {
+  /** The thread's own numbers for its waits. */
+  readonly tickets: readonly number[];
+  readonly timers: readonly Timer[];
+  /** The thread has other work, and need not sleep at all. */
+  readonly isBusy: boolean;
+}
+
+/** One shape serves every action, which keeps the search fast. */
+export class Request {
+  order: AccessMode = 'seq_cst';
+  failure: AccessMode = 'seq_cst';
+  codec: Codec | undefined = undefined;
+  /** A value to write, a ticket, the number to wake, or the number of a call or a counter. */
+  operand: Bits | undefined = undefined;
+  expected: Bits | undefined = undefined;
+  /** A compare-exchange that may fail for no reason. */
+  weak = false;
+  /** A plain access that the program may carry out in several parts. */
+  mayTear = false;
+  /** An outcome, a call's result, or the words of an ending. */
+  text = '';
+  sleep: Sleep | undefined = undefined;
+
+  constructor(
+    readonly action: Action,
+    readonly address = 0,
+    readonly size = 0,
+  ) {}
+}
+
+export const requestOf = (action: Action, details: Partial<Request> = {}, address?: number, size?: number): Request =>
+  Object.assign(new Request(action, address, size), details);
+
+export const isEnding = ({ action }: Request): boolean =>
+  action === 'finished' || action === 'assertion' || action === 'fault' || action === 'unknown';
+
+export const isAccess = ({ action, size }: Request): boolean =>
+  size > 0 && action !== 'wait' && action !== 'notify' && action !== 'gate';
+
+/** The bits that were read, a count or a time. A request that needs no answer gets 0. */
+export type Reply = Bits;
+
+/** To a weak compare-exchange that failed for no reason. */
+export const SPURIOUS = -1;
+/** To `count`: the counter is still far from its limit, or has come close to it. */
+export const [FAR, NEAR] = [0, 1];
+/** To `sleep`: the thread goes on with its other work, a wait was notified, or a timer fired. */
+export const CONTINUE = -1;
+export const wakeReply = (ticket: number): number => 2 * ticket;
+export const timerReply = (id: number): number => 2 * id + 1;
+export const isTimerReply = (reply: Reply): boolean => reply !== CONTINUE && Number(reply) % 2 === 1;
+export const subjectOfReply = (reply: Reply): number => Number(reply) >> 1;
+
+/** What an access leaves in place of `seen`, or undefined if it writes nothing. */
+export function writtenBy(
+  action: Action,
+  { codec, operand, expected }: Pick<Partial<Request>, 'codec' | 'operand' | 'expected'>,
+  seen: Bits,
+): Bits | undefined {
+  if (action === 'store' || action === 'exchange') return operand;
+  if (action === 'compareExchange') return seen === expected ? operand : undefined;
+  if (action !== 'add' && action !== 'sub' && action !== 'and' && action !== 'or' && action !== 'xor') return undefined;
+  // The same operators serve numbers and bigints.
+  const [a, b] = [codec!.decode(seen), codec!.decode(operand!)] as number[];
+  if (action === 'add' || action === 'sub') return codec!.encode(action === 'add' ? a + b : a - b);
+  return codec!.encode(action === 'and' ? a & b : action === 'or' ? a | b : a ^ b);
+}

@@ -1,0 +1,126 @@
+// The states that a search has visited, and the steps between them.
+import { grown, KeyedTable, VectorTable } from './interner';
+import type { Machine, Move, Nudge } from './machine';
+import { Clock } from './primitives/timers';
+import { State, type ModelState } from './state';
+
+export const NONE = -1;
+
+export const enum EdgeFlag {
+  unusual = 1,
+  plainRead = 2,
+  /** A counter's jump for which no real execution is known. */
+  doubtful = 4,
+}
+
+/** A growing list of integers for each state or edge. */
+export class Column {
+  private values: Int32Array = new Int32Array(16);
+
+  get(at: number): number {
+    return this.values[at];
+  }
+
+  set(at: number, value: number): void {
+    if (at >= this.values.length) this.values = grown(this.values, at + 1);
+    this.values[at] = value;
+  }
+}
+
+export class StateGraph {
+  edges = 0;
+  /** For each state: its first edge, and the edge by which it was reached. */
+  readonly firstEdge = new Column();
+  readonly parent = new Column();
+  /** For each edge: its ends, and the next one from the same state. */
+  readonly source = new Column();
+  readonly target = new Column();
+  readonly nextEdge = new Column();
+  private readonly labels = new Column();
+  private readonly nudges = new Map<number, Nudge>();
+  /** The clock after an edge, where it has moved or holds timers. */
+  private readonly clocks = new Map<number, Clock>();
+  private readonly table: VectorTable;
+  private readonly vector: Int32Array;
+  private readonly clockKeys = new KeyedTable<null>();
+  private readonly models = new KeyedTable<ModelState | undefined>();
+  private readonly firstClock: Clock;
+
+  constructor(
+    private readonly machine: Machine,
+    start: State,
+  ) {
+    this.vector = new Int32Array(start.nodes.length + 5);
+    this.table = new VectorTable(this.vector.length);
+    this.clockKeys.intern(Clock.start.key(0), null);
+    this.firstClock = start.clock;
+    this.add(start);
+  }
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  /** Returns the state's number, which is `size - 1` if it is new. */
+  add(state: State): number {
+    const { vector, machine, size } = this;
+    const { nodes, clock, model } = state;
+    vector[0] = state.memory;
+    vector[1] = state.queues;
+    vector[2] = state.calls;
+    vector[3] = clock === Clock.start ? 0 : this.clockKeys.intern(clock.key(machine.patience), null);
+    vector[4] = model ? this.models.intern(machine.model.keyOf(state), model) : 0;
+    for (let thread = 0; thread < nodes.length; thread++) vector[5 + thread] = nodes[thread]?.id ?? NONE;
+    const id = this.table.intern(vector);
+    if (id === size) {
+      this.firstEdge.set(id, NONE);
+      this.parent.set(id, NONE);
+    }
+    return id;
+  }
+
+  stateOf(id: number): State {
+    const { data, width } = this.table;
+    const [at, parent] = [id * width, this.parent.get(id)];
+    const nodes = [];
+    for (let index = 5; index < width; index++) nodes.push(data[at + index] === NONE ? undefined : this.machine.threads.nodes[data[at + index]]);
+    const clock = parent === NONE ? this.firstClock : (this.clocks.get(parent) ?? Clock.start);
+    return new State(nodes, data[at], data[at + 1], data[at + 2], clock, this.models.values[data[at + 4]]);
+  }
+
+  addEdge(from: number, to: number, thread: number, choice: number | Nudge, flags: number, clock: Clock): number {
+    const edge = this.edges++;
+    this.source.set(edge, from);
+    this.target.set(edge, to);
+    this.nextEdge.set(edge, this.firstEdge.get(from));
+    this.firstEdge.set(from, edge);
+    this.labels.set(edge, flags | (thread << 3) | ((typeof choice === 'number' ? choice : 0) << 11));
+    if (typeof choice !== 'number') this.nudges.set(edge, choice);
+    if (clock !== Clock.start) this.clocks.set(edge, clock);
+    return edge;
+  }
+
+  threadOf(edge: number): number {
+    return (this.labels.get(edge) >> 3) & 255;
+  }
+
+  has(edge: number, flag: EdgeFlag): boolean {
+    return (this.labels.get(edge) & flag) !== 0;
+  }
+
+  moveOf(edge: number): Move {
+    return [this.threadOf(edge), this.nudges.get(edge) ?? this.labels.get(edge) >> 11];
+  }
+
+  edgesFrom(id: number): number[] {
+    const edges = [];
+    for (let edge = this.firstEdge.get(id); edge !== NONE; edge = this.nextEdge.get(edge)) edges.push(edge);
+    return edges.reverse();
+  }
+
+  pathTo(id: number): Move[] {
+    const moves = [];
+    for (let edge = this.parent.get(id); edge !== NONE; edge = this.parent.get(this.source.get(edge))) moves.push(this.moveOf(edge));
+    return moves.reverse();
+  }
+}

@@ -1,0 +1,34 @@
+// A strategy chooses which schedules of a machine to try.
+import type { SearchLimit } from '../../../results/limits';
+import type { Move } from '../machine';
+import type { Race } from '../races';
+import type { State } from '../state';
+import type { ThreadNode } from '../threads';
+
+/** The moves from the start to a state. They are worked out only when they are wanted. */
+export type Path = () => Move[];
+
+/** Hears what a strategy comes across. */
+export interface Observer {
+  /** Every thread has finished, or `ending` has stopped one in some other way. */
+  onEnding(state: State, ending: ThreadNode, path: Path): void;
+  /** `cycle` goes round the states that the hang stays in. */
+  onHang(state: State, path: Path, cycle: Path): void;
+  onRace(race: Race, path: Path): void;
+  /** Whether enough has been found. */
+  isSatisfied(steps: number): boolean;
+}
+
+export interface Strategy {
+  /** Goes on until `deadline`. Returns why it stopped, unless it has tried all that it can. */
+  run(deadline: number): SearchLimit | undefined;
+}
+
+/** The node at which an execution has ended, if it has. */
+export function endingOf({ nodes }: State): ThreadNode | undefined {
+  for (let thread = 0; thread < nodes.length; thread++) {
+    const action = nodes[thread]?.request.action;
+    if (action === 'assertion' || action === 'fault' || action === 'unknown') return nodes[thread];
+  }
+  return nodes.at(-1)?.request.action === 'finished' ? nodes.at(-1) : undefined;
+}

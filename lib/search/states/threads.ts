@@ -1,0 +1,58 @@
+// A program, as the search of states sees it: for each thread, a graph of the requests that it can make.
+import type { Reply, Request } from './request';
+
+/** One state of one thread, in which it is about to make a request. */
+export class ThreadNode {
+  /** How many requests lead to it, by way of its parents. */
+  readonly depth: number;
+  /** For the machine, to notice that a step has come back to this node. */
+  lastVisit = 0;
+  private firstReply: Reply = 0;
+  private first: ThreadNode | undefined = undefined;
+  private others: Map<Reply, ThreadNode> | undefined = undefined;
+
+  constructor(
+    readonly id: number,
+    readonly thread: number,
+    readonly request: Request,
+    /** The node from which it was first reached, and the reply that led here. */
+    readonly parent: ThreadNode | undefined,
+    readonly reply: Reply,
+  ) {
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  /** Where a reply leads, if that is known yet. */
+  after(reply: Reply): ThreadNode | undefined {
+    return reply === this.firstReply ? this.first : this.others?.get(reply);
+  }
+
+  link(reply: Reply, next: ThreadNode): void {
+    if (this.first) (this.others ??= new Map()).set(reply, next);
+    else [this.firstReply, this.first] = [reply, next];
+  }
+
+  get successors(): ThreadNode[] {
+    return this.first ? [this.first, ...(this.others?.values() ?? [])] : [];
+  }
+}
+
+/** Answers a thread's requests as if it ran alone from here on. Undefined where it cannot tell. */
+export type Predictor = (request: Request) => Reply | undefined;
+
+export interface Threads {
+  /** How many threads race. One more, with that number, runs when they have all finished. */
+  readonly count: number;
+  /** The end of the addresses in use. */
+  readonly bytes: number;
+  /** By id. */
+  readonly nodes: readonly ThreadNode[];
+  /** The four bytes at four times `word`, before any thread runs. */
+  initialWord(word: number): number;
+  /** These two may run the program. `predict` lets one run find many nodes. */
+  root(thread: number, predict: Predictor): ThreadNode;
+  explore(node: ThreadNode, reply: Reply, predict: Predictor): ThreadNode;
+}
+
+/** Something was learnt that the search so far had wrongly ruled out, so it must begin again. */
+export class Restart extends Error {}

@@ -1,0 +1,35 @@
+// What counts as a failure of one test.
+import type { CheckModel, Failure } from '../../../results/check';
+import type { Machine } from '../../../search/states/machine';
+import type { CallHistory } from '../../../search/states/primitives/calls';
+import type { State } from '../../../search/states/state';
+import { endingOf } from '../../../search/states/strategies/strategy';
+
+export interface Criteria {
+  readonly model: CheckModel;
+  /** For how many milliseconds a thread that could run may be held up. */
+  readonly patience: number;
+  /** The most preemptions to search, if the user has set a bound. */
+  readonly bound?: number;
+  readonly forbidsHangs: boolean;
+  readonly forbidsRaces: boolean;
+  roleOf(thread: number): string;
+  /** Why an outcome is wrong, if it is. */
+  objectionTo(outcome: string): string | undefined;
+  /** For a test of linearizability: whether some order of the calls explains them, and any that never return. */
+  explains?(history: CallHistory): boolean;
+  /** Only such a failure is wanted. */
+  wants?(kind: Failure['kind'], outcome: string): boolean;
+  /** The search stops at its first failure, and does not go on to list the outcomes. */
+  readonly isHasty?: boolean;
+}
+
+/** The way in which a state fails, if it does. It has either ended, or hangs. */
+export function failureIn(machine: Machine, state: State, criteria: Criteria): Failure['kind'] | undefined {
+  const ending = endingOf(state)?.request;
+  const isExplained = () => criteria.explains?.(machine.calls.get(state.calls));
+  if (!ending) return criteria.forbidsHangs && !isExplained() ? 'hang' : undefined;
+  if (ending.action === 'assertion' || ending.action === 'fault') return ending.action;
+  if (ending.action !== 'finished') return undefined;
+  return isExplained() === false ? 'linearizability' : criteria.objectionTo(ending.text) ? 'outcome' : undefined;
+}

@@ -1,0 +1,50 @@
+// One event in words.
+import { CONTINUE, isTimerReply, SPURIOUS, subjectOfReply, writtenBy, type Bits, type Request } from '../../../search/states/request';
+import type { RecordedEvent } from '../../../search/states/strategies/replay';
+import type { Addresses } from '../threads/addresses';
+import { bytesOf } from '../tracing/elements';
+
+const MOST_ELEMENTS = 6;
+
+export function valueText(addresses: Addresses, { codec, size }: Request, bits: Bits | undefined): string {
+  if (!codec) {
+    const value = addresses.fieldValues[bits as number];
+    return typeof value === 'string' ? JSON.stringify(value) : String(value);
+  }
+  if (size <= codec.size) return String(codec.decode(bits!));
+  const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
+  const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
+  const bitsAt = (at: number) => (codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size));
+  return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
+}
+
+export const cellText = (addresses: Addresses, { address, codec, size }: Request): string => addresses.nameOf(address, codec, size);
+
+const milliseconds = (time: number) => `${Number(time.toPrecision(6)).toLocaleString('en')} ms`;
+
+function sleepText({ node: { request }, reply }: RecordedEvent): string | undefined {
+  if (reply === CONTINUE) return undefined;
+  if (!isTimerReply(reply)) return 'wakes';
+  const { delay, ticket } = request.sleep!.timers.find(({ id }) => id === subjectOfReply(reply))!;
+  return ticket === undefined ? `${milliseconds(delay)} pass` : `times out after ${milliseconds(delay)}`;
+}
+
+/** Undefined for an event that a reader need not see. */
+export function eventText(addresses: Addresses, event: RecordedEvent): string | undefined {
+  const { node: { request }, reply } = event;
+  const { action, order, operand, expected, text } = request;
+  if (action === 'begin' || action === 'end') return `${action === 'begin' ? '▶' : '◀'} ${text}`;
+  if (action === 'fence') return `fence ${order}`;
+  if (action === 'sleep') return sleepText(event);
+  if (action === 'clock') return `reads the clock: ${milliseconds(reply as number)} from the start`;
+  if (action === 'count' || action === 'random' || action === 'gate') return undefined;
+  const [cell, value] = [cellText(addresses, request), (bits: Bits | undefined) => valueText(addresses, request, bits)];
+  const how = order === 'plain' || order === 'seq_cst' ? '' : ` (${order})`;
+  if (action === 'wait') return reply ? `wait ${cell}: is ${value(expected)}, sleeps` : `wait ${cell}: is not ${value(expected)}`;
+  if (action === 'notify') return `notify ${cell}: wakes ${reply}`;
+  if (action === 'store') return `${order === 'plain' ? 'write' : 'store'} ${cell} = ${value(operand)}${how}`;
+  if (action === 'load') return `${order === 'plain' ? 'read' : 'load'} ${cell}: ${value(reply)}${how}`;
+  if (reply === SPURIOUS) return `${action} ${cell}: fails spuriously`;
+  const written = writtenBy(action, request, reply);
+  return `${action} ${cell}: ${value(reply)}${written === undefined ? `, not ${value(expected)}` : ` → ${value(written)}`}${how}`;
+}

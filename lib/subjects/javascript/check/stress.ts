@@ -1,0 +1,107 @@
+// Checks one stress() test, in the traced thread.
+import { naturalOrder, range } from '../../../collections';
+import type { StressDefinition } from '../../../define/definitions';
+import { findRule, NO_RESULT } from '../../../define/outcomes';
+import { protocolOf } from '../../../define/protocols';
+import { patienceOf } from '../../../define/timeouts';
+import { fieldsOf } from '../../../program/fields';
+import type { CheckResult } from '../../../results/check';
+import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verdict';
+import type { Sharing } from '../../../search/states/sharing';
+import { targetOf, type AnyFunction } from '../runtime/callees';
+import { ActorRunner, type Actors } from '../threads/actor-runner';
+import type { ThreadCopy } from '../threads/thread-copy';
+import type { Criteria } from './criteria';
+import { FailureSearch } from './failure-search';
+import { blindSpotLimit, failureOf, untraceable, verdictOn } from './failures';
+import type { CheckSettings, Examination } from './messages';
+import { replayFailure } from './replay';
+
+function actorsOf(copies: readonly ThreadCopy[], count: number): Actors {
+  return {
+    count,
+    copies,
+    fields: fieldsOf((copies[0].definition as StressDefinition).result),
+    partsOf: (definition) => definition,
+    bodyOf(definition, thread) {
+      const { actors, signal, arbiter } = definition as StressDefinition;
+      const body = thread < count ? (actors[thread] ?? signal) : arbiter;
+      return body && targetOf(body as AnyFunction);
+    },
+  };
+}
+
+/** Adders keep each thread's share apart on purpose. */
+function holdsStripes(value: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || seen.has(value)) return false;
+  const { kind } = value as { kind?: unknown };
+  return (typeof kind === 'string' && /Adder$|Accumulator$/.test(kind)) || Object.values(value).some((inner) => holdsStripes(inner, seen.add(value)));
+}
+
+export function whyNothingRaces({ addresses, actors, state }: ActorRunner, sharing: Sharing): Doubt | undefined {
+  const { active, meet } = sharing.overlap(addresses.stateStart / 4);
+  if (meet || actors.count < 2 || (active.size > 1 && holdsStripes(state))) return undefined;
+  return { kind: 'nothing-shared', threads: actors.count, idle: range(actors.count).filter((actor) => !active.has(actor)) };
+}
+
+export function examineStress(copies: readonly ThreadCopy[], count: number, settings: CheckSettings, onProgress: (states: number) => void): Examination {
+  const deadline = performance.now() + settings.milliseconds;
+  const { replay, like, model, asksOnlyForSharing } = settings;
+  const definition = copies[0].definition as StressDefinition;
+  const { endings, defaultRules, roleOf } = protocolOf(definition);
+  const { name, result, races, outcomes: rules = defaultRules } = definition;
+  const timeouts = replay?.timeouts ?? settings.timeouts ?? definition.timeouts;
+  const runner = new ActorRunner(actorsOf(copies, count), replay?.seed ?? settings.seed, deadline);
+  if (runner.blindSpot) return { verdict: untraceable(blindSpotLimit(runner.blindSpot)) };
+
+  const idOf = (outcome: string) => endings?.ended ?? (result ? outcome : NO_RESULT);
+  const objectionTo = (id: string) => {
+    const { expect, desc } = findRule(rules, id) ?? {};
+    if (!expect) return `'${id}' matches no entry of \`outcomes\``;
+    return expect === 'forbidden' ? `'${id}' is forbidden${desc ? `: ${desc}` : ''}` : undefined;
+  };
+  const criteria: Criteria = {
+    model,
+    patience: patienceOf(timeouts),
+    bound: settings.preemptions,
+    forbidsHangs: !endings || Boolean(objectionTo(endings.hung)),
+    forbidsRaces: Boolean(settings.failRacy) || races === 'forbidden',
+    roleOf: (actor) => roleOf(actor, count),
+    objectionTo: (outcome) => objectionTo(idOf(outcome)),
+    wants: asksOnlyForSharing ? () => false : like && ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
+    isHasty: Boolean(like),
+  };
+  if (replay?.schedule) {
+    const found = replayFailure(runner, criteria, replay.kind, replay.schedule, deadline);
+    if (!found) return { verdict: errored({ kind: 'stale-token' }) };
+    const failure = failureOf(found, criteria, { test: name, timeouts });
+    return { verdict: verdictOn(failure), check: { model, exhaustive: false, executions: 0, outcomes: [], failure } };
+  }
+
+  const search: FailureSearch = new FailureSearch(runner, criteria, {
+    onProgress: () => onProgress(search.steps),
+    describesRaces: !asksOnlyForSharing,
+    hasEnough: asksOnlyForSharing ? (sharing) => !whyNothingRaces(runner, sharing) : undefined,
+  });
+  const isComplete = search.run(deadline);
+  const failure = search.found && failureOf(search.found, criteria, { test: name, timeouts });
+  const assumptions = isComplete && !failure ? search.assumptions() : [];
+  const { executions, states, sampled, preemptions, isBounded } = search;
+  const check: CheckResult = {
+    model,
+    exhaustive: isComplete && !isBounded,
+    executions,
+    states,
+    sampled,
+    preemptions: !failure && preemptions >= 0 && preemptions < Infinity ? preemptions : undefined,
+    outcomes: [...new Set([...search.outcomes].map(idOf)), ...(endings && search.hangs ? [endings.hung] : [])].sort(naturalOrder),
+    assumptions,
+    races: search.races.size > 0 ? [...search.races.values()] : undefined,
+    failure,
+  };
+  if (failure) return { verdict: verdictOn(failure), check };
+  if (!isComplete) return { verdict: inconclusive({ kind: 'check-incomplete', limit: search.limit!, model: search.limitedModel, preemptions: check.preemptions }), check };
+  // With other random numbers or at other times, the actors might meet.
+  const apart = assumptions.some(({ kind }) => kind === 'clock') ? undefined : whyNothingRaces(runner, search.sharing);
+  return { verdict: apart ? inconclusive(apart) : PASSED, check };
+}

@@ -1,0 +1,78 @@
+// Turns a file into an instrumented function, and maps the places in that back to the file.
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { compileFunction } from 'node:vm';
+import { remember } from '../../../collections';
+import { isTypeScript, noteScriptThatRan, originalScript, Script, transpiledScript } from '../../../modules/import';
+import type { RewrittenText } from '../instrument/code';
+import { instrument } from '../instrument/rewrite';
+import { counters } from '../runtime/counters';
+import { HOOKS } from '../runtime/names';
+
+/** The last two are what jiti's form of an ES module calls for `import` and `import.meta.resolve`. */
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'jitiImport', 'jitiESMResolve'];
+
+export interface CompiledModule {
+  readonly run: (this: unknown, ...args: unknown[]) => unknown;
+  readonly isTranspiled: boolean;
+}
+
+const texts: RewrittenText[] = [];
+
+/** Instruments some code. Its counters are named after its text, so that a replay token finds them again. */
+export function rewrite(code: string, isAsync = false): RewrittenText {
+  const name = createHash('sha256').update(code).digest('base64url').slice(0, 4);
+  const wrapping = isAsync ? { opening: 'return(async()=>{', closing: '})()' } : {};
+  const text = instrument(code, { ...wrapping, counterAt: (offset, step) => counters.add(`${name}${offset}`, step) });
+  texts.push(text);
+  return text;
+}
+
+/** The source of an instrumented function, as it was before. */
+export function originalSourceOf(instrumented: string): string {
+  const text = instrumented.includes(HOOKS) ? texts.find((each) => each.text.includes(instrumented)) : undefined;
+  if (!text) return instrumented;
+  const start = text.text.indexOf(instrumented);
+  return text.source.slice(text.sourceOffsetOf(start), text.sourceOffsetOf(start + instrumented.length - 1) + 1);
+}
+
+class InstrumentedScript extends Script {
+  constructor(
+    private readonly rewritten: RewrittenText,
+    private readonly before: Script,
+  ) {
+    super(before.file, rewritten.text);
+  }
+
+  override placeOf(line: number, column: number) {
+    return this.before.placeAt(this.rewritten.sourceOffsetOf(this.offsetOfLine(line) + column - 1));
+  }
+}
+
+function rewriteScript(script: Script, isAsync: boolean): RewrittenText {
+  const text = rewrite(script.code.replace(/^\uFEFF/, ' '), isAsync);
+  noteScriptThatRan(new InstrumentedScript(text, script));
+  return text;
+}
+
+function compile(file: string, mayAwait: boolean): CompiledModule {
+  let text: RewrittenText | undefined;
+  try {
+    if (!isTypeScript(file) && !/\.(mjs|jsx)$/.test(file)) text = rewriteScript(originalScript(file), false);
+  } catch (error) {
+    // It may be an ES module.
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  const isTranspiled = !text;
+  text ??= rewriteScript(transpiledScript(file, mayAwait), mayAwait);
+  return { run: compileFunction(text.text, PARAMETERS, { filename: file }) as CompiledModule['run'], isTranspiled };
+}
+
+const compiled = new Map<string, CompiledModule>();
+
+/** An ES module may await only if it is imported, and not required. Every thread runs the same function. */
+export function compileModule(file: string, mayAwait: boolean): CompiledModule {
+  if (!file.endsWith('.json')) return remember(compiled, `${mayAwait} ${file}`, () => compile(file, mayAwait));
+  const run = (_: unknown, __: unknown, module: unknown) => Reflect.set(module as object, 'exports', JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
+  return { run, isTranspiled: false };
+}

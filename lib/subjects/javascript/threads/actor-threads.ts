@@ -1,0 +1,143 @@
+// A test's actors as graphs of requests. An actor is run only to find a node that the search has not met yet.
+import { describePlace } from '../../../errors';
+import { placeInStack } from '../../../modules/import';
+import { requestOf, type Reply, type Request } from '../../../search/states/request';
+import { Restart, ThreadNode, type Predictor, type Threads } from '../../../search/states/threads';
+import { counters } from '../runtime/counters';
+import { Hash } from '../runtime/hash';
+import type { ActorRunner } from './actor-runner';
+import { captureFrames, type StackFrame } from './frames';
+import type { RunEnding, TracedRun } from './traced-run';
+
+/** Each takes some 300 bytes. */
+export const MOST_NODES = 3_000_000;
+/** A run goes on at least this far beyond the node that is wanted, and as far again as it has come. */
+const LEAST_AHEAD = 128;
+
+const sleepText = ({ sleep }: Request) => sleep && JSON.stringify(sleep);
+
+/** A counter's distance from its limit, and a random number's seed, may differ between two runs to one state. */
+export const isSameRequest = (a: Request, b: Request): boolean =>
+  a.action === b.action &&
+  a.address === b.address &&
+  a.size === b.size &&
+  a.order === b.order &&
+  a.text === b.text &&
+  (a.operand === b.operand || a.action === 'random') &&
+  (a.expected === b.expected || a.action === 'count') &&
+  sleepText(a) === sleepText(b);
+
+function pathTo(node: ThreadNode): ThreadNode[] {
+  const path = new Array<ThreadNode>(node.depth + 1);
+  for (let at: ThreadNode | undefined = node; at; at = at.parent) path[at.depth] = at;
+  return path;
+}
+
+function placeText(stack: string | undefined): string {
+  const place = placeInStack(stack);
+  return place ? ` (${describePlace({ ...place, column: undefined })})` : '';
+}
+
+const diverged = (stack: string | undefined): RunEnding => ({
+  action: 'unknown',
+  text: 'did something else when it was run again with the same values, so it depends on more than `state` and its own modules',
+  stack,
+});
+
+export class TooManyNodes extends Error {}
+
+export class ActorThreads implements Threads {
+  readonly nodes: ThreadNode[] = [];
+  readonly count: number;
+  readonly bytes: number;
+  /** How many requests the actors have made in all their runs. */
+  requests = 0;
+  private readonly roots: ThreadNode[] = [];
+  /** By 53 bits of their keys. The rest of each key is in `checks`. */
+  private readonly byKey = new Map<number, ThreadNode>();
+  private readonly checks: number[] = [];
+  private readonly hash = new Hash();
+
+  constructor(
+    readonly runner: ActorRunner,
+    readonly tornWords: ReadonlySet<number>,
+  ) {
+    this.count = runner.actors.count;
+    this.bytes = runner.addresses.end;
+    counters.restart();
+  }
+
+  initialWord(word: number): number {
+    return this.runner.addresses.initialWord(word);
+  }
+
+  /** Returns the node with the key that `hash` holds, which is the last of `nodes` if it is new. */
+  private nodeFor(thread: number, request: Request, parent: ThreadNode | undefined, reply: Reply): ThreadNode {
+    const { a, b, c } = this.hash.int(thread);
+    const key = a * 2 ** 21 + (b >>> 11);
+    const known = this.byKey.get(key);
+    if (known && this.checks[known.id] === (c ^ b) && isSameRequest(known.request, request)) return known;
+    const node = new ThreadNode(this.nodes.length, thread, request, parent, reply);
+    this.byKey.set(key, node);
+    this.checks.push(c ^ b);
+    this.nodes.push(node);
+    return node;
+  }
+
+  private endingNode(thread: number, { action, text, stack }: RunEnding, parent: ThreadNode | undefined, reply: Reply): ThreadNode {
+    const place = action === 'finished' ? '' : placeText(stack);
+    this.hash.set({ a: 0, b: 0, c: 0 }).text(action + text + place);
+    return this.nodeFor(thread, requestOf(action, { text: action === 'unknown' ? text + place : text }), parent, reply);
+  }
+
+  /** Runs an actor to `from`, answers `reply`, and goes on for as long as the replies can be predicted and lead somewhere new. */
+  private grow(thread: number, from: ThreadNode | undefined, firstReply: Reply, predict: Predictor): ThreadNode {
+    const path = from ? pathTo(from) : [];
+    let [at, last, reply, ahead] = [0, from, firstReply, Math.max(LEAST_AHEAD, path.length)];
+    let [first, divergence]: [ThreadNode?, RunEnding?] = [];
+    const reach = (node: ThreadNode) => {
+      last?.link(reply, node);
+      first ??= node;
+      last = node;
+    };
+    const answer = (request: Request, run: TracedRun) => {
+      this.requests++;
+      if (at < path.length) {
+        if (isSameRequest(request, path[at].request)) return ++at < path.length ? path[at].reply : firstReply;
+        return void (divergence = diverged(new Error().stack));
+      }
+      const { length } = this.nodes;
+      this.hash.set(run.history.key);
+      reach(this.nodeFor(thread, request, last, reply));
+      const next = this.nodes.length > length && ahead-- > 0 && !counters.isStale ? predict(request) : undefined;
+      if (next !== undefined) reply = next;
+      return next;
+    };
+    const ending = this.runner.run(thread, answer, { tornWords: this.tornWords });
+    if (counters.isStale) throw new Restart();
+    if (this.nodes.length > MOST_NODES) throw new TooManyNodes();
+    if (at < path.length) reach(this.endingNode(thread, divergence ?? (ending?.action === 'unknown' ? ending : diverged(ending?.stack)), last, reply));
+    else if (ending) reach(this.endingNode(thread, ending, last, reply));
+    return first!;
+  }
+
+  root(thread: number, predict: Predictor): ThreadNode {
+    return (this.roots[thread] ??= this.grow(thread, undefined, 0, predict));
+  }
+
+  explore(node: ThreadNode, reply: Reply, predict: Predictor): ThreadNode {
+    return this.grow(node.thread, node, reply, predict);
+  }
+
+  /** Where a node's request is made or, given one of its timers, where that was set. */
+  framesAt(node: ThreadNode, timer?: number): readonly StackFrame[] {
+    const path = pathTo(node);
+    let [at, frames] = [0, [] as readonly StackFrame[]];
+    const answer = (_: Request, run: TracedRun) => {
+      if (++at < path.length) return path[at].reply;
+      return void (frames = run.loop.timers.find(({ id }) => id === timer)?.frames ?? captureFrames());
+    };
+    this.runner.run(node.thread, answer, { tornWords: this.tornWords, keepsFrames: timer !== undefined });
+    return frames;
+  }
+}

@@ -1,0 +1,46 @@
+// Where in the user's code a request was made.
+import { remember } from '../../../collections';
+import type { Place } from '../../../errors';
+import { fileOfScript, isOwnCode, placeInSource } from '../../../modules/import';
+
+const MOST_FRAMES = 48;
+
+export interface StackFrame {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** The function that this frame called, where it has a name. */
+  readonly callee?: string;
+}
+
+interface Origin {
+  readonly file: string;
+  readonly isUsers: boolean;
+}
+
+// A search asks about the same few scripts many thousands of times.
+const origins = new Map<string, Origin>();
+
+const originOf = (script: string): Origin =>
+  remember(origins, script, () => {
+    const file = fileOfScript(script);
+    return { file, isUsers: !script.startsWith('node:') && !isOwnCode(file) };
+  });
+
+/** The frames of the user's code, outermost first. */
+export function captureFrames(): StackFrame[] {
+  const [prepare, limit] = [Error.prepareStackTrace, Error.stackTraceLimit];
+  Error.prepareStackTrace = (_, sites) => sites;
+  Error.stackTraceLimit = MOST_FRAMES;
+  const sites = new Error().stack as unknown as NodeJS.CallSite[];
+  [Error.prepareStackTrace, Error.stackTraceLimit] = [prepare, limit];
+  const frames = sites.flatMap((site, at): StackFrame[] => {
+    const { file, isUsers } = originOf(site.getFileName() || 'node:');
+    if (!isUsers) return [];
+    const callee = sites[at - 1]?.getFunctionName() ?? undefined;
+    return [{ file, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0, callee }];
+  });
+  return frames.reverse();
+}
+
+export const placeOfFrame = ({ file, line, column }: StackFrame): Place => placeInSource(file, line, column);
