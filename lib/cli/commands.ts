@@ -79,9 +79,12 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('--seed <n>', 'seeds Math.random, random schedules and scenarios (default: 0)', wholeNumber)
     .option('-v, --verbose', 'also print a failing scenario of linearizable() as a stress() test')
     .option('--replay <token>', 'repeat the execution of a failure')
-    .option('--timeouts <last|any|duration>', 'how long a thread that could run may be held up (default: 100ms)', timeouts)
-    .option('--preemptions <n>', 'search only schedules with up to n forced switches', wholeNumber
+    .option(
+      '--timeouts <last|any|duration>',
+      'how long a thread that could run may be held up (default: 100ms)',
+      timeouts,
     )
+    .option('--preemptions <n>', 'search only schedules with up to n forced switches', wholeNumber)
     .addOption(failRacy())
     .option('--fail-inconclusive', 'exit with 1 if a search was not complete')
     .option('--bail', 'stop at the first failure')

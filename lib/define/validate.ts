@@ -218,7 +218,11 @@ export function validate({ kind, definition }: Test): void {
     `\`races\` cannot be '${String(test.races)}'.`,
     "Use 'forbidden' or 'allowed'.",
   );
-  demand(!Number.isNaN(patienceOf(test.timeouts)), `\`timeouts\` cannot be '${String(test.timeouts)}'.`, TIMEOUTS_ADVICE);
+  demand(
+    !Number.isNaN(patienceOf(test.timeouts)),
+    `\`timeouts\` cannot be '${String(test.timeouts)}'.`,
+    TIMEOUTS_ADVICE,
+  );
   const refs = test.refs ?? [];
   demand(
     Array.isArray(refs) && refs.every((ref) => typeof ref === 'string'),

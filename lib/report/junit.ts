@@ -53,7 +53,16 @@ export function renderJunit(results: Results, failInconclusive = false): string 
       // Jenkins splits a class name at its last dot.
       '@classname': suiteName(test).replaceAll('.', '_'),
       '@time': secondsOf([test]),
-      ...(assumptions.length > 0 ? { properties: { property: assumptions.map(({ kind, text }) => ({ '@name': `assumption.${kind}`, '@value': oneLine(text) })) } } : {}),
+      ...(assumptions.length > 0
+        ? {
+            properties: {
+              property: assumptions.map(({ kind, text }) => ({
+                '@name': `assumption.${kind}`,
+                '@value': oneLine(text),
+              })),
+            },
+          }
+        : {}),
       ...verdict,
       ...(test.runs.length > 0 || test.check ? { 'system-out': details } : {}),
     };

@@ -33,7 +33,15 @@ export interface Failure {
   readonly asStress?: string;
 }
 
-export const assumptionKinds = ['timeouts', 'clock', 'load-buffering', 'tearing', 'blocking', 'scenarios', 'preemptions'] as const;
+export const assumptionKinds = [
+  'timeouts',
+  'clock',
+  'load-buffering',
+  'tearing',
+  'blocking',
+  'scenarios',
+  'preemptions',
+] as const;
 
 /** Some executions that a search has set aside. A pass says nothing of them. */
 export interface Assumption {

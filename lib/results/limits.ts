@@ -2,7 +2,14 @@
 export type SearchLimit =
   | { readonly kind: 'out-of-time' | 'found-enough' | 'too-many-executions' | 'long-computation' }
   | {
-      readonly kind: 'too-many-outcomes' | 'too-many-events' | 'too-large-to-judge' | 'too-many-guesses' | 'long-loop' | 'too-many-states' | 'too-many-requests';
+      readonly kind:
+        | 'too-many-outcomes'
+        | 'too-many-events'
+        | 'too-large-to-judge'
+        | 'too-many-guesses'
+        | 'long-loop'
+        | 'too-many-states'
+        | 'too-many-requests';
       readonly most: number;
     }
   | { readonly kind: 'untraceable'; readonly what: string };

@@ -90,7 +90,15 @@ const failure = object(
 );
 const check = object(
   { model: text, exhaustive: flag, executions: count, outcomes: texts },
-  { sampled: count, states: count, preemptions: count, scenarios: count, races, failure, assumptions: list(object({ kind: text, text }, { file: text, line: count })) },
+  {
+    sampled: count,
+    states: count,
+    preemptions: count,
+    scenarios: count,
+    races,
+    failure,
+    assumptions: list(object({ kind: text, text }, { file: text, line: count })),
+  },
 );
 const modelResult = object(
   { outcomes: texts },

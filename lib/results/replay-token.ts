@@ -8,7 +8,13 @@ const PREFIX = 'w1';
 const MOST_BYTES = 64 << 20;
 
 /** What had been learnt of a loop's counter. */
-export type SavedCounter = readonly [name: string, limits: readonly number[], period: number, isExact: boolean, jumps: boolean];
+export type SavedCounter = readonly [
+  name: string,
+  limits: readonly number[],
+  period: number,
+  isExact: boolean,
+  jumps: boolean,
+];
 
 /** The moves of a search of states. Which accesses end a step depends on the rest. */
 export interface SavedSchedule {
@@ -50,7 +56,10 @@ export function encodeToken(token: Token): string {
 }
 
 const isWhole = (schedule?: SavedSchedule) =>
-  !schedule || [schedule.moves, schedule.cycle ?? [], schedule.words, schedule.counters, [schedule.tornWords]].every((list) => list.every(Array.isArray));
+  !schedule ||
+  [schedule.moves, schedule.cycle ?? [], schedule.words, schedule.counters, [schedule.tornWords]].every((list) =>
+    list.every(Array.isArray),
+  );
 
 export function decodeToken(text: string): Token {
   try {
@@ -58,8 +67,7 @@ export function decodeToken(text: string): Token {
     const token = JSON.parse(json.toString(), (_, value: { bigint?: string; number?: string } | null) =>
       value?.bigint ? BigInt(value.bigint) : value?.number ? Number(value.number) : value,
     ) as Token;
-    if (text.startsWith(PREFIX) && typeof token.test === 'string' && isWhole(token.schedule))
-      return token;
+    if (text.startsWith(PREFIX) && typeof token.test === 'string' && isWhole(token.schedule)) return token;
   } catch {}
   throw new InputError('This is not a replay token, or not a whole one.', 'Copy the `Replay:` line of a failure.');
 }

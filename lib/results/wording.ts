@@ -84,8 +84,16 @@ function describeUnshared({ threads, idle }: Extract<Cause, { kind: 'nothing-sha
   return `${who} the shared memory of \`state\`, so nothing raced. Each thread has its own copy of what is made at the top of the file, and a typed array made from another one is a copy too: pass its \`buffer\``;
 }
 
-function describeUnfinishedCheck({ limit, model, scenarios, preemptions }: Extract<Cause, { kind: 'check-incomplete' }>): string {
-  const bound = preemptions === undefined ? '' : `; every schedule with up to ${counted(preemptions, 'preemption')} was searched, so --preemptions ${preemptions} passes`;
+function describeUnfinishedCheck({
+  limit,
+  model,
+  scenarios,
+  preemptions,
+}: Extract<Cause, { kind: 'check-incomplete' }>): string {
+  const bound =
+    preemptions === undefined
+      ? ''
+      : `; every schedule with up to ${counted(preemptions, 'preemption')} was searched, so --preemptions ${preemptions} passes`;
   const extent = scenarios && `; ${scenarios.searched} of ${scenarios.all} scenarios were searched in full`;
   return `${describeLimit(limit)}${extent ?? (model ? ` (under ${model})` : '')}${bound}`;
 }

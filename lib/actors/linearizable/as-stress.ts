@@ -38,7 +38,11 @@ export function asStress(test: LinearizableDefinition, scenario: Scenario): Stre
 
   const perform = (call: Call, number: number): Step => {
     const { run } = test.operations[call.operation];
-    return ({ view, results }) => whenReady(makeCall(test, call, (...args) => run(view, ...args)), (text) => results.push([number, text]));
+    return ({ view, results }) =>
+      whenReady(
+        makeCall(test, call, (...args) => run(view, ...args)),
+        (text) => results.push([number, text]),
+      );
   };
   const awaits =
     (gate: number, least: number): Step =>

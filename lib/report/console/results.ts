@@ -4,7 +4,16 @@ import { groupBy, sum } from '../../collections';
 import { hostLabel } from '../../platform/describe';
 import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
-import { armWarnings, countOf, kindOf, overlappedIn, runsByKind, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
+import {
+  armWarnings,
+  countOf,
+  kindOf,
+  overlappedIn,
+  runsByKind,
+  samplesIn,
+  severityOf,
+  sumOutcomes,
+} from '../../results/totals';
 import { mapTables } from '../survey';
 import { brief, caveatsOf, describePrediction, exact, oneLine, plural, share, tallyStatuses } from '../text';
 import { paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
@@ -86,7 +95,9 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
         .slice(0, 1)
         .map((warning) => style.yellow(oneLine(`Warning: ${test.name}. ${describePrediction(warning)}`))),
     ),
-    ...calm.flatMap(({ name, check }) => (check?.assumptions ?? []).flatMap((each) => wrapped(`${name}. ${describeAssumption(each)}`))),
+    ...calm.flatMap(({ name, check }) =>
+      (check?.assumptions ?? []).flatMap((each) => wrapped(`${name}. ${describeAssumption(each)}`)),
+    ),
     ...[...doubts].map(([reason = '', same]) => style.yellow(`${same.length} inconclusive (?): ${oneLine(reason)}.`)),
     style.dim(
       `${survey.length > 0 ? '' : 'Each row is the most notable outcome of a test. '}For every table, pass -v or pick tests with -t.`,

@@ -25,14 +25,25 @@ export const placeOfStep = ({ file, line }: TraceStep): string => (file ? `${bas
 
 export const actorsIn = ({ steps }: Failure): number[] => unique(steps.map(({ actor }) => actor)).sort((a, b) => a - b);
 
-export function describeCoverage({ model, exhaustive, executions, states, preemptions, sampled, scenarios, outcomes }: CheckResult): string {
+export function describeCoverage({
+  model,
+  exhaustive,
+  executions,
+  states,
+  preemptions,
+  sampled,
+  scenarios,
+  outcomes,
+}: CheckResult): string {
   const listed = `${outcomes
     .slice(0, MOST_LISTED)
     .map((id) => `'${id}'`)
     .join(', ')}${outcomes.length > MOST_LISTED ? ` and ${exact(outcomes.length - MOST_LISTED)} more` : ''}`;
   const visited = states === undefined ? plural(executions, 'execution') : plural(states, 'state');
   const part = preemptions === undefined ? 'in part' : `up to ${plural(preemptions, 'preemption')}`;
-  const extent = exhaustive ? `Searched in full under ${model}: ${visited}` : `Searched ${part} under ${model}: ${visited}${sampled ? ` and ${plural(sampled, 'random schedule')}` : ''}`;
+  const extent = exhaustive
+    ? `Searched in full under ${model}: ${visited}`
+    : `Searched ${part} under ${model}: ${visited}${sampled ? ` and ${plural(sampled, 'random schedule')}` : ''}`;
   return `${extent}${scenarios === undefined ? '' : ` in ${plural(scenarios, 'scenario')}`}${outcomes.length > 0 ? `; ${outcomes.length === 1 ? 'outcome' : 'outcomes'} ${listed}` : ''}.`;
 }
 

@@ -9,7 +9,7 @@ import { describeHost, type Host } from '../../platform/describe';
 import { checkModels, type CheckModel } from '../../results/check';
 import { decodeToken, type Token } from '../../results/replay-token';
 import { asLesson, inconclusive } from '../../results/verdict';
-import { Checker } from '../../subjects/javascript/check/checker';
+import { Checker } from '../../subjects/javascript/process/checker';
 import { isModelled } from '../../subjects/litmus/oracle';
 import { Budget } from '../budget';
 import { identityOf } from '../headings';
@@ -19,7 +19,8 @@ import type { Wave } from '../waves';
 import { checkLitmus } from './check-litmus';
 
 const DEFAULT_SECONDS = 60;
-const OLD_TOKEN = 'The replay token is from an earlier release, so the test was searched afresh, with the settings of the token.';
+const OLD_TOKEN =
+  'The replay token is from an earlier release, so the test was searched afresh, with the settings of the token.';
 
 export interface CheckOptions extends Pick<
   RunOptions,
@@ -68,12 +69,14 @@ class SearchExaminer implements Examiner {
       return checkLitmus(test, model as ModelName, consultation, failRacy, replay);
     }
     const settings = { model: model as CheckModel, timeouts, preemptions, seed, milliseconds, failRacy, replay };
-    const onProgress = (steps: number) =>
-      session.announce(`${steps.toLocaleString('en')} steps: ${test.name}`);
+    const onProgress = (steps: number) => session.announce(`${steps.toLocaleString('en')} steps: ${test.name}`);
     const { verdict, check } = await this.checker.examine(test, settings, onProgress);
     return {
       verdict: test.isBroken ? asLesson(verdict) : verdict,
-      details: { check: check ?? { model, exhaustive: false, executions: 0, outcomes: [] }, notes: replay && !replay.schedule ? [OLD_TOKEN] : undefined },
+      details: {
+        check: check ?? { model, exhaustive: false, executions: 0, outcomes: [] },
+        notes: replay && !replay.schedule ? [OLD_TOKEN] : undefined,
+      },
     };
   }
 
@@ -87,8 +90,10 @@ class SearchExaminer implements Examiner {
 function validateOptions({ model, timeouts, preemptions = 0 }: CheckOptions): void {
   if (model && !modelNames.includes(model))
     throw new InputError(`There is no model '${model}'.`, `Choose among ${modelNames.join(', ')}.`);
-  if (Number.isNaN(patienceOf(timeouts))) throw new InputError(`Timeouts cannot fire '${String(timeouts)}'.`, TIMEOUTS_ADVICE);
-  if (!Number.isInteger(preemptions) || preemptions < 0) throw new InputError(`There cannot be ${preemptions} preemptions.`, 'Give a whole number, 0 or more.');
+  if (Number.isNaN(patienceOf(timeouts)))
+    throw new InputError(`Timeouts cannot fire '${String(timeouts)}'.`, TIMEOUTS_ADVICE);
+  if (!Number.isInteger(preemptions) || preemptions < 0)
+    throw new InputError(`There cannot be ${preemptions} preemptions.`, 'Give a whole number, 0 or more.');
 }
 
 function testsOfToken(selection: Selection, replay: Token): Selection {

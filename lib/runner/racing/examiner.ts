@@ -8,7 +8,7 @@ import { describeHost, EMULATION_WARNING } from '../../platform/describe';
 import { topologyOf } from '../../platform/topology';
 import type { Engine } from '../../race/engine';
 import { ProcessPool } from '../../race/process';
-import { Checker } from '../../subjects/javascript/check/checker';
+import { Checker } from '../../subjects/javascript/process/checker';
 import { Budget } from '../budget';
 import type { Settled } from '../options';
 import type { Examiner, Finding, Session, Turn } from '../runner';

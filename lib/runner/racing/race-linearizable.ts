@@ -45,7 +45,7 @@ export async function raceLinearizable(
   const planned =
     configurations.length > 0
       ? await checker.examine(
-          { ...test, threads: 0 },
+          { ...test, threads: Math.min(test.threads, wanted.actors) },
           { ...settings, milliseconds: Math.max(1000, slot / 3), plan: wanted },
         )
       : undefined;

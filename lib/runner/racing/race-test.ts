@@ -15,7 +15,7 @@ import { gradeRuns } from '../../results/grade-runs';
 import { isBad, type Run } from '../../results/schema';
 import { isViolation } from '../../results/totals';
 import type { ErrorCause } from '../../results/verdict';
-import type { Checker } from '../../subjects/javascript/check/checker';
+import { Checker } from '../../subjects/javascript/process/checker';
 import type { Budget } from '../budget';
 import { identityOf, rerunCommand } from '../headings';
 import type { Settled } from '../options';

@@ -13,7 +13,7 @@ function keyOf(machine: Machine, state: State): string {
 export function idleTurnOf(machine: Machine, start: State, thread: number): Step[] | undefined {
   const [head, key] = [start.nodes[thread]!, keyOf(machine, start)];
   const steps: Step[] = [];
-  for (let state = start; steps.length < MOST_STEPS; ) {
+  for (let state = start; steps.length < MOST_STEPS;) {
     let step = machine.take(state, [thread, 0]);
     if (!step) {
       const forced: Move | undefined = state.clock.timers.length > 0 ? machine.expand(state).forced : undefined;
@@ -23,7 +23,8 @@ export function idleTurnOf(machine: Machine, start: State, thread: number): Step
     steps.push(step);
     state = step.state;
     const { action, operand } = state.nodes[thread]!.request;
-    if (action === 'count' && operand === head.request.operand) return keyOf(machine, state) === key ? steps : undefined;
+    if (action === 'count' && operand === head.request.operand)
+      return keyOf(machine, state) === key ? steps : undefined;
   }
   return undefined;
 }

@@ -3,17 +3,36 @@
 // A step is all that a thread does up to and including one thing that others can notice, or that can go several ways.
 import { Bytes } from './memory/bytes';
 import type { MemoryModel, ModelContext } from './memory/model';
-import { CallHistories } from './primitives/calls';
+import { CallHistories, type CallPlan } from './primitives/calls';
 import { Clock, type PendingTimer } from './primitives/timers';
 import { WaitQueues } from './primitives/waiting';
 import { RaceFinder, type Race } from './races';
-import { CONTINUE, FAR, isAccess, isEnding, NEAR, Request, SPURIOUS, timerReply, wakeReply, writtenBy, type Reply } from './request';
+import {
+  CONTINUE,
+  FAR,
+  isAccess,
+  isEnding,
+  NEAR,
+  NO_CALL,
+  Request,
+  SPURIOUS,
+  timerReply,
+  wakeReply,
+  writtenBy,
+  type Action,
+  type Reply,
+} from './request';
 import { firstWordOf, Flag, type Sharing } from './sharing';
 import { State } from './state';
 import { Restart, type Predictor, type ThreadNode, type Threads } from './threads';
 
 /** A step ends after this many requests, so that one of an endless loop does too. */
 const LONGEST_STEP = 100_000;
+
+/** A thread that may block, or be nudged, must first come to rest in a state of its own. */
+const RESTING = new Set<Action>(['sleep', 'begin', 'clock', 'random', 'count']);
+/** The queues by which the calls before a race, and those after it, are ordered. They are at no real address. */
+const [BEFORE_RACE, AFTER_RACE] = [0, 4];
 
 /** A request that was carried out. */
 export interface Event {
@@ -57,9 +76,22 @@ export interface SetAside {
 export class Machine {
   readonly model: MemoryModel;
   readonly calls = new CallHistories();
-  readonly setAside: SetAside = { timers: new Map(), clock: new Set(), random: new Set(), weakReads: new Set(), byModel: new Map() };
+  readonly setAside: SetAside = {
+    timers: new Map(),
+    clock: new Set(),
+    random: new Set(),
+    weakReads: new Set(),
+    byModel: new Map(),
+  };
+  /** The visible accesses that it has made whole, though they may tear. */
+  readonly tearable = new Set<Request>();
   /** Whether steps keep their events. */
   records = false;
+  plan: CallPlan | undefined = undefined;
+  /** Changes every random number. */
+  salt = 0;
+  /** How many requests have been carried out. */
+  work = 0;
   private readonly bytes: Bytes;
   private readonly queues = new WaitQueues();
   private readonly raceFinder: RaceFinder;
@@ -95,10 +127,27 @@ export class Machine {
     return this.threads.count + 1 + (this.model.name === 'tso' ? this.threads.count : 0);
   }
 
+  get lastEvent(): Event | undefined {
+    return this.event;
+  }
+
   start(): State {
-    const state = new State(new Array<undefined>(this.threads.count + 1).fill(undefined), 0, 0, 0, Clock.start, undefined);
+    this.event = undefined;
+    const state = new State(
+      new Array<undefined>(this.threads.count + 1).fill(undefined),
+      0,
+      0,
+      0,
+      Clock.start,
+      undefined,
+    );
     this.model.start(state);
-    for (let thread = 0; thread < this.threads.count; thread++) this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+    for (let thread = 0; thread < this.threads.count; thread++) {
+      const node = this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+      // A thread that has no call to make takes no part.
+      if (node.request.action === 'begin' && this.plan?.calls.every((call) => call.thread !== thread))
+        this.beginCall(state, node);
+    }
     return state;
   }
 
@@ -108,9 +157,15 @@ export class Machine {
     return (request) => {
       const { action, address, size, sleep } = request;
       if (action === 'clock') return state.clock.now;
-      if (action === 'random') return request.operand;
-      if (sleep) return sleep.isBusy ? CONTINUE : sleep.timers.length === 1 && sleep.timers[0].canFire ? timerReply(sleep.timers[0].id) : undefined;
-      if (size === 0 || action === 'notify' || action === 'gate') return 0;
+      if (action === 'random') return (request.operand as number) + this.salt;
+      if (action === 'begin') return undefined;
+      if (sleep)
+        return sleep.isBusy
+          ? CONTINUE
+          : sleep.timers.length === 1 && sleep.timers[0].canFire
+            ? timerReply(sleep.timers[0].id)
+            : undefined;
+      if (size === 0 || action === 'notify') return 0;
       const seen = action === 'store' ? 0 : bytes.read(memory, address, size);
       const written = writtenBy(action, request, seen);
       if (written !== undefined) memory = bytes.write(memory, address, size, written);
@@ -130,12 +185,21 @@ export class Machine {
   }
 
   private advance(state: State, node: ThreadNode, reply: Reply, isStale?: boolean): ThreadNode {
+    this.work++;
     if (this.records) this.event = { node, reply, isStale, time: state.clock.now, previous: this.event };
-    return this.enter(state, node.after(reply) ?? this.threads.explore(node, reply, this.predictor(state, node.thread)));
+    return this.enter(
+      state,
+      node.after(reply) ?? this.threads.explore(node, reply, this.predictor(state, node.thread)),
+    );
   }
 
   /** The last part of a step. */
-  private conclude(state: State, node: ThreadNode, reply: Reply, details?: Omit<Step, 'state'> & { isStale?: boolean }): Step {
+  private conclude(
+    state: State,
+    node: ThreadNode,
+    reply: Reply,
+    details?: Omit<Step, 'state'> & { isStale?: boolean },
+  ): Step {
     const before = this.event;
     const next = this.advance(state, node, reply, details?.isStale);
     // The sooner a call ends, the more calls must come after it, so ending it later shows nothing new.
@@ -145,11 +209,29 @@ export class Machine {
     return step;
   }
 
+  private beginCall(state: State, node: ThreadNode): ThreadNode | undefined {
+    const [{ plan, calls, model }, { thread }] = [this, node];
+    const call = plan ? calls.nextOf(state.calls, plan, thread) : -1;
+    if (!plan || call < 0) return plan?.finishes ? this.advance(state, node, NO_CALL) : undefined;
+    if (!calls.mayBegin(state.calls, plan, call)) return undefined;
+    const isFirstInRace = plan.calls.findIndex((each, at) => at >= plan.raceStart && each.thread === thread) === call;
+    if (call < plan.raceStart || (isFirstInRace && plan.raceStart > 0)) model.useQueue(state, thread, BEFORE_RACE);
+    if (call >= plan.raceEnd) model.useQueue(state, thread, AFTER_RACE);
+    state.calls = calls.begin(state.calls, call, model.callsBefore(state, thread));
+    return this.advance(state, node, plan.calls[call].reply);
+  }
+
   private endCall(state: State, node: ThreadNode): void {
-    const { operand, text } = node.request;
-    state.calls = this.calls.end(state.calls, operand as number, text);
-    this.model.endCall(state, node.thread, operand as number);
-    this.advance(state, node, 0);
+    const [plan, { calls, model }, { thread }] = [this.plan!, this, node];
+    const call = calls.nextOf(state.calls, plan, thread);
+    state.calls = calls.end(state.calls, call, node.request.text);
+    model.endCall(state, thread, call);
+    const next = calls.nextOf(state.calls, plan, thread);
+    if (call < plan.raceStart) model.useQueue(state, thread, BEFORE_RACE);
+    else if (plan.raceEnd < plan.calls.length && (next < 0 || next >= plan.raceEnd))
+      model.useQueue(state, thread, AFTER_RACE);
+    const resting = this.advance(state, node, 0);
+    if (next < 0 && resting.request.action === 'begin') this.beginCall(state, resting);
   }
 
   private readonly noteUses = (state: State, writes: boolean): void =>
@@ -158,15 +240,25 @@ export class Machine {
   private accessSteps(state: State, node: ThreadNode, request = node.request): Step[] {
     const { thread } = node;
     [this.request, this.isVisible] = [request, true];
+    if (request.mayTear) this.tearable.add(request);
     const spurious = request.weak ? state.copy() : undefined;
     const effects = this.model.access(state, thread, request, this.noteUses);
-    const isPlainRead = this.model.hoistsReads && request.order === 'plain' && request.action === 'load' && effects.length > 1;
-    if (this.model.hoistsReads && request.action !== 'store' && thread < this.threads.count) this.setAside.weakReads.add(node);
+    const isPlainRead =
+      this.model.hoistsReads && request.order === 'plain' && request.action === 'load' && effects.length > 1;
+    if (this.model.hoistsReads && request.action !== 'store' && thread < this.threads.count)
+      this.setAside.weakReads.add(node);
     const steps = effects.map(({ state: after, seen, isStale }) =>
-      this.conclude(after, node, seen, isStale || isPlainRead ? { isStale, isUnusual: isStale, isPlainRead } : undefined),
+      this.conclude(
+        after,
+        node,
+        seen,
+        isStale || isPlainRead ? { isStale, isUnusual: isStale, isPlainRead } : undefined,
+      ),
     );
     if (spurious) {
-      const load = (this.request = Object.assign(new Request('load', request.address, request.size), { order: request.failure }));
+      const load = (this.request = Object.assign(new Request('load', request.address, request.size), {
+        order: request.failure,
+      }));
       for (const { state: after, seen } of this.model.access(spurious, thread, load, this.noteUses))
         if (seen === request.expected) steps.push(this.conclude(after, node, SPURIOUS, { isUnusual: true }));
     }
@@ -181,7 +273,7 @@ export class Machine {
     throw new Restart();
   }
 
-  /** The ways in which a wait or a gate can read its word. */
+  /** The ways in which a wait can read its word. */
   private loadFor(state: State, { thread, request }: ThreadNode) {
     this.makeVisible(request);
     [this.request, this.isVisible] = [new Request('load', request.address, request.size), true];
@@ -193,7 +285,8 @@ export class Machine {
     this.model.useQueue(state, thread, request.address);
     return this.loadFor(state, node).map(({ state: after, seen, isStale }) => {
       this.model.useQueue(after, thread, request.address);
-      if (seen === request.expected) after.queues = this.queues.join(after.queues, thread, request.operand as number, request.address);
+      if (seen === request.expected)
+        after.queues = this.queues.join(after.queues, thread, request.operand as number, request.address);
       return this.conclude(after, node, Number(seen === request.expected), { isStale, isUnusual: isStale });
     });
   }
@@ -247,7 +340,8 @@ export class Machine {
     }
     if (isBusy) steps.push(this.conclude(state.copy(), node, CONTINUE));
     for (const timer of timers.length > 0 ? this.timersOf(state, thread) : [])
-      if (state.clock.isDue(timer, this.patience) && state.clock.isNextOf(timer, timers)) steps.push(this.timerStep(state.copy(), node, timer));
+      if (state.clock.isDue(timer, this.patience) && state.clock.isNextOf(timer, timers))
+        steps.push(this.timerStep(state.copy(), node, timer));
     return steps;
   }
 
@@ -268,16 +362,14 @@ export class Machine {
         return [this.notifyStep(state, node)];
       case 'sleep':
         return this.sleepSteps(state, node);
-      case 'gate': {
-        const [newest] = this.loadFor(state, node);
-        return newest.seen >= request.operand! ? [this.conclude(newest.state, node, 0)] : [];
-      }
+      case 'begin':
+        return [];
       case 'clock':
         this.setAside.clock.add(node);
         return [state.clock, ...state.clock.later(this.patience)].map((clock) => this.clockStep(state, node, clock));
       case 'random':
         this.setAside.random.add(node);
-        return [this.conclude(state, node, request.operand!)];
+        return [this.conclude(state, node, (request.operand as number) + this.salt)];
       case 'count':
         return [this.conclude(state.copy(), node, FAR), this.conclude(state, node, NEAR, { isJump: true })];
       case 'end':
@@ -296,9 +388,9 @@ export class Machine {
       [this.request, this.isVisible] = [request, false];
       return this.advance(state, node, this.model.accessAtOnce(state, request, this.noteUses));
     }
-    if (request.action === 'fence') this.model.fence(state, thread, request);
-    else if (request.action === 'begin') state.calls = this.calls.begin(state.calls, request.operand as number, this.model.callsBefore(state, thread));
-    else return undefined;
+    if (request.action === 'begin') return this.beginCall(state, node);
+    if (request.action !== 'fence') return undefined;
+    this.model.fence(state, thread, request);
     return this.advance(state, node, 0);
   }
 
@@ -322,8 +414,7 @@ export class Machine {
       node.lastVisit = visit;
       const next = this.takeInvisibly(state, (this.node = node));
       if (next) node = next;
-      // A thread that may block, or be nudged, must first come to rest in a state of its own.
-      else if (node !== first && /^(sleep|gate|clock|random|count)$/.test(node.request.action)) break;
+      else if (node !== first && RESTING.has(node.request.action)) break;
       else return this.lastSteps(state, node);
     }
     return [{ state, event: this.event }];
@@ -339,8 +430,10 @@ export class Machine {
   nudge(state: State, thread: number, [kind, value]: Nudge): Step | undefined {
     const node = state.nodes[thread];
     this.event = undefined;
-    if (kind === 'time') return node?.request.action === 'clock' ? this.clockStep(state, node, state.clock.at(value)) : undefined;
-    if (kind === 'random') return node?.request.action === 'random' ? this.conclude(state.copy(), node, value) : undefined;
+    if (kind === 'time')
+      return node?.request.action === 'clock' ? this.clockStep(state, node, state.clock.at(value)) : undefined;
+    if (kind === 'random')
+      return node?.request.action === 'random' ? this.conclude(state.copy(), node, value) : undefined;
     const timer = this.timersOf(state, thread).find(({ id }) => id === value);
     return timer && this.timerStep(state.copy(), node!, timer);
   }
@@ -350,7 +443,8 @@ export class Machine {
     this.raceFinder.begin();
     const steps: Step[][] = [];
     let canMove = false;
-    for (let thread = 0; thread < this.movers; thread++) canMove = (steps[thread] = this.stepsOf(state, thread)).length > 0 || canMove;
+    for (let thread = 0; thread < this.movers; thread++)
+      canMove = (steps[thread] = this.stepsOf(state, thread)).length > 0 || canMove;
     const races = this.raceFinder.end();
     if (state.clock.timers.length === 0) return { steps, races };
     const waiting = state.clock.timers.filter((timer) => this.timersOf(state, timer.thread).includes(timer));
@@ -358,7 +452,8 @@ export class Machine {
     if (!canMove) return { steps, races, forced: waiting[0] && [waiting[0].thread, ['timer', waiting[0].id]] };
     for (const timer of waiting.filter((each) => !state.clock.isDue(each, this.patience))) {
       const node = state.nodes[timer.thread]!;
-      if (steps.some((own, thread) => own.length > 0 && thread !== timer.thread)) this.setAside.timers.set(node, (this.setAside.timers.get(node) ?? new Set<number>()).add(timer.id));
+      if (steps.some((own, thread) => own.length > 0 && thread !== timer.thread))
+        this.setAside.timers.set(node, (this.setAside.timers.get(node) ?? new Set<number>()).add(timer.id));
     }
     return { steps, races };
   }

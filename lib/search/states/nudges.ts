@@ -29,9 +29,13 @@ export class Nudger {
         if (firedTimer) fired.add(nameOf(firedTimer));
       }
     });
-    const isSetIn = (timer: PendingTimer) => (state: State) => state.clock.timers.some((each) => nameOf(each) === nameOf(timer));
-    const canFireIn = (timer: PendingTimer) => (state: State) => this.machine.timersOf(state, timer.thread).some(({ id }) => id === timer.id);
-    return states[0].clock.timers.find((timer) => !fired.has(nameOf(timer)) && states.every(isSetIn(timer)) && states.some(canFireIn(timer)));
+    const isSetIn = (timer: PendingTimer) => (state: State) =>
+      state.clock.timers.some((each) => nameOf(each) === nameOf(timer));
+    const canFireIn = (timer: PendingTimer) => (state: State) =>
+      this.machine.timersOf(state, timer.thread).some(({ id }) => id === timer.id);
+    return states[0].clock.timers.find(
+      (timer) => !fired.has(nameOf(timer)) && states.every(isSetIn(timer)) && states.some(canFireIn(timer)),
+    );
   }
 
   /** The next things to try in a component that has no way out. If there are none, it is a hang. */
@@ -44,7 +48,9 @@ export class Nudger {
         if (node?.request.action === 'random') {
           const draws = remember(this.given, key, () => 0);
           this.given.set(key, draws + 1);
-          return draws < MOST_DRAWS ? [[id, [thread, ['random', new Random(Number(node.request.operand), draws).below(2 ** 32)]]]] : [];
+          return draws < MOST_DRAWS
+            ? [[id, [thread, ['random', new Random(Number(node.request.operand), draws).below(2 ** 32)]]]]
+            : [];
         }
         if (node?.request.action !== 'clock') return [];
         const time = nextLandmark(Math.max(states[at].clock.now, this.given.get(key) ?? 0));
@@ -54,7 +60,8 @@ export class Nudger {
       }),
     );
     if (nudges.length > 0 || !timer) return nudges;
-    const canFire = (_: number, at: number) => this.machine.timersOf(states[at], timer.thread).some(({ id }) => id === timer.id);
+    const canFire = (_: number, at: number) =>
+      this.machine.timersOf(states[at], timer.thread).some(({ id }) => id === timer.id);
     return component.filter(canFire).map((id) => [id, [timer.thread, ['timer', timer.id]]]);
   }
 }

@@ -55,7 +55,8 @@ export class RaceFinder {
     for (let other = 0; other < this.threads; other++) {
       if (other === thread || pending[other] === 0 || !conflicts(use, pending[other])) continue;
       const isRace = races(use, pending[other]) || pendingRanges[other] !== range;
-      if (isRace || !(word.flags & Flag.visible)) this.noteConflict(word, { word: word.index, threads: [other, thread], isAhead: true }, isRace);
+      if (isRace || !(word.flags & Flag.visible))
+        this.noteConflict(word, { word: word.index, threads: [other, thread], isAhead: true }, isRace);
     }
     pending[thread] |= use;
     pendingRanges[thread] = range || pendingRanges[thread];
@@ -63,11 +64,13 @@ export class RaceFinder {
 
   note(state: State, thread: number, request: Request, writes: boolean, isVisible: boolean): void {
     const { sharing, model } = this;
-    if (request.order !== 'plain' && (request.order !== 'seq_cst' || request.failure !== 'seq_cst')) sharing.hasWeakOrders = true;
+    if (request.order !== 'plain' && (request.order !== 'seq_cst' || request.failure !== 'seq_cst'))
+      sharing.hasWeakOrders = true;
     for (let at = firstWordOf(request), last = lastWordOf(request); at <= last; at++) {
       const [word, use] = [sharing.word(at), useOf(at, request, writes)];
       const newFlags = sharing.note(word, thread, request, use);
-      if (!sharing.isFrozen && (newFlags !== 0 || isVisible) && model.mustRestart(word, newFlags, isVisible)) this.mustRestart = true;
+      if (!sharing.isFrozen && (newFlags !== 0 || isVisible) && model.mustRestart(word, newFlags, isVisible))
+        this.mustRestart = true;
       if (thread < this.threads) {
         const rival = model.rivalOf(state, thread, word, use);
         if (rival !== undefined) this.noteConflict(word, { word: at, threads: [rival, thread], isAhead: false }, true);

@@ -25,13 +25,11 @@ export type Action =
   | 'wait'
   | 'notify'
   | 'sleep'
-  /** Blocks until a word is at least `operand`. */
-  | 'gate'
   | 'clock'
   | 'random'
   /** The head of a loop whose counter is only known to be far from its limit. */
   | 'count'
-  /** The start and the end of call number `operand`, in a test of linearizability. */
+  /** In a test of linearizability: asks which call to make next, and gives its result. */
   | 'begin'
   | 'end';
 
@@ -63,7 +61,7 @@ export class Request {
   order: AccessMode = 'seq_cst';
   failure: AccessMode = 'seq_cst';
   codec: Codec | undefined = undefined;
-  /** A value to write, a ticket, the number to wake, or the number of a call or a counter. */
+  /** A value to write, a ticket, the number to wake, or the number of a counter. */
   operand: Bits | undefined = undefined;
   expected: Bits | undefined = undefined;
   /** A compare-exchange that may fail for no reason. */
@@ -87,14 +85,15 @@ export const requestOf = (action: Action, details: Partial<Request> = {}, addres
 export const isEnding = ({ action }: Request): boolean =>
   action === 'finished' || action === 'assertion' || action === 'fault' || action === 'unknown';
 
-export const isAccess = ({ action, size }: Request): boolean =>
-  size > 0 && action !== 'wait' && action !== 'notify' && action !== 'gate';
+export const isAccess = ({ action, size }: Request): boolean => size > 0 && action !== 'wait' && action !== 'notify';
 
 /** The bits that were read, a count or a time. A request that needs no answer gets 0. */
 export type Reply = Bits;
 
 /** To a weak compare-exchange that failed for no reason. */
 export const SPURIOUS = -1;
+/** To `begin`: the thread has made all its calls. */
+export const NO_CALL = -1;
 /** To `count`: the counter is still far from its limit, or has come close to it. */
 export const [FAR, NEAR] = [0, 1];
 /** To `sleep`: the thread goes on with its other work, a wait was notified, or a timer fired. */

@@ -26,7 +26,8 @@ const touched = (use: number) => (use | (use >> 4) | (use >> 8) | (use >> 12)) &
 const written = (use: number) => ((use >> PLAIN_WRITE) | (use >> ATOMIC_WRITE)) & 15;
 
 /** Whether two uses share a byte that one of them writes. */
-export const conflicts = (a: number, b: number): boolean => ((written(a) & touched(b)) | (touched(a) & written(b))) !== 0;
+export const conflicts = (a: number, b: number): boolean =>
+  ((written(a) & touched(b)) | (touched(a) & written(b))) !== 0;
 
 /** The same, where one of the two accesses is plain. */
 export const races = (a: number, b: number): boolean => conflicts(a & 0xff, b) || conflicts(a, b & 0xff);
@@ -133,7 +134,9 @@ export class Sharing {
   /** The words that have one of `wanted`. */
   save(wanted: number): SavedSharing {
     const runs: [number, number, number][] = [];
-    for (const { index, flags } of [...this.all].filter(({ flags }) => flags & wanted).sort((a, b) => a.index - b.index)) {
+    for (const { index, flags } of [...this.all]
+      .filter(({ flags }) => flags & wanted)
+      .sort((a, b) => a.index - b.index)) {
       const last = runs.at(-1);
       if (last && last[0] + last[1] === index && last[2] === flags) last[1]++;
       else runs.push([index, 1, flags]);

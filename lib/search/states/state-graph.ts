@@ -83,7 +83,8 @@ export class StateGraph {
     const { data, width } = this.table;
     const [at, parent] = [id * width, this.parent.get(id)];
     const nodes = [];
-    for (let index = 5; index < width; index++) nodes.push(data[at + index] === NONE ? undefined : this.machine.threads.nodes[data[at + index]]);
+    for (let index = 5; index < width; index++)
+      nodes.push(data[at + index] === NONE ? undefined : this.machine.threads.nodes[data[at + index]]);
     const clock = parent === NONE ? this.firstClock : (this.clocks.get(parent) ?? Clock.start);
     return new State(nodes, data[at], data[at + 1], data[at + 2], clock, this.models.values[data[at + 4]]);
   }
@@ -120,7 +121,8 @@ export class StateGraph {
 
   pathTo(id: number): Move[] {
     const moves = [];
-    for (let edge = this.parent.get(id); edge !== NONE; edge = this.parent.get(this.source.get(edge))) moves.push(this.moveOf(edge));
+    for (let edge = this.parent.get(id); edge !== NONE; edge = this.parent.get(this.source.get(edge)))
+      moves.push(this.moveOf(edge));
     return moves.reverse();
   }
 }

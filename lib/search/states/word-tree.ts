@@ -17,7 +17,8 @@ export class WordTree {
   get(root: number, word: number): number {
     const { data } = this.nodes;
     let node = root;
-    for (let shift = this.topShift; shift >= 0; shift -= BITS) node = data[node * WIDTH + ((word >> shift) & (WIDTH - 1))];
+    for (let shift = this.topShift; shift >= 0; shift -= BITS)
+      node = data[node * WIDTH + ((word >> shift) & (WIDTH - 1))];
     return node;
   }
 

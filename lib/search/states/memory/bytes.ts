@@ -40,7 +40,7 @@ export class Bytes {
       return this.tree.set(version, word, value ^ this.threads.initialWord(word));
     }
     const digits = bits.toString(16).padStart(2 * size, '0');
-    for (let done = 0; done < size; ) {
+    for (let done = 0; done < size;) {
       const part = Math.min(size - done, 4 - ((address + done) & 3));
       const value = parseInt(digits.slice(2 * (size - done - part), 2 * (size - done)), 16);
       version = this.write(version, address + done, part, value);

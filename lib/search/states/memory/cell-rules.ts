@@ -7,11 +7,13 @@ import type { Bits } from '../request';
 import { EMPTY, join, type Cell, type View, type Views, type Write } from './views';
 
 export const bitsOf = (writes: readonly Write[]): bigint => writes.reduce((set, { bit }) => set | bit, 0n);
-export const happensBefore = (write: Write, { before }: View): boolean => write.kind === 'initial' || (write.bit & before) !== 0n;
+export const happensBefore = (write: Write, { before }: View): boolean =>
+  write.kind === 'initial' || (write.bit & before) !== 0n;
 const isAtomic = ({ kind }: Write) => kind !== 'plain';
 
 /** The atomic writes that come after one in the modification order. */
-export const atomicsAfter = ({ writes }: Cell, write: Write): Write[] => writes.slice(writes.indexOf(write) + 1).filter(isAtomic);
+export const atomicsAfter = ({ writes }: Cell, write: Write): Write[] =>
+  writes.slice(writes.indexOf(write) + 1).filter(isAtomic);
 
 export function isOverwritten({ writes }: Cell, write: Write, view: View): boolean {
   return write.isForgotten || writes.some((other) => other.overwrites & write.bit && other.bit & view.before);
@@ -20,7 +22,9 @@ export function isOverwritten({ writes }: Cell, write: Write, view: View): boole
 /** The atomic writes that an atomic read of `write` must come before. */
 function writesAfter(cell: Cell, write: Write, view: View): bigint {
   if (isAtomic(write)) return bitsOf(atomicsAfter(cell, write));
-  return happensBefore(write, view) ? bitsOf(cell.writes.filter((other) => isAtomic(other) && other.overwrites & write.bit)) : 0n;
+  return happensBefore(write, view)
+    ? bitsOf(cell.writes.filter((other) => isAtomic(other) && other.overwrites & write.bit))
+    : 0n;
 }
 
 export function canReadPlainly(cell: Cell, write: Write, view: View): boolean {
@@ -52,7 +56,9 @@ export function canRead(access: CellAccess, write: Write): boolean {
   const { cell, order } = access;
   if (order === 'plain') return canReadPlainly(cell, write, access.views.threads[3 * access.thread]);
   const view = viewAfterReading(access, write);
-  return !isOverwritten(cell, write, view) && (writesAfter(cell, write, view) & (view.seen | orderedFor(order, view))) === 0n;
+  return (
+    !isOverwritten(cell, write, view) && (writesAfter(cell, write, view) & (view.seen | orderedFor(order, view))) === 0n
+  );
 }
 
 /** The read comes before the writes that replace the one that it saw. */
@@ -67,7 +73,8 @@ export function read(access: CellAccess, write: Write): void {
   const { views, thread, order, range, hasFences } = access;
   if (order === 'plain') return;
   views.threads[3 * thread] = viewAfterReading(access, write);
-  if (hasFences && write.range === range) views.threads[3 * thread + 1] = join(views.threads[3 * thread + 1], write.released);
+  if (hasFences && write.range === range)
+    views.threads[3 * thread + 1] = join(views.threads[3 * thread + 1], write.released);
   orderRead(access, write);
 }
 
@@ -75,7 +82,10 @@ export function read(access: CellAccess, write: Write): void {
 function earlierFor({ views, cell, thread, order }: CellAccess, previous: Write): bigint {
   const view = views.threads[3 * thread];
   const replaced = cell.writes.filter((write) => !isAtomic(write) && happensBefore(write, view));
-  return replaced.reduce((set, { readers }) => set | readers, orderedFor(order, view) | previous.earlier | previous.readers | previous.bit);
+  return replaced.reduce(
+    (set, { readers }) => set | readers,
+    orderedFor(order, view) | previous.earlier | previous.readers | previous.bit,
+  );
 }
 
 /** The atomic writes that a new one may follow directly, the last first. `source` is what it read, if it updates. */
@@ -96,7 +106,18 @@ export function write(access: CellAccess, value: Bits, previous?: Write, source?
   const { views, cell, thread, order, range } = access;
   const [bit, view] = [views.newBit(), views.threads[3 * thread]];
   const overwrites = bitsOf(cell.writes.filter((other) => happensBefore(other, view)));
-  const made: Write = { bit, value, kind: 'plain', range: 0, isUpdate: false, overwrites, released: EMPTY, earlier: 0n, readers: 0n, isForgotten: false };
+  const made: Write = {
+    bit,
+    value,
+    kind: 'plain',
+    range: 0,
+    isUpdate: false,
+    overwrites,
+    released: EMPTY,
+    earlier: 0n,
+    readers: 0n,
+    isForgotten: false,
+  };
   if (!previous) {
     views.threads[3 * thread] = { ...view, before: view.before | bit };
     return void cell.writes.push(made);
@@ -105,7 +126,10 @@ export function write(access: CellAccess, value: Bits, previous?: Write, source?
   const ordered = order === 'seq_cst' ? view.ordered | earlier | bit : view.ordered;
   const own = (views.threads[3 * thread] = { ...view, before: view.before | bit, seen: view.seen | bit, ordered });
   // An update continues the release sequence of the write that it read.
-  const released = join(releases(order) ? own : views.threads[3 * thread + 2], source?.range === range ? source.released : EMPTY);
+  const released = join(
+    releases(order) ? own : views.threads[3 * thread + 2],
+    source?.range === range ? source.released : EMPTY,
+  );
   const position = later.length > 0 ? cell.writes.indexOf(later[0]) : cell.writes.length;
   cell.writes.splice(position, 0, { ...made, kind: 'atomic', range, isUpdate: source === previous, released, earlier });
   views.order(earlier | bit, bitsOf(later));
@@ -120,7 +144,10 @@ export function fence(views: Views, thread: number, order: AccessMode): void {
   if (acquires(order)) view = join(view, views.threads[3 * thread + 1]);
   if (order === 'seq_cst') {
     const { seen } = view;
-    const ordered = views.writes.reduce((set, { bit, earlier }) => (bit & seen ? set | bit | earlier : set), view.ordered);
+    const ordered = views.writes.reduce(
+      (set, { bit, earlier }) => (bit & seen ? set | bit | earlier : set),
+      view.ordered,
+    );
     view = { ...view, ordered, fenced: ordered };
   }
   views.threads[3 * thread] = view;

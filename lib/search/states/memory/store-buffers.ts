@@ -71,7 +71,8 @@ export class StoreBuffers extends MemoryModel {
 
   /** An access that no other thread contests is made at once, but may still be a locked instruction. */
   override noteUse(state: State, thread: number, _word: Word, _use: number, request: Request): void {
-    if (request.action !== 'load' && (request.action !== 'store' || request.order === 'seq_cst')) this.drain(state, thread);
+    if (request.action !== 'load' && (request.action !== 'store' || request.order === 'seq_cst'))
+      this.drain(state, thread);
   }
 
   override fence(state: State, thread: number, { order }: Request): void {
@@ -105,7 +106,10 @@ export class StoreBuffers extends MemoryModel {
 
   override newest(state: State, thread: number): number {
     const { bytes } = this.context;
-    return buffersIn(state)[thread].reduce((version, { address, size, bits }) => bytes.write(version, address, size, bits), state.memory);
+    return buffersIn(state)[thread].reduce(
+      (version, { address, size, bits }) => bytes.write(version, address, size, bits),
+      state.memory,
+    );
   }
 
   override keyOf(state: State): string {

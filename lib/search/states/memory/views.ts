@@ -120,7 +120,11 @@ export class Views implements ModelState {
 
   /** Every view but a thread's own first one. */
   viewsBeside(thread: number): View[] {
-    return [...this.threads.filter((_, at) => at !== 3 * thread), ...this.writes.map(({ released }) => released), ...this.queues.values()];
+    return [
+      ...this.threads.filter((_, at) => at !== 3 * thread),
+      ...this.writes.map(({ released }) => released),
+      ...this.queues.values(),
+    ];
   }
 
   /** Numbers the bits in the order of their owners, and forgets those that have none. */
@@ -139,7 +143,8 @@ export class Views implements ModelState {
     const isUnchanged = next === this.nextBit && moves.every(({ shift }) => shift === 0n);
     this.nextBit = next;
     if (isUnchanged) return;
-    const moved = (set: bigint) => (set === 0n ? set : moves.reduce((all, { from, shift }) => all | ((set & from) << shift), 0n));
+    const moved = (set: bigint) =>
+      set === 0n ? set : moves.reduce((all, { from, shift }) => all | ((set & from) << shift), 0n);
     this.mapViews(({ before, seen, ordered, fenced, calls }) => ({
       before: moved(before),
       seen: moved(seen),
@@ -155,7 +160,8 @@ export class Views implements ModelState {
   }
 
   key(): string {
-    const textOf = (view: View) => (view === EMPTY ? '0 0 0 0 0' : `${view.before} ${view.seen} ${view.ordered} ${view.fenced} ${view.calls}`);
+    const textOf = (view: View) =>
+      view === EMPTY ? '0 0 0 0 0' : `${view.before} ${view.seen} ${view.ordered} ${view.fenced} ${view.calls}`;
     let key = this.threads.map(textOf).join();
     for (const { address, writes } of this.cells) {
       key += `@${address}`;

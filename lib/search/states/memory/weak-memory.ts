@@ -6,7 +6,17 @@ import { Flag, races, type Word } from '../sharing';
 import type { State } from '../state';
 import { WordTree } from '../word-tree';
 import { bitsOfSize, maskOf } from './bytes';
-import { atomicsAfter, bitsOf, canRead, canReadPlainly, fence, placesFor, read, write, type CellAccess } from './cell-rules';
+import {
+  atomicsAfter,
+  bitsOf,
+  canRead,
+  canReadPlainly,
+  fence,
+  placesFor,
+  read,
+  write,
+  type CellAccess,
+} from './cell-rules';
 import { MemoryModel, type Effect, type ModelContext, type UseNoter } from './model';
 import { EMPTY, join, Views, type Cell, type View, type Write } from './views';
 
@@ -36,7 +46,13 @@ export class WeakMemory extends MemoryModel {
   }
 
   override start(state: State): void {
-    state.model = new Views(range(3 * state.nodes.length).map(() => EMPTY), [], state.nodes.map(() => []), new Map(), 1n);
+    state.model = new Views(
+      range(3 * state.nodes.length).map(() => EMPTY),
+      [],
+      state.nodes.map(() => []),
+      new Map(),
+      1n,
+    );
     for (const word of this.context.sharing.all) this.mustRestart(word, 0, false);
   }
 
@@ -52,7 +68,9 @@ export class WeakMemory extends MemoryModel {
     if (!(word.flags & Flag.contested && word.flags & PLAIN)) return undefined;
     const { threads, segments } = viewsIn(state);
     const { before } = threads[3 * thread];
-    const rival = segments.findIndex((own) => own.some(({ bit, uses }) => !(bit & before) && races(use, this.uses.get(uses, word.index))));
+    const rival = segments.findIndex((own) =>
+      own.some(({ bit, uses }) => !(bit & before) && races(use, this.uses.get(uses, word.index))),
+    );
     return rival < 0 ? undefined : rival;
   }
 
@@ -72,7 +90,8 @@ export class WeakMemory extends MemoryModel {
   private piecesOf({ address, size }: Request): [address: number, size: number][] {
     const { sharing } = this.context;
     const isCut = (at: number) =>
-      sharing.word(at >>> 2).flags & (Flag.cuts << (at & 3)) || ((at & 3) === 0 && sharing.word((at >>> 2) - 1).flags & (Flag.cuts << 4));
+      sharing.word(at >>> 2).flags & (Flag.cuts << (at & 3)) ||
+      ((at & 3) === 0 && sharing.word((at >>> 2) - 1).flags & (Flag.cuts << 4));
     const pieces: [number, number][] = [[address, 1]];
     for (let at = address + 1; at < address + size; at++) {
       if (isCut(at)) pieces.push([at, 1]);
@@ -86,24 +105,54 @@ export class WeakMemory extends MemoryModel {
     const at = views.cells.findIndex((cell) => cell.address >= address);
     if (views.cells[at]?.address === address) return views.cells[at];
     const value = this.context.bytes.read(state.memory, address, size);
-    const initial: Write = { bit: views.newBit(), value, kind: 'initial', range: 0, isUpdate: false, overwrites: 0n, released: EMPTY, earlier: 0n, readers: 0n, isForgotten: false };
+    const initial: Write = {
+      bit: views.newBit(),
+      value,
+      kind: 'initial',
+      range: 0,
+      isUpdate: false,
+      overwrites: 0n,
+      released: EMPTY,
+      earlier: 0n,
+      readers: 0n,
+      isForgotten: false,
+    };
     const cell = { address, size, writes: [initial] };
     views.cells.splice(at < 0 ? views.cells.length : at, 0, cell);
     return cell;
   }
 
-  private accessTo(state: State, thread: number, request: Request, address: number, size: number, order = request.order): CellAccess {
+  private accessTo(
+    state: State,
+    thread: number,
+    request: Request,
+    address: number,
+    size: number,
+    order = request.order,
+  ): CellAccess {
     const cell = this.cellAt(state, address, size);
-    return { views: viewsIn(state), cell, thread, order, range: request.address * 16 + request.size, hasFences: this.context.sharing.hasFences };
+    return {
+      views: viewsIn(state),
+      cell,
+      thread,
+      order,
+      range: request.address * 16 + request.size,
+      hasFences: this.context.sharing.hasFences,
+    };
   }
 
   /** The writes that an access may see, the newest first. */
   private sourcesFor(state: State, thread: number, request: Request, address: number, size: number): Write[] {
     const { writes } = this.cellAt(state, address, size);
-    const orderFor = (value: Bits) => (request.action === 'compareExchange' && value !== request.expected ? request.failure : request.order);
-    const sources = writes.filter((each) => canRead(this.accessTo(state, thread, request, address, size, orderFor(each.value)), each)).reverse();
+    const orderFor = (value: Bits) =>
+      request.action === 'compareExchange' && value !== request.expected ? request.failure : request.order;
+    const sources = writes
+      .filter((each) => canRead(this.accessTo(state, thread, request, address, size, orderFor(each.value)), each))
+      .reverse();
     if (this.isSequential) return sources.slice(0, 1);
-    return request.order === 'plain' ? sources.filter(({ value }, at) => sources.findIndex((other) => other.value === value) === at) : sources;
+    return request.order === 'plain'
+      ? sources.filter(({ value }, at) => sources.findIndex((other) => other.value === value) === at)
+      : sources;
   }
 
   /** Makes the write of an access at each place where it may go. */
@@ -111,7 +160,9 @@ export class WeakMemory extends MemoryModel {
     const inCopy = (copy: State) => this.accessTo(copy, thread, request, request.address, request.size);
     const access = inCopy(state);
     if (request.order === 'plain') return (write(access, value), [state]);
-    const places = placesFor(access, access.cell.writes[sourceAt]).map((previous) => access.cell.writes.indexOf(previous));
+    const places = placesFor(access, access.cell.writes[sourceAt]).map((previous) =>
+      access.cell.writes.indexOf(previous),
+    );
     return places.slice(0, this.isSequential ? 1 : undefined).map((place, at, all) => {
       const copy = at === all.length - 1 ? state : state.copy();
       const own = inCopy(copy);
@@ -127,7 +178,11 @@ export class WeakMemory extends MemoryModel {
     if (pieces.length > 1) return this.accessPieces(state, thread, request, pieces, onWrite);
     if (action === 'store') {
       onWrite(state, true);
-      return this.writesFor(state, thread, request, request.operand!, -1).map((each, at) => ({ state: each, seen: 0, isStale: at > 0 }));
+      return this.writesFor(state, thread, request, request.operand!, -1).map((each, at) => ({
+        state: each,
+        seen: 0,
+        isStale: at > 0,
+      }));
     }
     const { writes } = this.cellAt(state, address, size);
     const sources = this.sourcesFor(state, thread, request, address, size).map((source) => writes.indexOf(source));
@@ -145,22 +200,41 @@ export class WeakMemory extends MemoryModel {
   }
 
   /** An access that others of another size overlap. Its pieces are all as new as can be or, if it is plain, all as old. */
-  private accessPieces(state: State, thread: number, request: Request, pieces: readonly [number, number][], onWrite: UseNoter): Effect[] {
-    if (!this.isSequential && thread < this.context.threads && this.context.sharing.has(request, Flag.racy)) this.context.setAside('mixed-sizes', request);
+  private accessPieces(
+    state: State,
+    thread: number,
+    request: Request,
+    pieces: readonly [number, number][],
+    onWrite: UseNoter,
+  ): Effect[] {
+    if (!this.isSequential && thread < this.context.threads && this.context.sharing.has(request, Flag.racy))
+      this.context.setAside('mixed-sizes', request);
     const shiftOf = (address: number) => BigInt(8 * (address - request.address));
     const asLoad = Object.assign(Object.create(request) as Request, { action: 'load' });
     const attempt = (copy: State, pick: number): Effect => {
-      const sources = request.action === 'store' ? [] : pieces.map((piece) => this.sourcesFor(copy, thread, asLoad, ...piece).at(pick)!);
-      const seen = bitsOfSize(sources.reduce((all, { value }, at) => all | (BigInt(value) << shiftOf(pieces[at][0])), 0n), request.size);
+      const sources =
+        request.action === 'store'
+          ? []
+          : pieces.map((piece) => this.sourcesFor(copy, thread, asLoad, ...piece).at(pick)!);
+      const seen = bitsOfSize(
+        sources.reduce((all, { value }, at) => all | (BigInt(value) << shiftOf(pieces[at][0])), 0n),
+        request.size,
+      );
       const written = writtenBy(request.action, request, seen);
       const order = request.action === 'compareExchange' && written === undefined ? request.failure : request.order;
       sources.forEach((source, at) => read(this.accessTo(copy, thread, request, ...pieces[at], order), source));
       onWrite(copy, written !== undefined);
-      const accesses = written === undefined ? [] : pieces.map((piece) => this.accessTo(copy, thread, request, ...piece));
+      const accesses =
+        written === undefined ? [] : pieces.map((piece) => this.accessTo(copy, thread, request, ...piece));
       accesses.forEach((access, at) => {
         const { address, size, writes } = access.cell;
         const value = bitsOfSize((BigInt(written!) >> shiftOf(address)) & maskOf(size), size);
-        write(access, value, order === 'plain' ? undefined : writes.findLast(({ kind }) => kind !== 'plain'), sources[at]);
+        write(
+          access,
+          value,
+          order === 'plain' ? undefined : writes.findLast(({ kind }) => kind !== 'plain'),
+          sources[at],
+        );
       });
       return { state: copy, seen, isStale: pick !== 0 };
     };
@@ -204,7 +278,10 @@ export class WeakMemory extends MemoryModel {
 
   override newest(state: State): number {
     const { bytes } = this.context;
-    return viewsIn(state).cells.reduce((version, { address, size, writes }) => bytes.write(version, address, size, writes.at(-1)!.value), state.memory);
+    return viewsIn(state).cells.reduce(
+      (version, { address, size, writes }) => bytes.write(version, address, size, writes.at(-1)!.value),
+      state.memory,
+    );
   }
 
   /** Forgets the writes that no thread can read any more, and the oldest if there are too many. */
@@ -212,7 +289,8 @@ export class WeakMemory extends MemoryModel {
     const isReadPlainly = this.context.sharing.word(cell.address >>> 2).flags & Flag.plainRead;
     const isGone = (each: Write) => {
       const later = each.kind === 'plain' ? 0n : bitsOf(atomicsAfter(cell, each));
-      const isHidden = (view: View) => !canReadPlainly(cell, each, view) || (!isReadPlainly && (later & view.seen) !== 0n);
+      const isHidden = (view: View) =>
+        !canReadPlainly(cell, each, view) || (!isReadPlainly && (later & view.seen) !== 0n);
       return !canReadPlainly(cell, each, last) && active.every(isHidden);
     };
     // The last atomic write holds the cell's place in the seq_cst order. Other atomic writes go oldest first, and not
@@ -220,7 +298,9 @@ export class WeakMemory extends MemoryModel {
     const anchor = cell.writes.findLast(({ kind }) => kind !== 'plain')!;
     const canGo = (each: Write) =>
       each.kind === 'plain' ||
-      (each !== anchor && cell.writes.find(({ kind }) => kind !== 'plain') === each && (each.overwrites & bitsOf(cell.writes)) === 0n);
+      (each !== anchor &&
+        cell.writes.find(({ kind }) => kind !== 'plain') === each &&
+        (each.overwrites & bitsOf(cell.writes)) === 0n);
     for (;;) {
       let gone = cell.writes.find((each) => canGo(each) && isGone(each));
       if (!gone && cell.writes.length > (this.isSequential ? 2 : MOST_WRITES)) {
@@ -241,7 +321,8 @@ export class WeakMemory extends MemoryModel {
       const kept: typeof own = [];
       for (const segment of own.filter(({ bit }) => active.some(({ before }) => !(bit & before)))) {
         const last = kept.at(-1);
-        if (last && others.every(({ before }) => !(before & last.bit) === !(before & segment.bit))) last.uses = this.uses.union(last.uses, segment.uses);
+        if (last && others.every(({ before }) => !(before & last.bit) === !(before & segment.bit)))
+          last.uses = this.uses.union(last.uses, segment.uses);
         else kept.push(segment);
       }
       views.segments[thread] = kept;
@@ -250,7 +331,9 @@ export class WeakMemory extends MemoryModel {
 
   override keyOf(state: State): string {
     const views = viewsIn(state);
-    const active = range(this.context.threads).filter((thread) => isActive(state, thread)).map((thread) => views.threads[3 * thread]);
+    const active = range(this.context.threads)
+      .filter((thread) => isActive(state, thread))
+      .map((thread) => views.threads[3 * thread]);
     const last = active.reduce(join, views.threads[3 * this.context.threads]);
     for (const cell of views.cells) if (cell.writes.length > 1) this.forgetWrites(cell, active, last);
     this.forgetSegments(views, active);

@@ -36,20 +36,33 @@ export class Clock {
   key(patience: number): string {
     const nameOf = ({ thread, id }: PendingTimer) => `${thread}.${id}`;
     const byThread = this.timers.toSorted((a, b) => a.thread - b.thread);
-    return `${this.jumps};${byThread.map(nameOf).join()};${this.timers.filter((timer) => !this.isDue(timer, patience)).map(nameOf).join()}`;
+    return `${this.jumps};${byThread.map(nameOf).join()};${this.timers
+      .filter((timer) => !this.isDue(timer, patience))
+      .map(nameOf)
+      .join()}`;
   }
 
   /** A thread's timers are now these. */
   with(thread: number, timers: readonly Timer[]): Clock {
     const stays = (pending: PendingTimer) =>
       pending.thread !== thread || timers.some(({ id, isNew }) => id === pending.id && !isNew);
-    const added = timers.filter(({ isNew }) => isNew).map(({ id, delay }) => ({ thread, id, delay, deadline: this.now + delay }));
+    const added = timers
+      .filter(({ isNew }) => isNew)
+      .map(({ id, delay }) => ({ thread, id, delay, deadline: this.now + delay }));
     if (added.length === 0 && this.timers.every(stays)) return this;
-    return new Clock(this.now, this.jumps, [...this.timers.filter(stays), ...added].sort((a, b) => a.deadline - b.deadline));
+    return new Clock(
+      this.now,
+      this.jumps,
+      [...this.timers.filter(stays), ...added].sort((a, b) => a.deadline - b.deadline),
+    );
   }
 
   without(thread: number, id: number): Clock {
-    return new Clock(this.now, this.jumps, this.timers.filter((timer) => timer.thread !== thread || timer.id !== id));
+    return new Clock(
+      this.now,
+      this.jumps,
+      this.timers.filter((timer) => timer.thread !== thread || timer.id !== id),
+    );
   }
 
   at(time: number): Clock {

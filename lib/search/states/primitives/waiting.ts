@@ -20,7 +20,10 @@ export class WaitQueues {
   private intern(waiters: readonly Waiter[]): number {
     const groupOf = ({ isWoken, thread, address }: Waiter) => (isWoken ? -1 - thread : address);
     const sorted = waiters.toSorted((a, b) => groupOf(a) - groupOf(b));
-    return this.table.intern(sorted.map((each) => `${each.thread} ${each.ticket} ${each.address} ${each.isWoken}`).join(), sorted);
+    return this.table.intern(
+      sorted.map((each) => `${each.thread} ${each.ticket} ${each.address} ${each.isWoken}`).join(),
+      sorted,
+    );
   }
 
   join(queues: number, thread: number, ticket: number, address: number): number {
@@ -33,7 +36,10 @@ export class WaitQueues {
     const woken = all.filter((each) => each.address === address && !each.isWoken).slice(0, most);
     if (woken.length === 0) return { queues, woken: 0 };
     const rest = all.filter((each) => !woken.includes(each));
-    return { queues: this.intern([...rest, ...woken.map((each) => ({ ...each, isWoken: true }))]), woken: woken.length };
+    return {
+      queues: this.intern([...rest, ...woken.map((each) => ({ ...each, isWoken: true }))]),
+      woken: woken.length,
+    };
   }
 
   find(queues: number, thread: number, ticket: number): Waiter | undefined {
@@ -42,7 +48,9 @@ export class WaitQueues {
 
   /** The first of these waits of a thread to have been woken. */
   firstWoken(queues: number, thread: number, tickets: readonly number[]): Waiter | undefined {
-    return this.table.values[queues].find((each) => each.isWoken && each.thread === thread && tickets.includes(each.ticket));
+    return this.table.values[queues].find(
+      (each) => each.isWoken && each.thread === thread && tickets.includes(each.ticket),
+    );
   }
 
   leave(queues: number, waiter: Waiter): number {

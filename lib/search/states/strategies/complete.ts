@@ -66,7 +66,10 @@ export class CompleteSearch implements Strategy {
   get preemptions(): number {
     const isOpen = (id: number) => this.status.get(id) <= Status.postponed;
     const level = this.levels.findIndex(({ states, done }) => done < states.length);
-    const first = this.postponed.reduce((least, id) => (isOpen(id) ? Math.min(least, this.cost.get(id)) : least), level < 0 ? this.levels.length : level);
+    const first = this.postponed.reduce(
+      (least, id) => (isOpen(id) ? Math.min(least, this.cost.get(id)) : least),
+      level < 0 ? this.levels.length : level,
+    );
     return first - 1;
   }
 
@@ -130,7 +133,13 @@ export class CompleteSearch implements Strategy {
     for (let thread = 0; thread < steps.length; thread++) {
       for (let choice = 0; choice < steps[thread].length; choice++) {
         const step = steps[thread][choice];
-        this.addStep(id, thread, choice, step, step.isJump && !idleTurnOf(machine, state, thread) ? EdgeFlag.doubtful : 0);
+        this.addStep(
+          id,
+          thread,
+          choice,
+          step,
+          step.isJump && !idleTurnOf(machine, state, thread) ? EdgeFlag.doubtful : 0,
+        );
       }
     }
     if (forced) this.addStep(id, ...forced, machine.take(state, forced)!);
@@ -158,7 +167,12 @@ export class CompleteSearch implements Strategy {
       return undefined;
     };
     let at = component[0];
-    for (let next: number | undefined = at; next !== undefined; next = walk(at, (edge) => !moved.has(graph.threadOf(edge)))) at = next;
+    for (
+      let next: number | undefined = at;
+      next !== undefined;
+      next = walk(at, (edge) => !moved.has(graph.threadOf(edge)))
+    )
+      at = next;
     if (at !== component[0]) walk(at, (edge) => graph.target.get(edge) === component[0]);
     return moves;
   }
@@ -168,9 +182,14 @@ export class CompleteSearch implements Strategy {
     for (const id of component) {
       this.status.set(id, Status.exit);
       const jump = graph.edgesFrom(id).find((edge) => graph.has(edge, EdgeFlag.doubtful));
-      if (jump !== undefined) throw new DoubtfulCount(graph.stateOf(id).nodes[graph.threadOf(jump)]!.request.operand as number);
+      if (jump !== undefined)
+        throw new DoubtfulCount(graph.stateOf(id).nodes[graph.threadOf(jump)]!.request.operand as number);
     }
-    this.observer.onHang(graph.stateOf(component[0]), () => graph.pathTo(component[0]), () => this.cycleIn(component));
+    this.observer.onHang(
+      graph.stateOf(component[0]),
+      () => graph.pathTo(component[0]),
+      () => this.cycleIn(component),
+    );
   }
 
   /** Reports the hangs among the states so far, where one that is yet to be visited may end. Returns whether it added steps. */
@@ -178,7 +197,9 @@ export class CompleteSearch implements Strategy {
     const { graph, cost } = this;
     this.sizeAtLastLook = graph.size;
     const simplerFirst = (a: number, b: number) => cost.get(a) - cost.get(b) || a - b;
-    const components = stuckComponents(graph, (id) => this.status.get(id) !== Status.expanded).map((each) => each.sort(simplerFirst));
+    const components = stuckComponents(graph, (id) => this.status.get(id) !== Status.expanded).map((each) =>
+      each.sort(simplerFirst),
+    );
     for (const component of components.sort(([a], [b]) => simplerFirst(a, b))) {
       const nudges = this.nudger.nudgesFor(component);
       for (const [id, move] of nudges) this.addStep(id, ...move, this.machine.take(graph.stateOf(id), move)!);
@@ -208,11 +229,13 @@ export class CompleteSearch implements Strategy {
       if (!level) {
         if (performance.now() > deadline && this.steps > 1000) return OUT_OF_TIME;
         if (this.lookForHangs() || this.resumePostponed()) continue;
-        this.isBounded = this.levels.some(({ states, done }) => states.slice(done).some((id) => status.get(id) === Status.queued));
+        this.isBounded = this.levels.some(({ states, done }) =>
+          states.slice(done).some((id) => status.get(id) === Status.queued),
+        );
         return undefined;
       }
       for (; level.done < level.states.length; level.done++) {
-        if (this.observer.isSatisfied(this.steps)) return { kind: 'found-enough' };
+        if (this.observer.isSatisfied()) return { kind: 'found-enough' };
         if (graph.size > most) return { kind: 'too-many-states', most };
         if ((level.done & 15) === 15 && performance.now() > deadline) return OUT_OF_TIME;
         const id = level.states[level.done];

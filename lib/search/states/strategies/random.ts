@@ -33,7 +33,8 @@ export class RandomSearch implements Strategy {
       if (enabled.length === 0 && !forced) return observer.onHang(state, path, () => []);
       if (!enabled.includes(thread) || random.chance(rate)) thread = random.pick(enabled);
       // Only a complete search can tell whether a counter's jump is real.
-      const choice = forced || steps[thread].at(-1)!.isJump || !random.chance(UNUSUAL_RATE) ? 0 : random.below(steps[thread].length);
+      const choice =
+        forced || steps[thread].at(-1)!.isJump || !random.chance(UNUSUAL_RATE) ? 0 : random.below(steps[thread].length);
       moves.push(forced ?? [thread, choice]);
       state = (forced ? machine.take(state, forced)! : steps[thread][choice]).state;
       if (state.model) machine.model.keyOf(state);
@@ -42,7 +43,7 @@ export class RandomSearch implements Strategy {
 
   run(deadline: number): SearchLimit {
     for (; performance.now() < deadline; this.schedules++) {
-      if (this.observer.isSatisfied(Infinity)) return { kind: 'found-enough' };
+      if (this.observer.isSatisfied()) return { kind: 'found-enough' };
       this.trySchedule(deadline);
     }
     return OUT_OF_TIME;

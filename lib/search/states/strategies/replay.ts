@@ -18,14 +18,18 @@ function eventsOf({ event }: Step): RecordedEvent[] {
 export class Replay implements Strategy {
   readonly events: RecordedEvent[] = [];
   /** For each move, how many events there are once it is taken, and the state then. Both begin with the start. */
-  readonly lengths = [0];
+  readonly lengths: number[];
   readonly states: State[];
 
   constructor(
     private readonly machine: Machine,
     private readonly moves: readonly Move[],
   ) {
+    machine.records = true;
     this.states = [machine.start()];
+    machine.records = false;
+    this.events.push(...eventsOf({ state: this.states[0], event: machine.lastEvent }));
+    this.lengths = [this.events.length];
   }
 
   /** False if the schedule has a move that the program cannot make. */

@@ -16,7 +16,7 @@ export interface Observer {
   onHang(state: State, path: Path, cycle: Path): void;
   onRace(race: Race, path: Path): void;
   /** Whether enough has been found. */
-  isSatisfied(steps: number): boolean;
+  isSatisfied(): boolean;
 }
 
 export interface Strategy {

@@ -31,10 +31,17 @@ function some<T>(items: Iterable<T>): T[] {
 }
 
 function timeouts(machine: Machine): Assumption[] {
-  const all = [...machine.setAside.timers].flatMap(([node, ids]) => node.request.sleep!.timers.filter(({ id }) => ids.has(id)).map((timer) => ({ node, ...timer })));
+  const all = [...machine.setAside.timers].flatMap(([node, ids]) =>
+    node.request.sleep!.timers.filter(({ id }) => ids.has(id)).map((timer) => ({ node, ...timer })),
+  );
   return some(all).map(({ node, id, delay, ticket }) => {
     const [what, verb] = ticket === undefined ? ['timer', 'fire'] : ['wait', 'time out'];
-    return assume('timeouts', placeOf(machine, node, id), (at) => `The ${what}${at} (${Number(delay.toPrecision(6)).toLocaleString('en')} ms) does not ${verb} while another thread can run. --timeouts any lifts this.`);
+    return assume(
+      'timeouts',
+      placeOf(machine, node, id),
+      (at) =>
+        `The ${what}${at} (${Number(delay.toPrecision(6)).toLocaleString('en')} ms) does not ${verb} while another thread can run. --timeouts any lifts this.`,
+    );
   });
 }
 
@@ -42,21 +49,47 @@ function clock(machine: Machine): Assumption[] {
   const { seed, isSetUpByChance } = (machine.threads as ActorThreads).runner;
   const [[reading], [draw]] = [machine.setAside.clock, machine.setAside.random];
   return [
-    ...(reading ? [assume('clock', placeOf(machine, reading), (at) => `The clock that is read${at} moves only as timers fire, or by a jump of 1 ms or of nearly --timeouts, twice at most. Other readings were not tried.`)] : []),
-    ...(draw || isSetUpByChance ? [assume('clock', placeOf(machine, draw), (at) => `The ${draw ? `random numbers${at}` : 'times and random numbers of the set-up'} are those of --seed ${seed}. Another seed tries others.`)] : []),
+    ...(reading
+      ? [
+          assume(
+            'clock',
+            placeOf(machine, reading),
+            (at) =>
+              `The clock that is read${at} moves only as timers fire, or by a jump of 1 ms or of nearly --timeouts, twice at most. Other readings were not tried.`,
+          ),
+        ]
+      : []),
+    ...(draw || isSetUpByChance
+      ? [
+          assume(
+            'clock',
+            placeOf(machine, draw),
+            (at) =>
+              `The ${draw ? `random numbers${at}` : 'times and random numbers of the set-up'} are those of --seed ${seed}. Another seed tries others.`,
+          ),
+        ]
+      : []),
   ];
 }
 
 /** Load buffering needs two threads that each make an unordered read, and then a write that another thread can see. */
 function bufferedLoad(machine: Machine): ThreadNode | undefined {
   const { sharing } = machine;
-  const isUnordered = ({ request }: ThreadNode) => request.order === 'plain' || request.order === 'relaxed' || sharing.has(request, Flag.racy) || sharing.hasWeakOrders;
-  const isSharedWrite = ({ request }: ThreadNode) => isAccess(request) && request.action !== 'load' && sharing.has(request, Flag.visible);
+  // A read that acquires is ordered if the write releases, and a plain one if it does not race.
+  const relaxed = new Set(
+    machine.threads.nodes.flatMap(({ request: { action, order, address } }) =>
+      order === 'relaxed' && action !== 'load' ? address : [],
+    ),
+  );
+  const isUnordered = ({ request }: ThreadNode) =>
+    request.order === 'relaxed' || relaxed.has(request.address) || sharing.has(request, Flag.racy);
+  const isSharedWrite = ({ request }: ThreadNode) =>
+    isAccess(request) && request.action !== 'load' && sharing.has(request, Flag.visible);
   const firsts = new Map<number, ThreadNode>();
   const seen = new Set<ThreadNode>();
   for (const read of machine.setAside.weakReads) {
-    if (firsts.has(read.thread) || !isUnordered(read) || /acq|seq/.test(read.request.order) !== (read.request.order === 'seq_cst' && !sharing.hasWeakOrders)) continue;
-    for (const stack = read.successors; stack.length > 0 && !firsts.has(read.thread); ) {
+    if (firsts.has(read.thread) || !isUnordered(read)) continue;
+    for (const stack = read.successors; stack.length > 0 && !firsts.has(read.thread);) {
       const node = stack.pop()!;
       if (isSharedWrite(node)) firsts.set(read.thread, read);
       if (!seen.has(node)) stack.push(...node.successors);
@@ -68,14 +101,38 @@ function bufferedLoad(machine: Machine): ThreadNode | undefined {
 
 function racyAccesses(machine: Machine): Assumption[] {
   const { setAside, sharing, model, threads } = machine;
-  const isRacy = (request: Request) => request.order === 'plain' && request.codec !== undefined && sharing.has(request, Flag.racy);
-  const first = (test: (request: Request) => boolean) => (sharing.hasRaces ? threads.nodes.find(({ request }) => isRacy(request) && test(request)) : undefined);
+  const isRacy = (request: Request) =>
+    request.order === 'plain' && request.codec !== undefined && sharing.has(request, Flag.racy);
+  const first = (test: (request: Request) => boolean) =>
+    sharing.hasRaces ? threads.nodes.find(({ request }) => isRacy(request) && test(request)) : undefined;
   const found: [Assumption['kind'], ThreadNode | undefined | false, (at: string) => string][] = [
-    ['load-buffering', bufferedLoad(machine), (at) => `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); a litmus() test searches it.`],
-    ['load-buffering', setAside.byModel.get('old-writes'), (at) => `A thread falls no more than ${MOST_WRITES} writes behind${at}. The language sets no limit.`],
-    ['tearing', setAside.byModel.get('mixed-sizes'), (at) => `The access${at} races with one of another size, and its bytes are all new or all old. The language allows a mixture.`],
-    ['tearing', first(({ size, codec }) => size > codec!.size), (at) => `The copy${at} races, and is made in three parts: its first element, its last, and those between.`],
-    ['tearing', model.name === 'js' && first(({ codec }) => /Float|Big/.test(codec!.name)), (at) => `The access${at} races, and does not tear. The language lets a float or a 64-bit integer tear.`],
+    [
+      'load-buffering',
+      bufferedLoad(machine),
+      (at) =>
+        `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); a litmus() test searches it.`,
+    ],
+    [
+      'load-buffering',
+      setAside.byModel.get('old-writes'),
+      (at) => `A thread falls no more than ${MOST_WRITES} writes behind${at}. The language sets no limit.`,
+    ],
+    [
+      'tearing',
+      setAside.byModel.get('mixed-sizes'),
+      (at) =>
+        `The access${at} races with one of another size, and its bytes are all new or all old. The language allows a mixture.`,
+    ],
+    [
+      'tearing',
+      first(({ size, codec }) => size > codec!.size),
+      (at) => `The copy${at} races, and is made in three parts: its first element, its last, and those between.`,
+    ],
+    [
+      'tearing',
+      model.name === 'js' && first(({ codec }) => /Float|Big/.test(codec!.name)),
+      (at) => `The access${at} races, and does not tear. The language lets a float or a 64-bit integer tear.`,
+    ],
   ];
   return found.flatMap(([kind, node, text]) => (node ? assume(kind, placeOf(machine, node), text) : []));
 }
@@ -86,6 +143,13 @@ export const distinct = (assumptions: readonly Assumption[]): Assumption[] =>
 export function assumptionsOf(machines: readonly Machine[], { bound }: Criteria, isBounded: boolean): Assumption[] {
   // The last search covers those before it.
   const machine = machines.at(-1);
-  const bounds: Assumption[] = isBounded ? [{ kind: 'preemptions', text: `Schedules with more than ${bound} preemption${bound === 1 ? '' : 's'} were not searched. Leave out --preemptions to lift this.` }] : [];
+  const bounds: Assumption[] = isBounded
+    ? [
+        {
+          kind: 'preemptions',
+          text: `Schedules with more than ${bound} preemption${bound === 1 ? '' : 's'} were not searched. Leave out --preemptions to lift this.`,
+        },
+      ]
+    : [];
   return distinct([...(machine ? [...timeouts(machine), ...clock(machine), ...racyAccesses(machine)] : []), ...bounds]);
 }

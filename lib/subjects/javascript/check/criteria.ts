@@ -1,7 +1,7 @@
 // What counts as a failure of one test.
 import type { CheckModel, Failure } from '../../../results/check';
 import type { Machine } from '../../../search/states/machine';
-import type { CallHistory } from '../../../search/states/primitives/calls';
+import type { CallHistory, CallPlan } from '../../../search/states/primitives/calls';
 import type { State } from '../../../search/states/state';
 import { endingOf } from '../../../search/states/strategies/strategy';
 
@@ -16,7 +16,10 @@ export interface Criteria {
   roleOf(thread: number): string;
   /** Why an outcome is wrong, if it is. */
   objectionTo(outcome: string): string | undefined;
-  /** For a test of linearizability: whether some order of the calls explains them, and any that never return. */
+  /** For a test of linearizability: the calls to make, and the name of each. */
+  readonly plan?: CallPlan;
+  titleOf?(reply: number): string;
+  /** Whether some order of the calls explains them, and any that never return. */
   explains?(history: CallHistory): boolean;
   /** Only such a failure is wanted. */
   wants?(kind: Failure['kind'], outcome: string): boolean;

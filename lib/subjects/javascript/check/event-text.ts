@@ -1,8 +1,18 @@
 // One event in words.
-import { CONTINUE, isTimerReply, SPURIOUS, subjectOfReply, writtenBy, type Bits, type Request } from '../../../search/states/request';
+import {
+  CONTINUE,
+  isTimerReply,
+  NO_CALL,
+  SPURIOUS,
+  subjectOfReply,
+  writtenBy,
+  type Bits,
+  type Request,
+} from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
 import type { Addresses } from '../threads/addresses';
 import { bytesOf } from '../tracing/elements';
+import type { Criteria } from './criteria';
 
 const MOST_ELEMENTS = 6;
 
@@ -14,11 +24,13 @@ export function valueText(addresses: Addresses, { codec, size }: Request, bits: 
   if (size <= codec.size) return String(codec.decode(bits!));
   const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
   const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
-  const bitsAt = (at: number) => (codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size));
+  const bitsAt = (at: number) =>
+    codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size);
   return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
 }
 
-export const cellText = (addresses: Addresses, { address, codec, size }: Request): string => addresses.nameOf(address, codec, size);
+export const cellText = (addresses: Addresses, { address, codec, size }: Request): string =>
+  addresses.nameOf(address, codec, size);
 
 const milliseconds = (time: number) => `${Number(time.toPrecision(6)).toLocaleString('en')} ms`;
 
@@ -30,17 +42,22 @@ function sleepText({ node: { request }, reply }: RecordedEvent): string | undefi
 }
 
 /** Undefined for an event that a reader need not see. */
-export function eventText(addresses: Addresses, event: RecordedEvent): string | undefined {
-  const { node: { request }, reply } = event;
+export function eventText(addresses: Addresses, event: RecordedEvent, { titleOf }: Criteria): string | undefined {
+  const {
+    node: { request },
+    reply,
+  } = event;
   const { action, order, operand, expected, text } = request;
-  if (action === 'begin' || action === 'end') return `${action === 'begin' ? '▶' : '◀'} ${text}`;
+  if (action === 'begin') return reply === NO_CALL ? undefined : `▶ ${titleOf!(reply as number)}`;
+  if (action === 'end') return `◀ ${text}`;
   if (action === 'fence') return `fence ${order}`;
   if (action === 'sleep') return sleepText(event);
   if (action === 'clock') return `reads the clock: ${milliseconds(reply as number)} from the start`;
-  if (action === 'count' || action === 'random' || action === 'gate') return undefined;
+  if (action === 'count' || action === 'random') return undefined;
   const [cell, value] = [cellText(addresses, request), (bits: Bits | undefined) => valueText(addresses, request, bits)];
   const how = order === 'plain' || order === 'seq_cst' ? '' : ` (${order})`;
-  if (action === 'wait') return reply ? `wait ${cell}: is ${value(expected)}, sleeps` : `wait ${cell}: is not ${value(expected)}`;
+  if (action === 'wait')
+    return reply ? `wait ${cell}: is ${value(expected)}, sleeps` : `wait ${cell}: is not ${value(expected)}`;
   if (action === 'notify') return `notify ${cell}: wakes ${reply}`;
   if (action === 'store') return `${order === 'plain' ? 'write' : 'store'} ${cell} = ${value(operand)}${how}`;
   if (action === 'load') return `${order === 'plain' ? 'read' : 'load'} ${cell}: ${value(reply)}${how}`;

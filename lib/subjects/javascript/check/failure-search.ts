@@ -14,16 +14,17 @@ import { RandomSearch } from '../../../search/states/strategies/random';
 import type { Observer, Path } from '../../../search/states/strategies/strategy';
 import { Restart, type ThreadNode } from '../../../search/states/threads';
 import { counters } from '../runtime/counters';
-import type { ActorRunner } from '../threads/actor-runner';
-import { ActorThreads, MOST_NODES, TooManyNodes } from '../threads/actor-threads';
+import { ActorThreads, MOST_NODES, ThreadGraphs, TooManyNodes } from '../threads/actor-threads';
 import { assumptionsOf } from './assumptions';
 import { failureIn, type Criteria } from './criteria';
 import { phases, weakPhasesFor, type Phase } from './phases';
 import { raceOf } from './trace';
 import { witnessOf, type Schedule, type Witness } from './witness';
 
-/** After a failure, a search goes on for this many steps, in case it can list all the outcomes. */
-const STEPS_AFTER_FAILURE = 20_000;
+/** After a failure, a search goes on for this much work, in case it can list all the outcomes. */
+const WORK_AFTER_FAILURE = 30_000;
+/** What a request costs where the model keeps views, against one under `sc`. */
+const COST_WITH_VIEWS = 8;
 const MOST = { races: 16, racesTried: 32, outcomes: 100_000 };
 /** Parts of the time that is left. */
 const SHARE = { beforeRandom: 0.3, random: 0.12, beforeWeak: 0.6, beforeTso: 0.85 };
@@ -42,8 +43,8 @@ export interface FoundFailure {
 
 export interface SearchOptions {
   readonly onProgress?: () => void;
-  /** Hears the history of each execution that ends or hangs. */
-  readonly onHistory?: (history: CallHistory) => void;
+  /** Words that other searches of the same threads have had to make visible. This one adds to them. */
+  readonly visible?: Set<number>;
   /** Stops the search early. */
   readonly hasEnough?: (sharing: Sharing) => boolean;
   readonly describesRaces?: boolean;
@@ -62,25 +63,32 @@ export class FailureSearch implements Observer {
   executions = 0;
   states = 0;
   sampled = 0;
-  steps = 0;
   readonly outcomes = new Set<string>();
   readonly races = new Map<string, DataRace>();
   readonly sharing: Sharing;
-  threads: ActorThreads;
+  private tornWords: readonly number[] = [];
   private machine!: Machine;
   private phase: Phase = 'sc';
   private readonly machines: Machine[] = [];
   private readonly raceSchedules = new Map<string, Schedule>();
-  private stepsAtFailure = Infinity;
-  private stepsInPhase = 0;
+  private workAtFailure = Infinity;
+  private workBefore = 0;
+  private looks = 0;
 
   constructor(
-    readonly runner: ActorRunner,
+    private readonly graphs: ThreadGraphs,
     private readonly criteria: Criteria,
     private readonly options: SearchOptions = {},
   ) {
-    this.sharing = new Sharing(runner.actors.count);
-    this.threads = new ActorThreads(runner, new Set());
+    this.sharing = new Sharing(graphs.runner.actors.count);
+    for (const word of options.visible ?? []) this.sharing.word(word).flags |= Flag.visible;
+  }
+
+  /** A measure of the time spent that is the same on every machine. */
+  get work(): number {
+    return (
+      this.workBefore + (this.machine ? this.machine.work * (this.machine.model.findsRaces ? COST_WITH_VIEWS : 1) : 0)
+    );
   }
 
   /** Plays a schedule on the user's code. If that rests on a wrong guess about a counter, the search starts again without. */
@@ -88,8 +96,11 @@ export class FailureSearch implements Observer {
     const witness = witnessOf(this.machine, schedule, showsAll);
     if (!('counters' in witness)) return witness;
     for (const counter of witness.counters) counters.escape(counter);
-    if (counters.isStale) throw new Restart();
-    this.noteLimit({ kind: 'untraceable', what: 'an execution went differently when it was played again, so the test depends on more than `state` and its own modules' });
+    if ((this.machine.threads as ActorThreads).isStale) throw new Restart();
+    this.noteLimit({
+      kind: 'untraceable',
+      what: 'an execution went differently when it was played again, so the test depends on more than `state` and its own modules',
+    });
     return undefined;
   }
 
@@ -101,9 +112,16 @@ export class FailureSearch implements Observer {
     const witness = this.confirm(schedule, true);
     if (!witness) return;
     const words = sharing.save(machine.model.findsRaces ? Flag.visible | Flag.contested : Flag.visible);
-    const saved = { ...schedule, phase, words, hasFences: sharing.hasFences, tornWords: [...this.threads.tornWords], counters: counters.save() };
+    const saved = {
+      ...schedule,
+      phase,
+      words,
+      hasFences: sharing.hasFences,
+      tornWords: this.tornWords,
+      counters: counters.save(),
+    };
     this.found = { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved };
-    this.stepsAtFailure = this.steps + this.stepsInPhase;
+    this.workAtFailure = this.work;
   }
 
   private noteLimit(limit: SearchLimit): void {
@@ -111,12 +129,12 @@ export class FailureSearch implements Observer {
   }
 
   onEnding(state: State, { request: { action, text }, thread }: ThreadNode, path: Path): void {
-    if (action === 'unknown') return this.noteLimit({ kind: 'untraceable', what: `${this.criteria.roleOf(thread)} ${text}` });
+    if (action === 'unknown')
+      return this.noteLimit({ kind: 'untraceable', what: `${this.criteria.roleOf(thread)} ${text}` });
     if (action === 'finished' && !this.outcomes.has(text)) {
       if (this.outcomes.size >= MOST.outcomes) this.noteLimit({ kind: 'too-many-outcomes', most: MOST.outcomes });
       else if (!counters.haveJumps || this.confirm({ moves: path() }, false)) this.outcomes.add(text);
     }
-    this.options.onHistory?.(this.machine.calls.get(state.calls));
     this.consider(failureIn(this.machine, state, this.criteria), () => ({ moves: path() }), text);
   }
 
@@ -124,7 +142,6 @@ export class FailureSearch implements Observer {
     const scheduleOf = () => ({ moves: path(), cycle: cycle() });
     if (!this.hangs && counters.haveJumps) this.confirm(scheduleOf(), false);
     this.hangs = true;
-    this.options.onHistory?.(this.machine.calls.get(state.calls));
     this.consider(failureIn(this.machine, state, this.criteria), scheduleOf);
   }
 
@@ -136,12 +153,14 @@ export class FailureSearch implements Observer {
     if (!raceSchedules.has(key)) raceSchedules.set(key, { moves: path(), race });
   }
 
-  isSatisfied(steps: number): boolean {
-    if (steps < Infinity) this.stepsInPhase = steps;
-    if ((steps & 0x3ff) === 0) this.options.onProgress?.();
+  isSatisfied(): boolean {
+    if (++this.looks % 8192 === 0) this.options.onProgress?.();
     if (this.options.hasEnough?.(this.sharing)) return true;
     if (this.phase === 'tso in part') return this.found?.model === 'tso';
-    return this.found !== undefined && (Boolean(this.criteria.isHasty) || this.steps + steps > this.stepsAtFailure + STEPS_AFTER_FAILURE);
+    return (
+      this.found !== undefined &&
+      (Boolean(this.criteria.isHasty) || this.work > this.workAtFailure + WORK_AFTER_FAILURE)
+    );
   }
 
   private describeRaces(): void {
@@ -149,7 +168,10 @@ export class FailureSearch implements Observer {
       const witness = this.races.size < MOST.races && witnessOf(this.machine, schedule, false);
       if (!witness || 'counters' in witness) continue;
       const race = raceOf(witness, this.criteria);
-      const key = race.accesses.map(({ file, line, kind }) => `${file}:${line} ${kind}`).sort().join();
+      const key = race.accesses
+        .map(({ file, line, kind }) => `${file}:${line} ${kind}`)
+        .sort()
+        .join();
       if (!this.races.has(key)) this.races.set(key, race);
     }
   }
@@ -158,29 +180,28 @@ export class FailureSearch implements Observer {
   private searchOnce(deadline: number, softDeadline: number): void {
     const { criteria, sharing } = this;
     this.raceSchedules.clear();
-    this.machine = new Machine(this.threads, sharing, phases[this.phase], criteria.patience);
+    this.workBefore = this.work;
+    this.machine = new Machine(this.graphs.get(this.tornWords), sharing, phases[this.phase], criteria.patience);
+    this.machine.plan = criteria.plan;
     const complete = new CompleteSearch(this.machine, this, criteria.bound);
     const start = performance.now();
     const after = (share: number) => start + share * (deadline - start);
-    try {
-      let limit = complete.run(after(SHARE.beforeRandom));
-      if (limit === OUT_OF_TIME && criteria.bound === undefined) {
-        const random = new RandomSearch(this.machine, this, new Random(this.runner.seed, this.phase));
-        random.run(after(SHARE.beforeRandom + SHARE.random));
-        this.sampled += random.schedules;
-      }
-      if (limit === OUT_OF_TIME) limit = complete.run(softDeadline);
-      if (limit === OUT_OF_TIME && !sharing.hasRaces && !sharing.hasWeakOrders) limit = complete.run(deadline);
-      if (limit) this.noteLimit(limit);
-      this.describeRaces();
-      if (this.phase === 'tso in part') return;
-      if (limit || complete.isBounded) this.preemptions = Math.min(this.preemptions, complete.preemptions, criteria.bound ?? Infinity);
-      this.isBounded ||= complete.isBounded;
-      [this.executions, this.states] = [complete.executions, complete.graph.size];
-      this.machines.push(this.machine);
-    } finally {
-      [this.steps, this.stepsInPhase] = [this.steps + complete.steps, 0];
+    let limit = complete.run(after(SHARE.beforeRandom));
+    if (limit === OUT_OF_TIME && criteria.bound === undefined) {
+      const random = new RandomSearch(this.machine, this, new Random(this.graphs.runner.seed, this.phase));
+      random.run(after(SHARE.beforeRandom + SHARE.random));
+      this.sampled += random.schedules;
     }
+    if (limit === OUT_OF_TIME) limit = complete.run(softDeadline);
+    if (limit === OUT_OF_TIME && !sharing.hasRaces && !sharing.hasWeakOrders) limit = complete.run(deadline);
+    if (limit) this.noteLimit(limit);
+    this.describeRaces();
+    if (this.phase === 'tso in part') return;
+    if (limit || complete.isBounded)
+      this.preemptions = Math.min(this.preemptions, complete.preemptions, criteria.bound ?? Infinity);
+    this.isBounded ||= complete.isBounded;
+    [this.executions, this.states] = [complete.executions, complete.graph.size];
+    this.machines.push(this.machine);
   }
 
   private search(phase: Phase, deadline: number, softDeadline = deadline): void {
@@ -191,20 +212,21 @@ export class FailureSearch implements Observer {
       } catch (error) {
         if (error instanceof DoubtfulCount) counters.escape(error.counter);
         else if (!(error instanceof Restart || error instanceof TooManyNodes)) throw error;
-        if (counters.isStale) this.threads = new ActorThreads(this.runner, this.threads.tornWords);
         if (!(error instanceof TooManyNodes) && performance.now() < deadline + 100) continue;
         if (phase !== 'tso in part') this.preemptions = -1;
-        return this.noteLimit(error instanceof TooManyNodes ? { kind: 'too-many-requests', most: MOST_NODES } : OUT_OF_TIME);
+        return this.noteLimit(
+          error instanceof TooManyNodes ? { kind: 'too-many-requests', most: MOST_NODES } : OUT_OF_TIME,
+        );
       }
     }
   }
 
   /** From now on, makes in parts the accesses that may tear and are now known to race. Returns whether there are any. */
   private tear(): boolean {
-    const { sharing, threads } = this;
-    if (!sharing.hasRaces || !threads.nodes.some(({ request }) => request.mayTear && sharing.has(request, Flag.racy))) return false;
+    const { sharing, machine } = this;
+    if (!sharing.hasRaces || ![...machine.tearable].some((request) => sharing.has(request, Flag.racy))) return false;
     const racy = [...sharing.all].filter(({ flags }) => flags & Flag.racy);
-    this.threads = new ActorThreads(this.runner, new Set(racy.map(({ index }) => index)));
+    this.tornWords = racy.map(({ index }) => index).sort((a, b) => a - b);
     return true;
   }
 
@@ -212,15 +234,21 @@ export class FailureSearch implements Observer {
   run(deadline: number): boolean {
     const { criteria, sharing } = this;
     const after = (share: number) => performance.now() + share * (deadline - performance.now());
-    const isOver = () => this.isSatisfied(0) && (this.noteLimit({ kind: 'found-enough' }), true);
+    const isOver = () => this.isSatisfied() && (this.noteLimit({ kind: 'found-enough' }), true);
     const sequential = () => this.search('sc', deadline, criteria.model === 'sc' ? deadline : after(SHARE.beforeWeak));
     sequential();
-    for (let isTorn = true; isTorn; ) {
+    for (const { index, flags } of sharing.all) if (flags & Flag.visible) this.options.visible?.add(index);
+    for (let isTorn = true; isTorn;) {
       while (!isOver() && this.tear()) sequential();
-      const weak = sharing.hasRaces || sharing.hasWeakOrders ? weakPhasesFor(criteria.model, sharing.hasWeakOrders) : [];
-      for (const phase of weak) if (!isOver()) this.search(phase, phase === 'js' && !this.found ? after(SHARE.beforeTso) : deadline);
+      const weak =
+        sharing.hasRaces || sharing.hasWeakOrders ? weakPhasesFor(criteria.model, sharing.hasWeakOrders) : [];
+      for (const phase of weak)
+        if (!isOver()) this.search(phase, phase === 'js' && !this.found ? after(SHARE.beforeTso) : deadline);
       if (weak.includes('js') && (this.found ? this.found.model === 'js' : this.limit === OUT_OF_TIME))
-        this.search('tso in part', this.found ? performance.now() + Math.max(LEAST_TSO_MS, (deadline - performance.now()) / 8) : deadline);
+        this.search(
+          'tso in part',
+          this.found ? performance.now() + Math.max(LEAST_TSO_MS, (deadline - performance.now()) / 8) : deadline,
+        );
       this.phase = 'sc';
       isTorn = weak.length > 0 && !this.found && this.tear();
       if (isTorn) sequential();

@@ -8,15 +8,23 @@ import type { Criteria } from './criteria';
 import type { FoundFailure } from './failure-search';
 import { tellFailure } from './trace';
 
-export function failureOf({ kind, model, witness, saved }: FoundFailure, criteria: Criteria, token: Pick<Token, 'test' | 'scenario' | 'timeouts'>): Failure {
+export function failureOf(
+  { kind, model, witness, saved }: FoundFailure,
+  criteria: Criteria,
+  token: Pick<Token, 'test' | 'scenario' | 'timeouts'>,
+): Failure {
   const { runner, count } = witness.threads;
   const { message, steps } = tellFailure(kind, witness, criteria);
   const replay = encodeToken({ ...token, kind, model, seed: runner.seed, schedule: saved });
   return { kind, model, message, replay, roles: range(count + 1).map(criteria.roleOf), steps };
 }
 
-export const verdictOn = ({ kind, message }: Failure): Verdict => (kind === 'fault' ? errored : failed)({ kind: `traced-${kind}`, summary: message });
+export const verdictOn = ({ kind, message }: Failure): Verdict =>
+  (kind === 'fault' ? errored : failed)({ kind: `traced-${kind}`, summary: message });
 
-export const blindSpotLimit = (what: string): SearchLimit => ({ kind: 'untraceable', what: `it uses ${what}, which a search cannot see` });
+export const blindSpotLimit = (what: string): SearchLimit => ({
+  kind: 'untraceable',
+  what: `it uses ${what}, which a search cannot see`,
+});
 
 export const untraceable = (limit: SearchLimit): Verdict => inconclusive({ kind: 'check-incomplete', limit });

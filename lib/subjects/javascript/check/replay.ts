@@ -6,8 +6,7 @@ import { Sharing } from '../../../search/states/sharing';
 import type { State } from '../../../search/states/state';
 import { CompleteSearch, DoubtfulCount } from '../../../search/states/strategies/complete';
 import { counters } from '../runtime/counters';
-import type { ActorRunner } from '../threads/actor-runner';
-import { ActorThreads } from '../threads/actor-threads';
+import { ThreadGraphs } from '../threads/actor-threads';
 import { failureIn, type Criteria } from './criteria';
 import type { FoundFailure } from './failure-search';
 import { phases, type Phase } from './phases';
@@ -18,7 +17,12 @@ function stillHangs(machine: Machine, state: State, deadline: number): boolean {
   let hangs = false;
   const ignore = () => undefined;
   try {
-    new CompleteSearch(machine, { onEnding: ignore, onRace: ignore, onHang: () => (hangs = true), isSatisfied: () => hangs }, Infinity, state).run(deadline);
+    new CompleteSearch(
+      machine,
+      { onEnding: ignore, onRace: ignore, onHang: () => (hangs = true), isSatisfied: () => hangs },
+      Infinity,
+      state,
+    ).run(deadline);
   } catch (error) {
     if (!(error instanceof DoubtfulCount)) throw error;
   }
@@ -26,15 +30,27 @@ function stillHangs(machine: Machine, state: State, deadline: number): boolean {
 }
 
 /** Undefined if the code no longer has that execution, or it no longer fails. */
-export function replayFailure(runner: ActorRunner, criteria: Criteria, kind: Failure['kind'], saved: SavedSchedule, deadline: number): FoundFailure | undefined {
+export function replayFailure(
+  graphs: ThreadGraphs,
+  criteria: Criteria,
+  kind: Failure['kind'],
+  saved: SavedSchedule,
+  deadline: number,
+): FoundFailure | undefined {
   if (!Object.hasOwn(phases, saved.phase)) return undefined;
-  const sharing = new Sharing(runner.actors.count);
+  const sharing = new Sharing(graphs.runner.actors.count);
   sharing.restore(saved.words);
   [sharing.hasFences, sharing.isFrozen] = [saved.hasFences, true];
   counters.reset(saved.counters);
-  const machine = new Machine(new ActorThreads(runner, new Set(saved.tornWords)), sharing, phases[saved.phase as Phase], criteria.patience);
+  const machine = new Machine(graphs.get(saved.tornWords), sharing, phases[saved.phase as Phase], criteria.patience);
+  machine.plan = criteria.plan;
   const witness = witnessOf(machine, saved);
   if ('counters' in witness) return undefined;
-  const isSame = kind === 'race' || (failureIn(machine, witness.state, criteria) === kind && (kind !== 'hang' || stillHangs(machine, witness.state, deadline)));
-  return isSame ? { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved } : undefined;
+  const isSame =
+    kind === 'race' ||
+    (failureIn(machine, witness.state, criteria) === kind &&
+      (kind !== 'hang' || stillHangs(machine, witness.state, deadline)));
+  return isSame
+    ? { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved }
+    : undefined;
 }

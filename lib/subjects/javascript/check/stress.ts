@@ -10,6 +10,7 @@ import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verd
 import type { Sharing } from '../../../search/states/sharing';
 import { targetOf, type AnyFunction } from '../runtime/callees';
 import { ActorRunner, type Actors } from '../threads/actor-runner';
+import { ThreadGraphs } from '../threads/actor-threads';
 import type { ThreadCopy } from '../threads/thread-copy';
 import type { Criteria } from './criteria';
 import { FailureSearch } from './failure-search';
@@ -35,16 +36,28 @@ function actorsOf(copies: readonly ThreadCopy[], count: number): Actors {
 function holdsStripes(value: unknown, seen = new Set<unknown>()): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || seen.has(value)) return false;
   const { kind } = value as { kind?: unknown };
-  return (typeof kind === 'string' && /Adder$|Accumulator$/.test(kind)) || Object.values(value).some((inner) => holdsStripes(inner, seen.add(value)));
+  return (
+    (typeof kind === 'string' && /Adder$|Accumulator$/.test(kind)) ||
+    Object.values(value).some((inner) => holdsStripes(inner, seen.add(value)))
+  );
 }
 
 export function whyNothingRaces({ addresses, actors, state }: ActorRunner, sharing: Sharing): Doubt | undefined {
   const { active, meet } = sharing.overlap(addresses.stateStart / 4);
   if (meet || actors.count < 2 || (active.size > 1 && holdsStripes(state))) return undefined;
-  return { kind: 'nothing-shared', threads: actors.count, idle: range(actors.count).filter((actor) => !active.has(actor)) };
+  return {
+    kind: 'nothing-shared',
+    threads: actors.count,
+    idle: range(actors.count).filter((actor) => !active.has(actor)),
+  };
 }
 
-export function examineStress(copies: readonly ThreadCopy[], count: number, settings: CheckSettings, onProgress: (states: number) => void): Examination {
+export function examineStress(
+  copies: readonly ThreadCopy[],
+  count: number,
+  settings: CheckSettings,
+  onProgress: (states: number) => void,
+): Examination {
   const deadline = performance.now() + settings.milliseconds;
   const { replay, like, model, asksOnlyForSharing } = settings;
   const definition = copies[0].definition as StressDefinition;
@@ -68,18 +81,21 @@ export function examineStress(copies: readonly ThreadCopy[], count: number, sett
     forbidsRaces: Boolean(settings.failRacy) || races === 'forbidden',
     roleOf: (actor) => roleOf(actor, count),
     objectionTo: (outcome) => objectionTo(idOf(outcome)),
-    wants: asksOnlyForSharing ? () => false : like && ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
+    wants: asksOnlyForSharing
+      ? () => false
+      : like &&
+        ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
     isHasty: Boolean(like),
   };
   if (replay?.schedule) {
-    const found = replayFailure(runner, criteria, replay.kind, replay.schedule, deadline);
+    const found = replayFailure(new ThreadGraphs(runner), criteria, replay.kind, replay.schedule, deadline);
     if (!found) return { verdict: errored({ kind: 'stale-token' }) };
     const failure = failureOf(found, criteria, { test: name, timeouts });
     return { verdict: verdictOn(failure), check: { model, exhaustive: false, executions: 0, outcomes: [], failure } };
   }
 
-  const search: FailureSearch = new FailureSearch(runner, criteria, {
-    onProgress: () => onProgress(search.steps),
+  const search: FailureSearch = new FailureSearch(new ThreadGraphs(runner), criteria, {
+    onProgress: () => onProgress(search.work),
     describesRaces: !asksOnlyForSharing,
     hasEnough: asksOnlyForSharing ? (sharing) => !whyNothingRaces(runner, sharing) : undefined,
   });
@@ -94,13 +110,24 @@ export function examineStress(copies: readonly ThreadCopy[], count: number, sett
     states,
     sampled,
     preemptions: !failure && preemptions >= 0 && preemptions < Infinity ? preemptions : undefined,
-    outcomes: [...new Set([...search.outcomes].map(idOf)), ...(endings && search.hangs ? [endings.hung] : [])].sort(naturalOrder),
+    outcomes: [...new Set([...search.outcomes].map(idOf)), ...(endings && search.hangs ? [endings.hung] : [])].sort(
+      naturalOrder,
+    ),
     assumptions,
     races: search.races.size > 0 ? [...search.races.values()] : undefined,
     failure,
   };
   if (failure) return { verdict: verdictOn(failure), check };
-  if (!isComplete) return { verdict: inconclusive({ kind: 'check-incomplete', limit: search.limit!, model: search.limitedModel, preemptions: check.preemptions }), check };
+  if (!isComplete)
+    return {
+      verdict: inconclusive({
+        kind: 'check-incomplete',
+        limit: search.limit!,
+        model: search.limitedModel,
+        preemptions: check.preemptions,
+      }),
+      check,
+    };
   // With other random numbers or at other times, the actors might meet.
   const apart = assumptions.some(({ kind }) => kind === 'clock') ? undefined : whyNothingRaces(runner, search.sharing);
   return { verdict: apart ? inconclusive(apart) : PASSED, check };

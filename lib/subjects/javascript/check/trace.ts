@@ -10,7 +10,6 @@ import { isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from 
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
 import { endingOf } from '../../../search/states/strategies/strategy';
 import type { ThreadNode } from '../../../search/states/threads';
-import { isGate } from '../threads/addresses';
 import { placeOfFrame, type StackFrame } from '../threads/frames';
 import { bytesOf } from '../tracing/elements';
 import type { Criteria } from './criteria';
@@ -20,15 +19,21 @@ import { MOST_SHOWN, writes, type Witness } from './witness';
 /** Larger copies are not looked into for stale bytes. */
 const MOST_COMPARED = 4096;
 
-const innermost = (frames: readonly StackFrame[] = []) => (frames.length > 0 ? placeOfFrame(frames.at(-1)!) : undefined);
+const innermost = (frames: readonly StackFrame[] = []) =>
+  frames.length > 0 ? placeOfFrame(frames.at(-1)!) : undefined;
 const at = (place?: Place) => (place ? ` (${describePlace({ ...place, column: undefined })})` : '');
 const overlap = (a: Request, b: Request) => a.address < b.address + b.size && b.address < a.address + a.size;
-const isHarness = ({ node: { request } }: RecordedEvent) => request.size > 0 && isGate(request.address);
 
 export function raceOf({ racing, threads, confirmation }: Witness, { roleOf }: Criteria): DataRace {
   const [first, second] = racing!.map((event): RacingAccess => {
     const place = innermost(confirmation.frames.get(event));
-    return { actor: roleOf(event.node.thread), kind: writes(event) ? 'write' : 'read', order: event.node.request.order, ...place, file: place && displayPath(place.file) };
+    return {
+      actor: roleOf(event.node.thread),
+      kind: writes(event) ? 'write' : 'read',
+      order: event.node.request.order,
+      ...place,
+      file: place && displayPath(place.file),
+    };
   });
   return { cell: cellText(threads.runner.addresses, racing![0].node.request), accesses: [first, second] };
 }
@@ -45,7 +50,14 @@ class TraceWriter {
 
   /** The wait that a thread's ticket belongs to, before a position. */
   private waitOf(thread: number, ticket: number, position = Infinity): RecordedEvent | undefined {
-    return this.witness.events.findLast(({ node, reply }, index) => index < position && node.thread === thread && node.request.action === 'wait' && node.request.operand === ticket && reply === 1);
+    return this.witness.events.findLast(
+      ({ node, reply }, index) =>
+        index < position &&
+        node.thread === thread &&
+        node.request.action === 'wait' &&
+        node.request.operand === ticket &&
+        reply === 1,
+    );
   }
 
   private waitsAt({ thread, request }: ThreadNode): RecordedEvent[] {
@@ -56,7 +68,10 @@ class TraceWriter {
   private staleReads(): Map<RecordedEvent, number> {
     const [last, stale] = [new Map<number, { value: number; thread: number }>(), new Map<RecordedEvent, number>()];
     for (const event of this.witness.events) {
-      const { node: { request, thread }, reply } = event;
+      const {
+        node: { request, thread },
+        reply,
+      } = event;
       if (!isAccess(request) || request.size > MOST_COMPARED || (reply as number) < 0) continue;
       if (request.action !== 'store')
         bytesOf(reply, request.size).forEach((value, offset) => {
@@ -64,20 +79,40 @@ class TraceWriter {
           if (write && write.value !== value) stale.set(event, write.thread);
         });
       const written = writtenBy(request.action, request, reply);
-      if (written !== undefined) bytesOf(written, request.size).forEach((value, offset) => last.set(request.address + offset, { value, thread }));
+      if (written !== undefined)
+        bytesOf(written, request.size).forEach((value, offset) =>
+          last.set(request.address + offset, { value, thread }),
+        );
     }
     return stale;
   }
 
-  private noteOnWaiting({ node: { request, thread }, reply }: RecordedEvent, position: number, hangs: boolean): string | undefined {
+  private noteOnWaiting(
+    { node: { request, thread }, reply }: RecordedEvent,
+    position: number,
+    hangs: boolean,
+  ): string | undefined {
     const { events, state } = this.witness;
     if (request.action === 'notify' && reply === 0 && hangs) {
-      const missed = state.nodes.find((node) => node && this.waitsAt(node).some((wait) => overlap(wait.node.request, request)));
-      const isLast = !events.slice(position + 1).some(({ node }) => node.request.action === 'notify' && overlap(node.request, request));
+      const missed = state.nodes.find(
+        (node) => node && this.waitsAt(node).some((wait) => overlap(wait.node.request, request)),
+      );
+      const isLast = !events
+        .slice(position + 1)
+        .some(({ node }) => node.request.action === 'notify' && overlap(node.request, request));
       return missed && isLast ? `lost: ${this.criteria.roleOf(missed.thread)} is not asleep yet` : undefined;
     }
-    const wait = request.sleep && (reply as number) >= 0 && !isTimerReply(reply) ? this.waitOf(thread, subjectOfReply(reply), position) : undefined;
-    if (!wait || events.slice(events.indexOf(wait), position).some((each) => writes(each) && overlap(each.node.request, wait.node.request))) return undefined;
+    const wait =
+      request.sleep && (reply as number) >= 0 && !isTimerReply(reply)
+        ? this.waitOf(thread, subjectOfReply(reply), position)
+        : undefined;
+    if (
+      !wait ||
+      events
+        .slice(events.indexOf(wait), position)
+        .some((each) => writes(each) && overlap(each.node.request, wait.node.request))
+    )
+      return undefined;
     const { request: waited } = wait.node;
     return `woken, but ${cellText(this.addresses, waited)} is still ${valueText(this.addresses, waited, waited.expected)}`;
   }
@@ -88,12 +123,15 @@ class TraceWriter {
     // An actor that awaits is in no call, so its sleep is placed at its request before.
     const lastFrames: (readonly StackFrame[] | undefined)[] = [];
     return events.flatMap((event, position): TraceRow[] => {
-      if (position < events.length - MOST_SHOWN || isHarness(event)) return [];
+      if (position < events.length - MOST_SHOWN) return [];
       const { request, thread: actor } = event.node;
       const own = confirmation.frames.get(event) ?? [];
-      const frames = (lastFrames[actor] = own.length === 0 && /sleep|count/.test(request.action) ? (lastFrames[actor] ?? own) : own);
+      const frames = (lastFrames[actor] =
+        own.length === 0 && /sleep|count/.test(request.action) ? (lastFrames[actor] ?? own) : own);
       const repeats = confirmation.repeats.get(event);
-      const text = repeats ? `goes round ${repeats.toLocaleString('en')} more times` : eventText(this.addresses, event);
+      const text = repeats
+        ? `goes round ${repeats.toLocaleString('en')} more times`
+        : eventText(this.addresses, event, this.criteria);
       // A request with no place, such as the reading of `r` at the end, is the harness's own.
       if (!text || (frames.length === 0 && request.size > 0)) return [];
       const note = racing?.includes(event)
@@ -101,8 +139,18 @@ class TraceWriter {
         : stale.has(event)
           ? `stale: misses the write of ${this.criteria.roleOf(stale.get(event)!)}`
           : this.noteOnWaiting(event, position, hangs);
-      const call = frames.length > 1 ? { name: frames[0].callee ?? 'a function', place: placeOfFrame(frames[0]) } : undefined;
-      return [{ actor, text, note, call, place: innermost(frames), changesNothing: !writes(event) && !(request.action === 'notify' && event.reply) }];
+      const call =
+        frames.length > 1 ? { name: frames[0].callee ?? 'a function', place: placeOfFrame(frames[0]) } : undefined;
+      return [
+        {
+          actor,
+          text,
+          note,
+          call,
+          place: innermost(frames),
+          changesNothing: !writes(event) && !(request.action === 'notify' && event.reply),
+        },
+      ];
     });
   }
 
@@ -112,11 +160,17 @@ class TraceWriter {
     const holds = ({ node: { request }, reply }: RecordedEvent) =>
       `${cellText(this.addresses, request)} = ${valueText(this.addresses, request, request.action === 'wait' ? request.expected : reply)}`;
     return state.nodes.flatMap((node, actor): TraceRow[] => {
-      if (!node || node.request.action === 'finished' || node.request.action === 'gate') return [];
-      const isRead = ({ node: { thread, request } }: RecordedEvent) => thread === actor && request.size > 0 && request.action !== 'store' && request.action !== 'notify';
+      if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
+      const isRead = ({ node: { thread, request } }: RecordedEvent) =>
+        thread === actor && request.size > 0 && request.action !== 'store' && request.action !== 'notify';
       const polled = events.slice(cycleStart).filter(isRead);
       const waits = polled.length > 0 ? [] : this.waitsAt(node);
-      const text = polled.length > 0 ? `spins on ${unique(polled.map(holds)).join(' and ')}` : waits.length > 0 ? `sleeps on ${waits.map(holds).join(' and ')}` : 'waits for something that nobody can do';
+      const text =
+        polled.length > 0
+          ? `spins on ${unique(polled.map(holds)).join(' and ')}`
+          : waits.length > 0
+            ? `sleeps on ${waits.map(holds).join(' and ')}`
+            : 'waits for something that nobody can do';
       const last = waits.at(-1) ?? polled.at(-1) ?? events.findLast((event) => event.node.thread === actor);
       const own = polled.length + waits.length > 0 ? undefined : innermost(confirmation.lastFrames[actor]);
       return [{ actor, text, note: 'for ever', place: own ?? innermost(last && confirmation.frames.get(last)) }];
@@ -125,17 +179,28 @@ class TraceWriter {
 }
 
 /** The steps, and the failure in a sentence. */
-export function tellFailure(kind: Failure['kind'], witness: Witness, criteria: Criteria): Pick<Failure, 'steps' | 'message'> {
+export function tellFailure(
+  kind: Failure['kind'],
+  witness: Witness,
+  criteria: Criteria,
+): Pick<Failure, 'steps' | 'message'> {
   const writer = new TraceWriter(witness, criteria);
   const told = (message: string, endings: TraceRow[] = []) => ({
     message,
-    steps: buildTrace({ rows: writer.rows(kind === 'hang'), omitted: Math.max(0, witness.events.length - MOST_SHOWN), endings }),
+    steps: buildTrace({
+      rows: writer.rows(kind === 'hang'),
+      omitted: Math.max(0, witness.events.length - MOST_SHOWN),
+      endings,
+    }),
   });
   if (kind === 'race') return told(`a data race: ${describeRace(raceOf(witness, criteria))}`);
   if (kind === 'linearizability') return told('no order of the calls explains their results');
   if (kind === 'hang') {
     const stuck = writer.stuckRows();
-    return told(`a hang: ${stuck.map(({ actor, text, place }) => `${criteria.roleOf(actor)} ${text}${at(place)}`).join(', and ')}`, stuck);
+    return told(
+      `a hang: ${stuck.map(({ actor, text, place }) => `${criteria.roleOf(actor)} ${text}${at(place)}`).join(', and ')}`,
+      stuck,
+    );
   }
   const { thread: actor } = endingOf(witness.state)!;
   const ending = witness.confirmation.endings[actor]!;

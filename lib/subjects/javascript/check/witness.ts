@@ -35,15 +35,28 @@ export const writes = ({ node: { request }, reply }: RecordedEvent): boolean =>
 function racingIn(events: readonly RecordedEvent[], { word, threads }: Race): Witness['racing'] {
   const touches = (thread: number) => (event: RecordedEvent) => {
     const { address, size, action } = event.node.request;
-    return event.node.thread === thread && size > 0 && action !== 'notify' && address < 4 * word + 4 && address + size > 4 * word;
+    return (
+      event.node.thread === thread &&
+      size > 0 &&
+      action !== 'notify' &&
+      address < 4 * word + 4 &&
+      address + size > 4 * word
+    );
   };
   const second = events.findLast(touches(threads[1]));
-  const first = second && (events.findLast((event) => touches(threads[0])(event) && (writes(event) || writes(second))) ?? events.findLast(touches(threads[0])));
+  const first =
+    second &&
+    (events.findLast((event) => touches(threads[0])(event) && (writes(event) || writes(second))) ??
+      events.findLast(touches(threads[0])));
   return first && [first, second];
 }
 
 /** Gives the counters that the schedule took a guess about, if the user's code does not follow it. */
-export function witnessOf(machine: Machine, { moves, cycle = [], race }: Schedule, showsAll = true): Witness | { counters: number[] } {
+export function witnessOf(
+  machine: Machine,
+  { moves, cycle = [], race }: Schedule,
+  showsAll = true,
+): Witness | { counters: number[] } {
   const threads = machine.threads as ActorThreads;
   const racingMoves = race ? race.threads.slice(race.isAhead ? 0 : 1).map((thread): Move => [thread, 0]) : [];
   const replay = new Replay(machine, [...moves, ...cycle, ...racingMoves]);
@@ -59,7 +72,13 @@ export function witnessOf(machine: Machine, { moves, cycle = [], race }: Schedul
   const isReal =
     replay.isComplete &&
     (!race || racing) &&
-    state.nodes.every((node, thread) => !node || confirmThread(threads, byThread.get(thread) ?? [], node, wanted, confirmation));
+    state.nodes.every(
+      (node, thread) => !node || confirmThread(threads, byThread.get(thread) ?? [], node, wanted, confirmation),
+    );
   if (isReal) return { threads, events, cycleStart: lengths[moves.length], state, confirmation, racing };
-  return { counters: events.flatMap(({ node: { request } }) => (request.action === 'count' ? (request.operand as number) : [])) };
+  return {
+    counters: events.flatMap(({ node: { request } }) =>
+      request.action === 'count' ? (request.operand as number) : [],
+    ),
+  };
 }

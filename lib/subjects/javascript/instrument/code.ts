@@ -23,7 +23,7 @@ export class RewrittenText {
   ) {
     const parts: string[] = [];
     let length = 0;
-    for (const stack = [code]; stack.length > 0; ) {
+    for (const stack = [code]; stack.length > 0;) {
       const next = stack.pop()!;
       if (Array.isArray(next)) {
         for (let at = next.length - 1; at >= 0; at--) stack.push(next[at] as Code);

@@ -40,7 +40,10 @@ function isDiscarded(node: AnyNode, parents: Parents): boolean {
 function isTested(node: AnyNode, parents: Parents): boolean {
   const parent = parents.get(node)!;
   if (parent.type === 'LogicalExpression') return parent.operator !== '??' && isTested(parent, parents);
-  return (parent.type === 'UnaryExpression' && parent.operator === '!') || (parent.type !== 'SwitchCase' && 'test' in parent && parent.test === node);
+  return (
+    (parent.type === 'UnaryExpression' && parent.operator === '!') ||
+    (parent.type !== 'SwitchCase' && 'test' in parent && parent.test === node)
+  );
 }
 
 function useAt(read: AnyNode, step: number, variables: Variables, parents: Parents): CounterUse {
@@ -55,7 +58,13 @@ function useAt(read: AnyNode, step: number, variables: Variables, parents: Paren
     const { object, property, computed } = parent.callee;
     const node = parent.arguments.find((each) => each !== read)!;
     const isMath = object.type === 'Identifier' && object.name === 'Math' && !variables.variableOf(object) && !computed;
-    if (isMath && property.type === 'Identifier' && property.name === (step > 0 ? 'min' : 'max') && node.type !== 'SpreadElement') return { kind: 'cap', node };
+    if (
+      isMath &&
+      property.type === 'Identifier' &&
+      property.name === (step > 0 ? 'min' : 'max') &&
+      node.type !== 'SpreadElement'
+    )
+      return { kind: 'cap', node };
   }
   return { kind: isTested(read, parents) ? 'test' : 'escape', node: read };
 }
@@ -77,7 +86,12 @@ export function usesOf({ variable, step }: Counter, variables: Variables, parent
 export function countersOf(loop: AnyNode, candidates: readonly Variable[], parents: Parents): Counter[] {
   return candidates.flatMap((variable) => {
     const steps = variable.references.filter((each) => each.isReadWrite());
-    if (steps.length !== 1 || isCaptured(variable) || variable.scope.variableScope.set.get('arguments')?.references.length) return [];
+    if (
+      steps.length !== 1 ||
+      isCaptured(variable) ||
+      variable.scope.variableScope.set.get('arguments')?.references.length
+    )
+      return [];
     const [update, offset] = [parents.get(nodeOf(steps[0].identifier))!, offsetOf(steps[0])];
     const step = stepOf(update);
     return step && contains(loop, offset) && enclosingLoop(update, parents) === loop ? { variable, step, offset } : [];

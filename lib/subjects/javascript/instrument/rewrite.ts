@@ -1,12 +1,29 @@
 // Rewrites a CommonJS module so that it reports its calls, loops and private writes to runtime/hooks.ts.
 // No line break is added or lost, so stacks and breakpoints keep their lines.
-import { parse, type AnyNode, type ChainExpression, type Function as FunctionNode, type Identifier, type MemberExpression, type Program } from 'acorn';
+import {
+  parse,
+  type AnyNode,
+  type ChainExpression,
+  type Function as FunctionNode,
+  type Identifier,
+  type MemberExpression,
+  type Program,
+} from 'acorn';
 import { remember, unique } from '../../../collections';
 import { childrenOf } from '../../../modules/syntax';
 import { HOOKS } from '../runtime/names';
 import { RewrittenText, type Code } from './code';
 import { countersOf, enclosingLoop, isLoop, usesOf, type Counter, type CounterUse } from './counters';
-import { contains, declarationOf, isCaptured, nodeOf, offsetOf, Variables, type Scope, type Variable } from './variables';
+import {
+  contains,
+  declarationOf,
+  isCaptured,
+  nodeOf,
+  offsetOf,
+  Variables,
+  type Scope,
+  type Variable,
+} from './variables';
 
 type Of<Type extends AnyNode['type']> = Extract<AnyNode, { type: Type }>;
 type Loop = Of<'WhileStatement' | 'DoWhileStatement' | 'ForStatement'>;
@@ -27,10 +44,15 @@ interface Frame {
 }
 
 /** A space comes first, since the text before may end in a keyword. */
-const hook = (name: string, ...args: Code[]): Code => [` ${HOOKS}.${name}(`, args.map((arg, at) => [at > 0 ? ',' : '', arg]), ')'];
+const hook = (name: string, ...args: Code[]): Code => [
+  ` ${HOOKS}.${name}(`,
+  args.map((arg, at) => [at > 0 ? ',' : '', arg]),
+  ')',
+];
 const group = (...code: Code[]): Code => ['(', code, ')'];
 const namesOf = (variables: readonly Variable[]) => variables.map(({ name }) => name);
-const isAnonymous = (node: AnyNode) => /^(Function|ArrowFunction|Class)Expression$/.test(node.type) && !(node as FunctionNode).id;
+const isAnonymous = (node: AnyNode) =>
+  /^(Function|ArrowFunction|Class)Expression$/.test(node.type) && !(node as FunctionNode).id;
 
 class Rewriter {
   private readonly variables: Variables;
@@ -148,7 +170,11 @@ class Rewriter {
   }
 
   /** The statements of a body, after its directives and what `opening` then gives. */
-  private statements(node: Of<'BlockStatement' | 'Program' | 'StaticBlock'>, start: number, opening: () => string): Code {
+  private statements(
+    node: Of<'BlockStatement' | 'Program' | 'StaticBlock'>,
+    start: number,
+    opening: () => string,
+  ): Code {
     const directives = node.body.filter((statement) => 'directive' in statement);
     const from = directives.at(-1)?.end ?? start;
     const rest = this.splice(from, node.end, node.body.slice(directives.length));
@@ -165,14 +191,24 @@ class Rewriter {
     const { body, params } = node;
     const frame = { owner: node, temporaries: [] };
     const parent = this.parents.get(node)!;
-    const constructs = node.type !== 'ArrowFunctionExpression' && !(parent.type === 'MethodDefinition' && this.isDerived(this.parents.get(parent)!));
+    const constructs =
+      node.type !== 'ArrowFunctionExpression' &&
+      !(parent.type === 'MethodDefinition' && this.isDerived(this.parents.get(parent)!));
     const opening = () => `${this.declarations(frame)}${HOOKS}.enter(${constructs ? 'new.target&&this' : ''});`;
-    const head = (to: number) => this.within({ owner: node, temporaries: this.top.temporaries }, () => this.splice(node.start, to, params));
-    if (body.type === 'BlockStatement') return [head(body.start), this.within(frame, () => this.statements(body, body.start + 1, opening))];
+    const head = (to: number) =>
+      this.within({ owner: node, temporaries: this.top.temporaries }, () => this.splice(node.start, to, params));
+    if (body.type === 'BlockStatement')
+      return [head(body.start), this.within(frame, () => this.statements(body, body.start + 1, opening))];
     const arrow = this.arrows.findLast((end) => end <= body.start)!;
     const value = this.within(frame, () => this.splice(arrow, node.end, [body]));
     const scope = this.scopeNames.get(body);
-    return [head(arrow), `{${opening()}${scope ? `const ${scope}=${HOOKS}.scope();` : ''}return(`, value, ')}', { from: node.end, to: node.end }];
+    return [
+      head(arrow),
+      `{${opening()}${scope ? `const ${scope}=${HOOKS}.scope();` : ''}return(`,
+      value,
+      ')}',
+      { from: node.end, to: node.end },
+    ];
   }
 
   private isDerived(classBody: AnyNode): boolean {
@@ -183,7 +219,9 @@ class Rewriter {
   private property(node: MemberExpression, key = (code: Code): Code => code): Code {
     const { object, property, computed, end } = node;
     const before = this.breaks(object.end, property.start);
-    return computed ? ['[', before, key(group(this.emit(property))), this.breaks(property.end, end), ']'] : [before, '.', { from: property.start, to: end }];
+    return computed
+      ? ['[', before, key(group(this.emit(property))), this.breaks(property.end, end), ']']
+      : [before, '.', { from: property.start, to: end }];
   }
 
   private object({ object, start }: MemberExpression): Code {
@@ -201,7 +239,11 @@ class Rewriter {
   }
 
   private arguments({ arguments: args, callee, end }: Of<'CallExpression' | 'NewExpression'>): Code {
-    const each = args.map((arg, at) => [at > 0 ? ',' : '', this.breaks((args[at - 1] ?? callee).end, arg.start), arg.type === 'SpreadElement' ? this.emit(arg) : group(this.emit(arg))]);
+    const each = args.map((arg, at) => [
+      at > 0 ? ',' : '',
+      this.breaks((args[at - 1] ?? callee).end, arg.start),
+      arg.type === 'SpreadElement' ? this.emit(arg) : group(this.emit(arg)),
+    ]);
     return [each, this.breaks((args.at(-1) ?? callee).end, end)];
   }
 
@@ -219,17 +261,31 @@ class Rewriter {
     const { value, receiver } = this.callee(callee);
     const target = [hook('callee', [this.breaks(node.start, callee.start), value], this.nameOf(callee))];
     const args = this.arguments(node);
-    return this.summarised(node, receiver ? [target, `[${HOOKS}.call]`, group(receiver, node.arguments.length > 0 ? ',' : '', args)] : [target, group(args)]);
+    return this.summarised(
+      node,
+      receiver
+        ? [target, `[${HOOKS}.call]`, group(receiver, node.arguments.length > 0 ? ',' : '', args)]
+        : [target, group(args)],
+    );
   }
 
   /** `a?.b.c()` becomes `(t = a) == null ? undefined : t.b.c()`, so that its calls can be wrapped. */
-  private chain({ expression }: ChainExpression, otherwise = 'void 0', last = (node: AnyNode) => this.emit(node)): Code {
+  private chain(
+    { expression }: ChainExpression,
+    otherwise = 'void 0',
+    last = (node: AnyNode) => this.emit(node),
+  ): Code {
     const links: Of<'MemberExpression' | 'CallExpression'>[] = [];
-    for (let link: AnyNode = expression; link.type === 'MemberExpression' || link.type === 'CallExpression'; link = link.type === 'CallExpression' ? link.callee : link.object)
+    for (
+      let link: AnyNode = expression;
+      link.type === 'MemberExpression' || link.type === 'CallExpression';
+      link = link.type === 'CallExpression' ? link.callee : link.object
+    )
       if (link.optional) links.unshift(link);
     const tests = links.map((link) => {
       const [part, name] = [link.type === 'CallExpression' ? link.callee : link.object, this.temporary()];
-      const { value, receiver } = link.type === 'CallExpression' ? this.callee(part) : { value: this.emit(part), receiver: undefined };
+      const { value, receiver } =
+        link.type === 'CallExpression' ? this.callee(part) : { value: this.emit(part), receiver: undefined };
       this.evaluated.set(part, { value: name, receiver });
       return [hook('isNullish', [`${name}=`, group(value)]), `?${otherwise}:`];
     });
@@ -240,7 +296,9 @@ class Rewriter {
   private privateMemberOf(node: MemberExpression): AnyNode {
     const { name } = node.property as Identifier;
     for (let at = this.parents.get(node)!; ; at = this.parents.get(at)!) {
-      const member = at.type === 'ClassBody' && at.body.find((each) => 'key' in each && each.key.type === 'PrivateIdentifier' && each.key.name === name);
+      const member =
+        at.type === 'ClassBody' &&
+        at.body.find((each) => 'key' in each && each.key.type === 'PrivateIdentifier' && each.key.name === name);
       if (member) return member;
     }
   }
@@ -248,15 +306,34 @@ class Rewriter {
   /** A property that is about to be assigned or deleted. */
   private writtenProperty(node: MemberExpression, name = 'write'): Code {
     const { object, property, computed } = node;
-    if (object.type === 'Super') return ['super[', group(hook('unknownWrite'), ',', computed ? this.emit(property) : JSON.stringify((property as Identifier).name)), this.breaks(node.start, node.end), ']'];
+    if (object.type === 'Super')
+      return [
+        'super[',
+        group(
+          hook('unknownWrite'),
+          ',',
+          computed ? this.emit(property) : JSON.stringify((property as Identifier).name),
+        ),
+        this.breaks(node.start, node.end),
+        ']',
+      ];
     if (property.type === 'PrivateIdentifier') {
       const access = `(o,w,v)=>w?o.#${property.name}=v:o.#${property.name}`;
       const { type, start } = this.privateMemberOf(node);
-      return type === 'MethodDefinition' ? this.copy(node) : [hook('writeField', group(this.object(node)), JSON.stringify(`#${property.name}${start}`), access), this.property(node)];
+      return type === 'MethodDefinition'
+        ? this.copy(node)
+        : [
+            hook('writeField', group(this.object(node)), JSON.stringify(`#${property.name}${start}`), access),
+            this.property(node),
+          ];
     }
-    if (!computed) return [hook(name, group(this.object(node)), JSON.stringify((property as Identifier).name)), this.property(node)];
+    if (!computed)
+      return [hook(name, group(this.object(node)), JSON.stringify((property as Identifier).name)), this.property(node)];
     const holder = this.temporary();
-    return [hook('same', [`${holder}=`, group(this.object(node))]), this.property(node, (key) => hook(`${name}At`, holder, key))];
+    return [
+      hook('same', [`${holder}=`, group(this.object(node))]),
+      this.property(node, (key) => hook(`${name}At`, holder, key)),
+    ];
   }
 
   /** The block in which a scope's variables live, if a write at `offset` can see what is declared at its start. */
@@ -276,7 +353,14 @@ class Rewriter {
     const block = this.blockOf(variable.scope, start);
     if (!block) return [hook('unknownWrite')];
     const [o, w, v] = ['o', 'w', 'v'].map((letter) => HOOKS + letter);
-    return [hook('writeField', remember(this.scopeNames, block, () => this.newName()), JSON.stringify(name), `(${o},${w},${v})=>${w}?${name}=${v}:${name}`)];
+    return [
+      hook(
+        'writeField',
+        remember(this.scopeNames, block, () => this.newName()),
+        JSON.stringify(name),
+        `(${o},${w},${v})=>${w}?${name}=${v}:${name}`,
+      ),
+    ];
   }
 
   /** The left side of an assignment. The variables in it are added to `announcements`. */
@@ -290,7 +374,15 @@ class Rewriter {
   }
 
   private announced(announcements: readonly Code[], code: Code): Code {
-    return announcements.length === 0 ? code : hook('same', group(announcements.map((each) => [each, ',']), code));
+    return announcements.length === 0
+      ? code
+      : hook(
+          'same',
+          group(
+            announcements.map((each) => [each, ',']),
+            code,
+          ),
+        );
   }
 
   private assignment(node: Of<'AssignmentExpression'>): Code {
@@ -299,8 +391,12 @@ class Rewriter {
     const target = this.target(left, announcements);
     const value = left.type === 'ArrayPattern' ? hook('iterate', group(this.emit(right))) : this.emit(right);
     // A write is announced as late as can be, since its value may be awaited. A function is named after its variable only if it stands bare.
-    if (announcements.length > 0 && !isAnonymous(right)) return this.copy(node, (child) => (child === left ? target : hook('same', group(value), ...announcements)));
-    return this.announced(announcements, this.copy(node, (child) => (child === left ? target : value)));
+    if (announcements.length > 0 && !isAnonymous(right))
+      return this.copy(node, (child) => (child === left ? target : hook('same', group(value), ...announcements)));
+    return this.announced(
+      announcements,
+      this.copy(node, (child) => (child === left ? target : value)),
+    );
   }
 
   private liveAtHead(loop: Loop, owner: AnyNode): Variable[] {
@@ -312,15 +408,23 @@ class Rewriter {
     const isLive = (variable: Variable) =>
       isCaptured(variable) ||
       variable.references.some((each) => offsetOf(each) >= loop.end) ||
-      (outer && (declarationOf(variable) < outer.start || variable.scope === variable.scope.variableScope || !contains((outer as Loop).body, declarationOf(variable))));
+      (outer &&
+        (declarationOf(variable) < outer.start ||
+          variable.scope === variable.scope.variableScope ||
+          !contains((outer as Loop).body, declarationOf(variable))));
     return this.variables.assignedIn(loop, this.frame.owner).filter(isLive);
   }
 
   private loopHead(loop: Loop, mark: string): Code {
     if (this.yielding.has(loop)) return hook('enter');
     const counters = this.counters.get(loop) ?? [];
-    const others = this.liveAtHead(loop, this.frame.owner).filter((each) => !counters.some(({ variable }) => variable === each));
-    const counts = counters.map(({ variable: { name }, number }) => [`,${name}=`, hook('count', mark, String(number), name)]);
+    const others = this.liveAtHead(loop, this.frame.owner).filter(
+      (each) => !counters.some(({ variable }) => variable === each),
+    );
+    const counts = counters.map(({ variable: { name }, number }) => [
+      `,${name}=`,
+      hook('count', mark, String(number), name),
+    ]);
     return [hook('turn', mark, ...namesOf(others)), counts];
   }
 
@@ -329,17 +433,27 @@ class Rewriter {
     if (node.type === 'ForInStatement' || node.type === 'ForOfStatement') {
       // The iterator's place cannot be seen, so such a loop's turns are never taken for the same.
       const announcements: Code[] = [];
-      const left = node.left.type === 'VariableDeclaration' ? this.emit(node.left) : this.target(node.left, announcements);
+      const left =
+        node.left.type === 'VariableDeclaration' ? this.emit(node.left) : this.target(node.left, announcements);
       const head = announcements.length > 0 ? hook('unknownWrite') : hook('enter');
       return this.copy(node, (child) =>
-        child === node.left ? left : child === node.body ? ['{', head, ';', this.emit(child), '}'] : hook('iterate', group(this.emit(child))),
+        child === node.left
+          ? left
+          : child === node.body
+            ? ['{', head, ';', this.emit(child), '}']
+            : hook('iterate', group(this.emit(child))),
       );
     }
     const loop = node as Loop;
     const isHeadInBody = loop.type === 'DoWhileStatement' || !loop.test;
     return this.copy(loop, (child) => {
-      if (child === loop.test) return isHeadInBody ? this.reduced(child, '!!') : group(this.loopHead(loop, mark), ',', this.reduced(child, '!!'));
-      return child === loop.body && isHeadInBody ? ['{', this.loopHead(loop, mark), ';', this.emit(child), '}'] : this.emit(child);
+      if (child === loop.test)
+        return isHeadInBody
+          ? this.reduced(child, '!!')
+          : group(this.loopHead(loop, mark), ',', this.reduced(child, '!!'));
+      return child === loop.body && isHeadInBody
+        ? ['{', this.loopHead(loop, mark), ';', this.emit(child), '}']
+        : this.emit(child);
     });
   }
 
@@ -348,7 +462,15 @@ class Rewriter {
     const mark = this.newName();
     const code = this.loopItself(statement, mark);
     if (this.yielding.has(loop)) return code;
-    return [`{const ${mark}=`, hook('loop'), ';', code, ';', hook('leave', mark, ...namesOf(this.liveAfter(loop))), '}'];
+    return [
+      `{const ${mark}=`,
+      hook('loop'),
+      ';',
+      code,
+      ';',
+      hook('leave', mark, ...namesOf(this.liveAfter(loop))),
+      '}',
+    ];
   }
 
   private rewrite(node: AnyNode): Code {
@@ -359,13 +481,22 @@ class Rewriter {
         return this.function(node);
       case 'ClassBody':
         // Either text also shows that the class is instrumented, even if it has no method.
-        return [{ from: node.start, to: node.start + 1 }, this.isDerived(node) ? `/*${HOOKS}*/` : `#${HOOKS}=${HOOKS}.enter(this);`, this.within({ owner: node, temporaries: this.top.temporaries }, () => this.splice(node.start + 1, node.end, node.body))];
+        return [
+          { from: node.start, to: node.start + 1 },
+          this.isDerived(node) ? `/*${HOOKS}*/` : `#${HOOKS}=${HOOKS}.enter(this);`,
+          this.within({ owner: node, temporaries: this.top.temporaries }, () =>
+            this.splice(node.start + 1, node.end, node.body),
+          ),
+        ];
       case 'StaticBlock':
-        return this.within({ owner: node, temporaries: this.top.temporaries }, () => this.statements(node, this.source.indexOf('{', node.start) + 1, () => ''));
+        return this.within({ owner: node, temporaries: this.top.temporaries }, () =>
+          this.statements(node, this.source.indexOf('{', node.start) + 1, () => ''),
+        );
       case 'BlockStatement': {
         const parent = this.parents.get(node)!;
         // An actor that has been stopped must not run its handlers.
-        const isHandler = parent.type === 'CatchClause' || (parent.type === 'TryStatement' && parent.finalizer === node);
+        const isHandler =
+          parent.type === 'CatchClause' || (parent.type === 'TryStatement' && parent.finalizer === node);
         return this.statements(node, node.start + 1, () => (isHandler ? `${HOOKS}.enter();` : ''));
       }
       case 'LabeledStatement': {
@@ -389,10 +520,24 @@ class Rewriter {
       case 'CallExpression':
         return this.call(node);
       case 'NewExpression':
-        return hook('same', ['new', group(hook('constructible', [this.breaks(node.start, node.callee.start), group(this.emit(node.callee))], this.nameOf(node.callee))), group(this.arguments(node))]);
+        return hook('same', [
+          'new',
+          group(
+            hook(
+              'constructible',
+              [this.breaks(node.start, node.callee.start), group(this.emit(node.callee))],
+              this.nameOf(node.callee),
+            ),
+          ),
+          group(this.arguments(node)),
+        ]);
       case 'TaggedTemplateExpression': {
         const { value, receiver = 'void 0' } = this.callee(node.tag);
-        return [hook('tag', [this.breaks(node.start, node.tag.start), value], receiver, this.nameOf(node.tag)), this.breaks(node.tag.end, node.quasi.start), this.emit(node.quasi)];
+        return [
+          hook('tag', [this.breaks(node.start, node.tag.start), value], receiver, this.nameOf(node.tag)),
+          this.breaks(node.tag.end, node.quasi.start),
+          this.emit(node.quasi),
+        ];
       }
       case 'ImportExpression':
         return [' jitiImport', this.splice(node.start + 'import'.length, node.end, childrenOf(node))];
@@ -401,18 +546,28 @@ class Rewriter {
       case 'ChainExpression':
         return this.chain(node);
       case 'MemberExpression':
-        return node.optional || this.evaluated.has(node.object) ? [this.emit(node.object), this.property(node)] : this.copy(node);
+        return node.optional || this.evaluated.has(node.object)
+          ? [this.emit(node.object), this.property(node)]
+          : this.copy(node);
       case 'AssignmentExpression':
         return this.assignment(node);
       case 'UpdateExpression': {
         const announcements: Code[] = [];
-        return this.announced(announcements, this.copy(node, (argument) => this.target(argument, announcements)));
+        return this.announced(
+          announcements,
+          this.copy(node, (argument) => this.target(argument, announcements)),
+        );
       }
       case 'UnaryExpression': {
-        const deleted = (member: AnyNode): Code => ['delete ', member.type === 'MemberExpression' ? this.writtenProperty(member, 'remove') : this.emit(member)];
+        const deleted = (member: AnyNode): Code => [
+          'delete ',
+          member.type === 'MemberExpression' ? this.writtenProperty(member, 'remove') : this.emit(member),
+        ];
         if (node.operator !== 'delete') return this.copy(node);
         if (node.argument.type === 'ChainExpression') return this.chain(node.argument, 'true', deleted);
-        return node.argument.type === 'MemberExpression' ? this.copy(node, (member) => this.writtenProperty(member as MemberExpression, 'remove')) : this.copy(node);
+        return node.argument.type === 'MemberExpression'
+          ? this.copy(node, (member) => this.writtenProperty(member as MemberExpression, 'remove'))
+          : this.copy(node);
       }
       case 'ObjectExpression':
       case 'ArrayExpression':
@@ -422,9 +577,13 @@ class Rewriter {
       case 'SpreadElement':
         return this.copy(node, (argument) => hook('iterate', group(this.emit(argument))));
       case 'YieldExpression':
-        return node.delegate ? this.copy(node, (argument) => hook('iterate', group(this.emit(argument)))) : this.copy(node);
+        return node.delegate
+          ? this.copy(node, (argument) => hook('iterate', group(this.emit(argument))))
+          : this.copy(node);
       case 'VariableDeclarator':
-        return node.id.type === 'ArrayPattern' ? this.copyWith(node, node.init, (init) => hook('iterate', group(this.emit(init)))) : this.copy(node);
+        return node.id.type === 'ArrayPattern'
+          ? this.copyWith(node, node.init, (init) => hook('iterate', group(this.emit(init))))
+          : this.copy(node);
       default:
         return this.copy(node);
     }

@@ -11,14 +11,18 @@ export type Reference = Scope['references'][number];
 /** The same nodes, under acorn's types. */
 export const nodeOf = <Node = AnyNode>(node: unknown): Node => node as Node;
 export const offsetOf = (reference: Reference): number => nodeOf(reference.identifier).start;
-export const contains = ({ start, end }: Pick<AnyNode, 'start' | 'end'>, offset: number): boolean => start <= offset && offset < end;
+export const contains = ({ start, end }: Pick<AnyNode, 'start' | 'end'>, offset: number): boolean =>
+  start <= offset && offset < end;
 
-const isForeign = (reference: Reference, variable: Variable) => reference.from.variableScope !== variable.scope.variableScope;
+const isForeign = (reference: Reference, variable: Variable) =>
+  reference.from.variableScope !== variable.scope.variableScope;
 
 /** Whether an inner function can see it. */
-export const isCaptured = (variable: Variable): boolean => variable.references.some((each) => isForeign(each, variable));
+export const isCaptured = (variable: Variable): boolean =>
+  variable.references.some((each) => isForeign(each, variable));
 
-export const declarationOf = (variable: Variable): number => nodeOf(variable.identifiers[0] ?? variable.scope.block).start;
+export const declarationOf = (variable: Variable): number =>
+  nodeOf(variable.identifiers[0] ?? variable.scope.block).start;
 
 export class Variables {
   private readonly manager: Manager;
@@ -27,7 +31,13 @@ export class Variables {
   private readonly ownWrites = new Map<unknown, Reference[]>();
 
   constructor(program: Program) {
-    this.manager = analyze(program as never, { ecmaVersion: 2025, nodejsScope: true, optimistic: true, ignoreEval: true, fallback: 'iteration' });
+    this.manager = analyze(program as never, {
+      ecmaVersion: 2025,
+      nodejsScope: true,
+      optimistic: true,
+      ignoreEval: true,
+      fallback: 'iteration',
+    });
     for (const reference of this.manager.scopes.flatMap(({ references }) => references)) {
       this.references.set(reference.identifier, reference);
       const variable = reference.resolved;
@@ -64,7 +74,11 @@ export class Variables {
   /** The variables that a node assigns and that can be read once it is over. */
   assignedIn(node: AnyNode, owner: AnyNode): Variable[] {
     const outlives = (variable: Variable) =>
-      variable.defs.some((definition) => (definition.type === 'Variable' ? definition.parent.kind === 'var' : definition.type === 'FunctionName' && variable.scope === variable.scope.variableScope)) ||
+      variable.defs.some((definition) =>
+        definition.type === 'Variable'
+          ? definition.parent.kind === 'var'
+          : definition.type === 'FunctionName' && variable.scope === variable.scope.variableScope,
+      ) ||
       // One that is declared later cannot be assigned yet, and to read it would throw.
       declarationOf(variable) < node.start;
     return unique(this.writesIn(node, owner).map(({ resolved }) => resolved!)).filter(outlives);

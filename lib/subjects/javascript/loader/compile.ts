@@ -73,6 +73,7 @@ const compiled = new Map<string, CompiledModule>();
 /** An ES module may await only if it is imported, and not required. Every thread runs the same function. */
 export function compileModule(file: string, mayAwait: boolean): CompiledModule {
   if (!file.endsWith('.json')) return remember(compiled, `${mayAwait} ${file}`, () => compile(file, mayAwait));
-  const run = (_: unknown, __: unknown, module: unknown) => Reflect.set(module as object, 'exports', JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
+  const run = (_: unknown, __: unknown, module: unknown) =>
+    Reflect.set(module as object, 'exports', JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
   return { run, isTranspiled: false };
 }

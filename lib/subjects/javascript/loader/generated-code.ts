@@ -20,7 +20,8 @@ export function watchGeneratedCode(): void {
   const refuse = (callee: unknown, what: string) => declare(callee, { before: () => session.actor!.blind(what) });
   refuse(Reflect.get(globalThis, 'eval'), 'eval()');
   for (const owner of [vm, vm.Script.prototype])
-    for (const name of ['runInThisContext', 'runInContext', 'runInNewContext', 'compileFunction']) refuse(Reflect.get(owner, name), `vm's ${name}()`);
+    for (const name of ['runInThisContext', 'runInContext', 'runInNewContext', 'compileFunction'])
+      refuse(Reflect.get(owner, name), `vm's ${name}()`);
   // Programs send the text of their functions to other threads.
   patch(
     Function.prototype,

@@ -21,7 +21,10 @@ interface Instance {
 
 /** The harness itself, and libraries of assertions, hold no state of the program's. An addon has no JavaScript. */
 const isNative = (file: string) =>
-  (isInPackage(file, 'dist') && !isInPackage(file, 'dist/atomics')) || /node_modules.vitest./.test(file) || ASSERTION_LIBRARY.test(file) || file.endsWith('.node');
+  (isInPackage(file, 'dist') && !isInPackage(file, 'dist/atomics')) ||
+  /node_modules.vitest./.test(file) ||
+  ASSERTION_LIBRARY.test(file) ||
+  file.endsWith('.node');
 
 const resolved = new Map<string, string>();
 const natives = new Map<string, unknown>();
@@ -42,14 +45,19 @@ export class Registry {
 
   private builtIn(name: string): unknown {
     if (name.replace('node:', '') !== 'module') return nativeRequire(name);
-    const own = trusted((from: string | URL) => this.requireFor(String(from).startsWith('file:') ? fileURLToPath(from) : String(from)));
+    const own = trusted((from: string | URL) =>
+      this.requireFor(String(from).startsWith('file:') ? fileURLToPath(from) : String(from)),
+    );
     return Object.assign(Object.create(Module) as object, Module, { createRequire: own });
   }
 
   /** `isImport` says that the requests are an ES module's imports. */
   private requireFor(file: string, isImport = false): unknown {
-    const require = (specifier: string) => (isBuiltin(specifier) ? this.builtIn(specifier) : this.require(this.resolve(specifier, file, isImport)));
-    const resolve = trusted((specifier: string) => (isBuiltin(specifier) ? specifier : this.resolve(specifier, file, false)));
+    const require = (specifier: string) =>
+      isBuiltin(specifier) ? this.builtIn(specifier) : this.require(this.resolve(specifier, file, isImport));
+    const resolve = trusted((specifier: string) =>
+      isBuiltin(specifier) ? specifier : this.resolve(specifier, file, false),
+    );
     return trusted(Object.assign(require, { resolve, cache: {}, main: undefined, extensions: {} }));
   }
 
@@ -64,11 +72,26 @@ export class Registry {
       const name = String(specifier);
       const exports = isBuiltin(name) ? this.builtIn(name) : await this.import(this.resolve(name, file, true));
       // A transpiled module adds the default export for itself.
-      return isTranspiled || (exports as { __esModule?: boolean } | null)?.__esModule ? exports : { ...(exports as object), default: exports };
+      return isTranspiled || (exports as { __esModule?: boolean } | null)?.__esModule
+        ? exports
+        : { ...(exports as object), default: exports };
     };
-    const resolve = (specifier: string) => (isBuiltin(specifier) ? specifier : pathToFileURL(this.resolve(specifier, file, true)).href);
+    const resolve = (specifier: string) =>
+      isBuiltin(specifier) ? specifier : pathToFileURL(this.resolve(specifier, file, true)).href;
     try {
-      return { instance, done: run.call(instance.exports, instance.exports, require, instance, file, dirname(file), trusted(load), trusted(resolve)) };
+      return {
+        instance,
+        done: run.call(
+          instance.exports,
+          instance.exports,
+          require,
+          instance,
+          file,
+          dirname(file),
+          trusted(load),
+          trusted(resolve),
+        ),
+      };
     } catch (error) {
       this.instances.delete(file);
       throw error;
@@ -95,7 +118,8 @@ export class Registry {
   async import(file: string): Promise<unknown> {
     if (file.endsWith('.node')) return this.require(file);
     if (isNative(file)) {
-      if (!natives.has(file)) natives.set(file, isInPackage(file, 'dist') ? nativeRequire(file) : await importModule(file));
+      if (!natives.has(file))
+        natives.set(file, isInPackage(file, 'dist') ? nativeRequire(file) : await importModule(file));
       return natives.get(file);
     }
     const known = this.instances.get(file);

@@ -62,10 +62,15 @@ function standIn(mailbox: SharedArrayBuffer): Connection {
     return {};
   }
 
-  return new Proxy({ bind }, { get: (_, name: string) => {
- const call = name === 'bind' ? bind : callNamed(name);
- return call && trusted(call);
-} });
+  return new Proxy(
+    { bind },
+    {
+      get: (_, name: string) => {
+        const call = name === 'bind' ? bind : callNamed(name);
+        return call && trusted(call);
+      },
+    },
+  );
 }
 
 export function standInForAddon(): void {

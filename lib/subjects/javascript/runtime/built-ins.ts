@@ -29,7 +29,11 @@ const { apply, construct, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = 
 function methods(owners: readonly unknown[], effects: Effects, which: string | RegExp = /^(?!constructor$)/): void {
   for (const owner of owners.filter(isObject)) {
     const keys = typeof which === 'string' ? which.split(' ') : ownKeys(owner).filter((key) => which.test(String(key)));
-    for (const key of keys) declare(typeof which === 'string' ? Reflect.get(owner, key) : getOwnPropertyDescriptor(owner, key)!.value, effects);
+    for (const key of keys)
+      declare(
+        typeof which === 'string' ? Reflect.get(owner, key) : getOwnPropertyDescriptor(owner, key)!.value,
+        effects,
+      );
   }
 }
 
@@ -48,9 +52,30 @@ const errors = [Error, AggregateError, EvalError, RangeError, ReferenceError, Sy
 const typedArrays = () => Object.keys(arrays).map((name) => Reflect.get(globalThis, name) as typeof Uint8Array);
 
 function declareValues(): void {
-  methods([Math, Number, Number.prototype, BigInt, BigInt.prototype, Boolean.prototype, Symbol, Symbol.prototype, String, String.prototype], DIRECT);
-  methods([Object, Object.prototype, Reflect, JSON, Function.prototype, ...withPrototypes(...errors, Date, RegExp, WeakRef)], {});
-  methods([globalThis], DIRECT, 'Number String Boolean BigInt Symbol Object parseInt parseFloat isNaN isFinite encodeURI decodeURI encodeURIComponent decodeURIComponent atob btoa Proxy');
+  methods(
+    [
+      Math,
+      Number,
+      Number.prototype,
+      BigInt,
+      BigInt.prototype,
+      Boolean.prototype,
+      Symbol,
+      Symbol.prototype,
+      String,
+      String.prototype,
+    ],
+    DIRECT,
+  );
+  methods(
+    [Object, Object.prototype, Reflect, JSON, Function.prototype, ...withPrototypes(...errors, Date, RegExp, WeakRef)],
+    {},
+  );
+  methods(
+    [globalThis],
+    DIRECT,
+    'Number String Boolean BigInt Symbol Object parseInt parseFloat isNaN isFinite encodeURI decodeURI encodeURIComponent decodeURIComponent atob btoa Proxy',
+  );
   methods([globalThis], MAKES, 'Array Map Set WeakMap WeakSet WeakRef ArrayBuffer SharedArrayBuffer structuredClone');
   methods([globalThis], DIRECT, `${errors.map(({ name }) => name).join(' ')} DOMException`);
   methods([Object], DIRECT, 'is hasOwn getPrototypeOf');
@@ -59,31 +84,56 @@ function declareValues(): void {
   methods([Reflect], { before: (_, [target]) => noteRewrite(target) }, 'deleteProperty');
   methods([Reflect], { before: (_, args) => noteWrite(args.length > 3 ? args[3] : args[0], args[1]) }, 'set');
   // Attributes and prototypes are no part of a summary.
-  methods([Object, Reflect], { before: (_, [target]) => (noteRewrite(target), unseen(target)) }, 'defineProperty defineProperties');
+  methods(
+    [Object, Reflect],
+    { before: (_, [target]) => (noteRewrite(target), unseen(target)) },
+    'defineProperty defineProperties',
+  );
   methods([Object, Reflect], UNSEEN_IN_FIRST, 'setPrototypeOf freeze seal preventExtensions');
   methods([Error], UNSEEN_IN_FIRST, 'captureStackTrace');
   methods([Object.prototype, Date.prototype, RegExp.prototype], UNSEEN_IN_THIS, /^(__define|set|compile$)/);
   methods([JSON], MAKES, 'parse');
-  const searches = (self: unknown, args: unknown[]) => [self, args[0]].forEach((each) => util.types.isRegExp(each) && session.history.change(each, property, 'lastIndex'));
+  const searches = (self: unknown, args: unknown[]) =>
+    [self, args[0]].forEach((each) => util.types.isRegExp(each) && session.history.change(each, property, 'lastIndex'));
   methods([RegExp.prototype], { before: searches }, /^(exec|test|Symbol)/);
   methods([String.prototype], { before: searches, calls: 1 }, 'match replace replaceAll');
-  methods([String.prototype], { makes: ([separator]) => !isObject(separator) || util.types.isRegExp(separator) }, 'split matchAll');
+  methods(
+    [String.prototype],
+    { makes: ([separator]) => !isObject(separator) || util.types.isRegExp(separator) },
+    'split matchAll',
+  );
   declare(RegExp, { makes: ([pattern]) => !isObject(pattern) });
 }
 
 function declareFunctions(): void {
-  const target = (callee: unknown) => (typeof callee === 'function' ? targetOf(callee as AnyFunction) : (callee as AnyFunction));
+  const target = (callee: unknown) =>
+    typeof callee === 'function' ? targetOf(callee as AnyFunction) : (callee as AnyFunction);
   const { bind, call, apply: applyMethod } = Function.prototype;
   declare(call, { instead: (callee, args) => apply(call, target(callee), args) });
   declare(applyMethod, { instead: (callee, args) => apply(applyMethod, target(callee), args) });
   declare(bind, { instead: (callee, args) => trusted(apply(bind, target(callee), args)) });
   declare(apply, { calls: 0 });
-  declare(construct, { instead: (_, [callee, args, ...rest]) => (rest.length > 0 && rest[0] !== callee ? construct(callee, args, rest[0]) : construct(target(callee), args)) });
+  declare(construct, {
+    instead: (_, [callee, args, ...rest]) =>
+      rest.length > 0 && rest[0] !== callee ? construct(callee, args, rest[0]) : construct(target(callee), args),
+  });
 }
 
 function declareCollections(): void {
   const sequences = [Array.prototype, typedArrayPrototype];
-  methods([Array, getPrototypeOf(Int8Array), ...sequences, Map, Map.prototype, Set.prototype, WeakMap.prototype, WeakSet.prototype], { calls: 0 });
+  methods(
+    [
+      Array,
+      getPrototypeOf(Int8Array),
+      ...sequences,
+      Map,
+      Map.prototype,
+      Set.prototype,
+      WeakMap.prototype,
+      WeakSet.prototype,
+    ],
+    { calls: 0 },
+  );
   methods([Array, ArrayBuffer], DIRECT, 'isArray isView');
   methods([Map.prototype, Set.prototype, WeakMap.prototype, WeakSet.prototype], DIRECT, 'get has');
   // These take values, which must not be wrapped even if they are functions.
@@ -95,18 +145,31 @@ function declareCollections(): void {
   methods([Array, getPrototypeOf(Int8Array)], MAKES, 'of');
   methods(sequences, REWRITES_THIS, 'shift unshift splice reverse fill copyWithin set');
   methods(sequences, { ...REWRITES_THIS, calls: 0 }, 'sort');
-  methods([Array.prototype], { before: (self: unknown[], args) => args.forEach((_, at) => noteWrite(self, self.length + at)) }, 'push');
-  const pops = (self: unknown[]) => (Array.isArray(self) ? [String(self.length - 1), 'length'].forEach((key) => session.history.change(self, property, key)) : noteRewrite(self));
+  methods(
+    [Array.prototype],
+    { before: (self: unknown[], args) => args.forEach((_, at) => noteWrite(self, self.length + at)) },
+    'push',
+  );
+  const pops = (self: unknown[]) =>
+    Array.isArray(self)
+      ? [String(self.length - 1), 'length'].forEach((key) => session.history.change(self, property, key))
+      : noteRewrite(self);
   methods([Array.prototype], { before: pops }, 'pop');
   for (const Kind of [Map, Set, WeakMap, WeakSet]) {
     const entry = entryOf(Kind.prototype);
-    const changes: Effects = { before: (self: object, [key]) => void (self instanceof Kind && session.history.change(self, entry, key)) };
+    const changes: Effects = {
+      before: (self: object, [key]) => void (self instanceof Kind && session.history.change(self, entry, key)),
+    };
     methods([Kind.prototype], changes, 'set add delete');
     // To delete a key and add it again changes the order.
     if (Kind === Map || Kind === Set) methods([Kind.prototype], REWRITES_THIS, 'delete clear');
   }
-  const generators = [function* () {}, async function* () {}].map(({ prototype }) => getPrototypeOf(prototype as object));
-  const iterators = [[].values(), new Map().keys(), new Set().keys(), ''[Symbol.iterator](), ''.matchAll(/./g)].map((each) => getPrototypeOf(each));
+  const generators = [function* () {}, async function* () {}].map(({ prototype }) =>
+    getPrototypeOf(prototype as object),
+  );
+  const iterators = [[].values(), new Map().keys(), new Set().keys(), ''[Symbol.iterator](), ''.matchAll(/./g)].map(
+    (each) => getPrototypeOf(each),
+  );
   methods([...generators, ...iterators], { ...UNSEEN_IN_THIS, makes: true }, /^(next|return|throw)$/);
 }
 
@@ -115,8 +178,20 @@ function declareBytes(): void {
   const ownsItsBytes = ([source]: readonly unknown[]) => !util.types.isArrayBuffer(source);
   for (const Kind of typedArrays()) declare(Kind, { makes: ownsItsBytes });
   declare(DataView, {});
-  for (const getter of intrinsics.values()) declare(getter, { instead: (self) => apply(getter, viewOf(self)?.real ?? self, []) });
-  methods([DataView.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype, Buffer, Buffer.prototype, buffer, TextEncoder.prototype], {});
+  for (const getter of intrinsics.values())
+    declare(getter, { instead: (self) => apply(getter, viewOf(self)?.real ?? self, []) });
+  methods(
+    [
+      DataView.prototype,
+      ArrayBuffer.prototype,
+      SharedArrayBuffer.prototype,
+      Buffer,
+      Buffer.prototype,
+      buffer,
+      TextEncoder.prototype,
+    ],
+    {},
+  );
   methods([DataView.prototype, Buffer.prototype], REWRITES_THIS, /^(set|write|fill$|swap)|Write$/);
   methods([Buffer.prototype], REWRITES_FIRST, 'copy');
   methods([ArrayBuffer.prototype], UNSEEN_IN_THIS, /^(resize|transfer)/);
@@ -141,20 +216,28 @@ function declareWaiting(): void {
   methods([Promise], {});
   declare(Promise, { calls: 0 });
   methods([Promise.prototype], { calls: [0, 1], after: showPromise }, 'then catch finally');
-  const queues = (_: unknown, args: AnyFunction[]) => void (typeof args[0] === 'function' && (args[0] = queued(targetOf(args[0]))));
+  const queues = (_: unknown, args: AnyFunction[]) =>
+    void (typeof args[0] === 'function' && (args[0] = queued(targetOf(args[0]))));
   for (const queue of [queueMicrotask, process.nextTick]) declare(queue, { before: queues });
   methods([globalThis, timers], { calls: 0, makes: true }, 'setTimeout setInterval setImmediate');
-  const clears: Effects = { before: (_, [timer]) => void ((timer as unknown) instanceof VirtualTimer && unseen(timer)) };
+  const clears: Effects = {
+    before: (_, [timer]) => void ((timer as unknown) instanceof VirtualTimer && unseen(timer)),
+  };
   methods([globalThis, timers], clears, 'clearTimeout clearInterval clearImmediate');
   methods([VirtualTimer.prototype], UNSEEN_IN_THIS);
-  const listens: Effects = { before: (_, args: unknown[]) => args.forEach((arg) => isObject(arg) && unseen(Reflect.get(arg, 'signal'))) };
+  const listens: Effects = {
+    before: (_, args: unknown[]) => args.forEach((arg) => isObject(arg) && unseen(Reflect.get(arg, 'signal'))),
+  };
   methods([promises, promises.scheduler], listens, 'setTimeout setImmediate wait yield');
   methods([promises], { ...listens, makes: true }, 'setInterval');
   methods([process], DIRECT, 'cwd exit abort kill');
   methods([performance, process, process.hrtime, Date, Math], { usesChance: true }, 'now uptime hrtime bigint random');
   declare(Date, { makes: true, usesChance: true });
   methods([AbortSignal], MAKES, 'timeout abort');
-  declare(AbortController, { makes: true, after: (controller) => session.history.made((controller as AbortController).signal) });
+  declare(AbortController, {
+    makes: true,
+    after: (controller) => session.history.made((controller as AbortController).signal),
+  });
   methods([AbortController.prototype], UNSEEN_IN_THIS, 'abort');
   methods([AbortSignal.prototype], DIRECT, 'throwIfAborted');
   for (const Kind of [EventEmitter, EventTarget, Event]) declare(Kind, MAKES);
@@ -177,7 +260,8 @@ function declareNode(): void {
   methods([crypto, crypto.webcrypto], { calls: [1, 2], usesChance: true }, 'randomUUID randomBytes randomInt');
   methods([crypto], MAKES, 'createHash createHmac hash timingSafeEqual');
   methods([crypto.webcrypto], { ...REWRITES_FIRST, usesChance: true }, 'getRandomValues');
-  for (const name of ['Hash', 'Hmac']) methods([(Reflect.get(crypto, name) as { prototype: object }).prototype], UNSEEN_IN_THIS, 'update digest');
+  for (const name of ['Hash', 'Hmac'])
+    methods([(Reflect.get(crypto, name) as { prototype: object }).prototype], UNSEEN_IN_THIS, 'update digest');
 }
 
 /** Called once the tracer has put its own functions in place of some of these. */

@@ -45,11 +45,21 @@ export function trusted<F>(callee: F): F {
   return callee;
 }
 
-const ITERATORS = new Set<unknown>([[].values(), new Map().keys(), new Set().keys(), ''[Symbol.iterator](), ''.matchAll(/./g)].map((each) => getPrototypeOf(each)));
+const ITERATORS = new Set<unknown>(
+  [[].values(), new Map().keys(), new Set().keys(), ''[Symbol.iterator](), ''.matchAll(/./g)].map((each) =>
+    getPrototypeOf(each),
+  ),
+);
 
 /** A built-in iterator moves on when it is used, which nothing else shows. */
 export function noteIteration(value: unknown): void {
-  if (typeof value === 'object' && value !== null && !Array.isArray(value) && !isProxy(value) && (ITERATORS.has(getPrototypeOf(value)) || isGeneratorObject(value)))
+  if (
+    typeof value === 'object' &&
+    value !== null &&
+    !Array.isArray(value) &&
+    !isProxy(value) &&
+    (ITERATORS.has(getPrototypeOf(value)) || isGeneratorObject(value))
+  )
     session.history.changeUnseen(value);
 }
 
@@ -64,7 +74,8 @@ let watching = 0;
 function callUnknown(name: unknown, self: unknown, args: unknown[], call: () => unknown): unknown {
   const { actor, history } = session;
   if (!actor) return call();
-  if (isSharedBytes(self) || args.some(isSharedBytes)) actor.blind(`${typeof name === 'string' && name ? `${name}()` : 'native code'} on shared memory`);
+  if (isSharedBytes(self) || args.some(isSharedBytes))
+    actor.blind(`${typeof name === 'string' && name ? `${name}()` : 'native code'} on shared memory`);
   history.changeUnseen();
   if (watching++ === 0) watcher.enable();
   try {
@@ -80,16 +91,24 @@ function wrapperOf(callee: AnyFunction, effects: Effects | undefined): AnyFuncti
   const callbacks = calls === undefined ? [] : [calls].flat();
   return function (this: unknown, ...args: unknown[]) {
     const isNew = new.target !== undefined;
-    if (!effects) return callUnknown(isProxy(callee) ? '' : callee.name, this, args, () => (isNew ? construct(callee, args) : apply(callee, this, args)));
+    if (!effects)
+      return callUnknown(isProxy(callee) ? '' : callee.name, this, args, () =>
+        isNew ? construct(callee, args) : apply(callee, this, args),
+      );
     if (session.actor) {
       for (let at = 0; at < args.length; at++) noteIteration(args[at]);
       before?.(this as never, args as never[]);
     }
-    for (let at = 0; at < callbacks.length; at++) if (typeof args[callbacks[at]] === 'function') args[callbacks[at]] = targetOf(args[callbacks[at]] as AnyFunction);
+    for (let at = 0; at < callbacks.length; at++)
+      if (typeof args[callbacks[at]] === 'function') args[callbacks[at]] = targetOf(args[callbacks[at]] as AnyFunction);
     let result: unknown;
     try {
       if (usesChance) tracing.setUp.isActive = true;
-      result = instead ? instead(this as never, args as never[]) : isNew ? construct(callee, args) : apply(callee, this, args);
+      result = instead
+        ? instead(this as never, args as never[])
+        : isNew
+          ? construct(callee, args)
+          : apply(callee, this, args);
     } finally {
       if (usesChance) tracing.setUp.isActive = false;
     }
@@ -104,7 +123,10 @@ function classify(callee: AnyFunction): AnyFunction {
   if (effects) return effects.isDirect ? callee : wrapperOf(callee, effects);
   if (isProxy(callee)) return wrapperOf(callee, undefined);
   const source = apply(sourceOf, callee, []);
-  if (source.includes(HOOKS)) return isGeneratorFunction(callee) || !(callee instanceof Function) ? wrapperOf(callee, { makes: isGeneratorFunction(callee) }) : callee;
+  if (source.includes(HOOKS))
+    return isGeneratorFunction(callee) || !(callee instanceof Function)
+      ? wrapperOf(callee, { makes: isGeneratorFunction(callee) })
+      : callee;
   // Those that resolve and reject a promise have no name, and promises are followed in another way.
   return source === 'function () { [native code] }' && callee.name === '' ? callee : wrapperOf(callee, undefined);
 }

@@ -17,7 +17,8 @@ export interface Place<Target = never, Key = never> {
 }
 
 function restoreProperty(target: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): void {
-  if (!(descriptor ? defineProperty(target, key, descriptor) : deleteProperty(target, key))) throw new Error('a property cannot be put back');
+  if (!(descriptor ? defineProperty(target, key, descriptor) : deleteProperty(target, key)))
+    throw new Error('a property cannot be put back');
 }
 
 export const property: Place<object, PropertyKey> = {
@@ -75,7 +76,9 @@ export const bytes: Place<ArrayBufferLike, number> = {
 
 export function bytesOfObject(target: object): Uint8Array | undefined {
   if (isAnyArrayBuffer(target)) return new arrays.Uint8Array(target);
-  return isTypedArray(target) || isDataView(target) ? new arrays.Uint8Array(target.buffer, target.byteOffset, target.byteLength) : undefined;
+  return isTypedArray(target) || isDataView(target)
+    ? new arrays.Uint8Array(target.buffer, target.byteOffset, target.byteLength)
+    : undefined;
 }
 
 const [mapEntries, setValues] = [Map.prototype.entries, Set.prototype.values];
@@ -104,7 +107,10 @@ export const whole: Place<object, unknown> = {
     }
     if (isMap(target)) {
       const entries = [...mapEntries.call(target)];
-      return () => (Map.prototype.clear.call(target), entries.forEach(([key, value]) => Map.prototype.set.call(target, key, value)));
+      return () => (
+        Map.prototype.clear.call(target),
+        entries.forEach(([key, value]) => Map.prototype.set.call(target, key, value))
+      );
     }
     if (isSet(target)) {
       const values = [...setValues.call(target)];
@@ -121,9 +127,20 @@ export const whole: Place<object, unknown> = {
   },
 };
 
-const VISIBLE_PROTOTYPES = new Set<unknown>([null, Object.prototype, Array.prototype, Map.prototype, Set.prototype, ArrayBuffer.prototype, SharedArrayBuffer.prototype, ...Object.values(arrays).map(({ prototype }) => prototype)]);
+const VISIBLE_PROTOTYPES = new Set<unknown>([
+  null,
+  Object.prototype,
+  Array.prototype,
+  Map.prototype,
+  Set.prototype,
+  ArrayBuffer.prototype,
+  SharedArrayBuffer.prototype,
+  ...Object.values(arrays).map(({ prototype }) => prototype),
+]);
 const prototypeNumbers = new Map([...VISIBLE_PROTOTYPES].map((prototype, at) => [prototype, at]));
 
 /** A number for the kind of an object, if `contentsOf` shows all of it. An instance of a class may have private fields. */
 export const visibleKindOf = (target: object): number | undefined =>
-  typeof target === 'function' || !Object.isExtensible(target) ? undefined : prototypeNumbers.get(getPrototypeOf(target));
+  typeof target === 'function' || !Object.isExtensible(target)
+    ? undefined
+    : prototypeNumbers.get(getPrototypeOf(target));

@@ -43,8 +43,8 @@ export interface Turns {
 }
 
 export class Counters {
-  /** Something has been learnt that makes the states so far wrong. */
-  isStale = false;
+  /** Goes up whenever something is learnt that makes the states so far wrong. */
+  version = 0;
   private saved: readonly SavedCounter[] | undefined = undefined;
   private readonly all: Counter[] = [];
 
@@ -53,7 +53,8 @@ export class Counters {
   }
 
   private make(name: string, step: number): Counter {
-    const [, limits = [], period = 1, isExact = false, jumps = false] = this.saved?.find(([other]) => other === name) ?? [];
+    const [, limits = [], period = 1, isExact = false, jumps = false] =
+      this.saved?.find(([other]) => other === name) ?? [];
     return Object.assign(new Counter(name, step), { limits, period, isExact, jumps });
   }
 
@@ -63,7 +64,8 @@ export class Counters {
 
   /** Forgets what has been learnt. With what a replay token has saved, nothing more is learnt. */
   reset(saved?: readonly SavedCounter[]): void {
-    [this.saved, this.isStale] = [saved, false];
+    this.saved = saved;
+    this.version++;
     this.all.forEach(({ name, step }, at) => (this.all[at] = this.make(name, step)));
   }
 
@@ -72,16 +74,15 @@ export class Counters {
     return used.map(({ name, limits, period, isExact, jumps }) => [name, limits, period, isExact, jumps]);
   }
 
-  /** The states so far have been dropped. */
-  restart(): void {
+  private outdate(): void {
     for (const counter of this.all) counter.isSetBack = false;
-    this.isStale = false;
+    this.version++;
   }
 
   private learn(counter: Counter, change: Partial<Counter>): void {
     if (this.saved) return;
     Object.assign(counter, change);
-    this.isStale ||= counter.isSetBack;
+    if (counter.isSetBack) this.outdate();
   }
 
   escape(number: number): void {
@@ -128,7 +129,7 @@ export class Counters {
     seen.set(number, { head: turns.head, traffic: turns.traffic, period, times });
     if (times * this.all[number].period < IDENTICAL_TURNS || times < 2 || this.saved) return;
     this.all[number].jumps = true;
-    this.isStale = true;
+    this.outdate();
   }
 
   /** The value with which a counter starts a turn. */
@@ -149,7 +150,12 @@ export class Counters {
     const near = upper - 2 - period;
     const first = near - 2 * period;
     const isAtChoice = remainder(near - place, period) === 0;
-    if (counter.isCapped || place >= near + Number(actor.countsExactly) || near - (lower ?? -Infinity) < LEAST_GAP + 3 * period) return value;
+    if (
+      counter.isCapped ||
+      place >= near + Number(actor.countsExactly) ||
+      near - (lower ?? -Infinity) < LEAST_GAP + 3 * period
+    )
+      return value;
     if (!counter.jumps) {
       if (isAtChoice && near - place > LEAST_GAP) this.noteTurn(number, turns);
       return value;

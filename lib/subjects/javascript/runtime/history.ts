@@ -10,7 +10,7 @@ import { Hash, type Digest } from './hash';
 import { isObject, setTag, Tag, tagOf } from './objects';
 
 /** Beyond these a summary would cost more than it saves. */
-const MOST = { changes: 128, values: 512, contents: 64, log: 4096 };
+const MOST = { changes: 32, values: 512, contents: 64, log: 4096 };
 
 /** A point of a run. */
 export class Mark implements Digest {
@@ -111,7 +111,14 @@ export class History {
     return this.knownTag(object) ?? this.newTag(object, false, this.key, this.ticks - 1);
   }
 
-  private record(target: object, since: number, wasSeenMade: boolean, place: Change['place'], key?: unknown, old?: unknown): void {
+  private record(
+    target: object,
+    since: number,
+    wasSeenMade: boolean,
+    place: Change['place'],
+    key?: unknown,
+    old?: unknown,
+  ): void {
     if (this.log.length === MOST.log) [this.log, this.floor] = [[], this.time];
     this.log.push({ time: this.time++, since, wasSeenMade, target, place, key, old });
   }
@@ -200,7 +207,13 @@ export class History {
       const change = log[at];
       if (change.wasSeenMade && change.since > mark.time) continue;
       if (!change.place || kept.length === MOST.changes) return false;
-      if (!kept.some(({ target, key, place }) => target === change.target && key === change.key && (place === whole) === (change.place === whole))) kept.push(change);
+      if (
+        !kept.some(
+          ({ target, key, place }) =>
+            target === change.target && key === change.key && (place === whole) === (change.place === whole),
+        )
+      )
+        kept.push(change);
     }
     if (!kept.reduce((isSeen, change) => this.addChange(change) && isSeen, true)) return false;
     log.length = first;

@@ -25,7 +25,8 @@ function thrower(message: string): AnyFunction {
 }
 
 /** Converts a computed key once, so that its `toString` is not called twice. */
-const keyOf = (key: unknown): PropertyKey => (isObject(key) ? Reflect.ownKeys({ [key as never]: 0 })[0] : (key as PropertyKey));
+const keyOf = (key: unknown): PropertyKey =>
+  isObject(key) ? Reflect.ownKeys({ [key as never]: 0 })[0] : (key as PropertyKey);
 
 export const hooks = {
   /** A method of every function, like `call`, that no program replaces. */
@@ -67,7 +68,8 @@ export const hooks = {
   /** The values are that of the expression, and then those of the variables that it assigns. */
   end(mark: Mark, ...values: unknown[]): unknown {
     checkStopped();
-    if (session.history.requests !== mark.requests && session.actor) session.history.summarise(mark, Where.expression, values);
+    if (session.history.requests !== mark.requests && session.actor)
+      session.history.summarise(mark, Where.expression, values);
     return values[0];
   },
   loop: (): Loop => new Loop(),

@@ -56,7 +56,8 @@ export class Loop implements Turns {
     if (!this.isActive) return value;
     const { history } = session;
     // A limit is learnt only when it is first used, so the first turns keep their values.
-    const next = typeof value === 'number' && this.turns > 2 && !this.isIdle ? counters.valueAtHead(counter, value, this) : value;
+    const next =
+      typeof value === 'number' && this.turns > 2 && !this.isIdle ? counters.valueAtHead(counter, value, this) : value;
     if (typeof next === 'number' || typeof next === 'bigint') history.learn(next);
     else if (!history.summarise(history.mark(), Where.head, [next])) history.learn(history.time);
     return next;
@@ -65,6 +66,7 @@ export class Loop implements Turns {
   leave(values: readonly unknown[]): void {
     const { history } = session;
     if (history.requests === this.entry.requests) return;
-    if (!history.summarise(this.entry, Where.exit, values) && this.base !== this.entry) history.summarise(this.base, Where.exit, values);
+    if (!history.summarise(this.entry, Where.exit, values) && this.base !== this.entry)
+      history.summarise(this.base, Where.exit, values);
   }
 }

@@ -46,9 +46,11 @@ class Tagged extends Given {
 const sealed = new WeakMap<object, Tag>();
 let hasSealed = false;
 
-export const isObject = (value: unknown): value is object => (typeof value === 'object' && value !== null) || typeof value === 'function';
+export const isObject = (value: unknown): value is object =>
+  (typeof value === 'object' && value !== null) || typeof value === 'function';
 
-export const tagOf = (object: object): Tag | undefined => Tagged.get(object) ?? (hasSealed ? sealed.get(object) : undefined);
+export const tagOf = (object: object): Tag | undefined =>
+  Tagged.get(object) ?? (hasSealed ? sealed.get(object) : undefined);
 
 export function setTag(object: object, tag: Tag): Tag {
   try {

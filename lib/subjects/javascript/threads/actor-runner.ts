@@ -72,13 +72,19 @@ function resultObject(addresses: Addresses): Record<string, FieldValue> {
     const fits = new Function('value', `return ${fitsField(field)}`) as (value: unknown) => boolean;
     const access = (action: 'load' | 'store', operand?: number) => {
       if (currentRun().isLate) currentRun().abort('fault', LATE_WORK);
-      return currentRun().ask(Object.assign(new Request(action, fieldAddress(at), 4), { order: 'plain', operand })) as number;
+      return currentRun().ask(
+        Object.assign(new Request(action, fieldAddress(at), 4), { order: 'plain', operand }),
+      ) as number;
     };
     const set = (value: FieldValue) => {
       if (!fits(value)) refuseResult(field, value);
       access('store', addresses.numberOf(field.isText ? value : wrap(field.type, value as Value)));
     };
-    Object.defineProperty(r, field.name, { enumerable: true, get: () => addresses.fieldValues[access('load')], set: trusted(set) });
+    Object.defineProperty(r, field.name, {
+      enumerable: true,
+      get: () => addresses.fieldValues[access('load')],
+      set: trusted(set),
+    });
   });
   return Object.preventExtensions(r);
 }
@@ -142,8 +148,12 @@ export class ActorRunner {
       if (isPromise(result)) Promise.resolve(result).then(() => (isSettled = true), failCurrentRun);
       else isSettled = run.isLate = true;
     });
-    for (const turns = new Loop(); !session.isStopped && !isSettled; ) {
-      if (run.outsideWork) return run.end('unknown', `awaits input, output or other work outside JavaScript (${run.outsideWork}), which a search cannot see`);
+    for (const turns = new Loop(); !session.isStopped && !isSettled;) {
+      if (run.outsideWork)
+        return run.end(
+          'unknown',
+          `awaits input, output or other work outside JavaScript (${run.outsideWork}), which a search cannot see`,
+        );
       turns.turn([]);
       attempt(() => {
         for (const task of run.nextTasks()) {
@@ -165,7 +175,11 @@ export class ActorRunner {
       loop.remove(next);
       runTask(next.task.run);
       if (mayNeverRun && run.ending && run.ending.action !== 'unknown')
-        run.ending = { ...run.ending, action: 'unknown', text: 'left a wait behind whose callback fails; return a promise for that work' };
+        run.ending = {
+          ...run.ending,
+          action: 'unknown',
+          text: 'left a wait behind whose callback fails; return a promise for that work',
+        };
     }
     run.isLate = false;
   }
@@ -184,10 +198,16 @@ export class ActorRunner {
     try {
       this.runBody(run, thread, isFirst);
       if (!isFirst) this.runLeftovers(run);
-      const outcome = () => (thread < actors.count ? '' : actors.fields.map(({ name }) => String(this.r[name])).join(', '));
+      const outcome = () =>
+        thread < actors.count ? '' : actors.fields.map(({ name }) => String(this.r[name])).join(', ');
       runTask(() => session.isStopped || run.end('finished', outcome()));
     } finally {
-      [session.history, session.actor, session.isStopped, tracing.tracer] = [new History(0), undefined, false, undefined];
+      [session.history, session.actor, session.isStopped, tracing.tracer] = [
+        new History(0),
+        undefined,
+        false,
+        undefined,
+      ];
     }
     history.undo();
     const problem = history.hasSpoiltModules && copy ? copy.reload() : undefined;
@@ -200,6 +220,8 @@ export class ActorRunner {
 /** A run has changed the state of a module for good, and the module cannot be loaded afresh. */
 export class CannotReload extends Error {
   constructor(problem: string) {
-    super(`an actor may change a module's state in a way that cannot be undone, and the test's file ${problem}, so it cannot be loaded afresh for each execution`);
+    super(
+      `an actor may change a module's state in a way that cannot be undone, and the test's file ${problem}, so it cannot be loaded afresh for each execution`,
+    );
   }
 }

@@ -57,6 +57,7 @@ export class ActorThreads implements Threads {
   private readonly byKey = new Map<number, ThreadNode>();
   private readonly checks: number[] = [];
   private readonly hash = new Hash();
+  private readonly version = counters.version;
 
   constructor(
     readonly runner: ActorRunner,
@@ -64,7 +65,11 @@ export class ActorThreads implements Threads {
   ) {
     this.count = runner.actors.count;
     this.bytes = runner.addresses.end;
-    counters.restart();
+  }
+
+  /** More has been learnt about a counter since these nodes were found. */
+  get isStale(): boolean {
+    return this.version !== counters.version;
   }
 
   initialWord(word: number): number {
@@ -84,7 +89,12 @@ export class ActorThreads implements Threads {
     return node;
   }
 
-  private endingNode(thread: number, { action, text, stack }: RunEnding, parent: ThreadNode | undefined, reply: Reply): ThreadNode {
+  private endingNode(
+    thread: number,
+    { action, text, stack }: RunEnding,
+    parent: ThreadNode | undefined,
+    reply: Reply,
+  ): ThreadNode {
     const place = action === 'finished' ? '' : placeText(stack);
     this.hash.set({ a: 0, b: 0, c: 0 }).text(action + text + place);
     return this.nodeFor(thread, requestOf(action, { text: action === 'unknown' ? text + place : text }), parent, reply);
@@ -109,14 +119,22 @@ export class ActorThreads implements Threads {
       const { length } = this.nodes;
       this.hash.set(run.history.key);
       reach(this.nodeFor(thread, request, last, reply));
-      const next = this.nodes.length > length && ahead-- > 0 && !counters.isStale ? predict(request) : undefined;
+      const next = this.nodes.length > length && ahead-- > 0 && !this.isStale ? predict(request) : undefined;
       if (next !== undefined) reply = next;
       return next;
     };
     const ending = this.runner.run(thread, answer, { tornWords: this.tornWords });
-    if (counters.isStale) throw new Restart();
+    if (this.isStale) throw new Restart();
     if (this.nodes.length > MOST_NODES) throw new TooManyNodes();
-    if (at < path.length) reach(this.endingNode(thread, divergence ?? (ending?.action === 'unknown' ? ending : diverged(ending?.stack)), last, reply));
+    if (at < path.length)
+      reach(
+        this.endingNode(
+          thread,
+          divergence ?? (ending?.action === 'unknown' ? ending : diverged(ending?.stack)),
+          last,
+          reply,
+        ),
+      );
     else if (ending) reach(this.endingNode(thread, ending, last, reply));
     return first!;
   }
@@ -139,5 +157,18 @@ export class ActorThreads implements Threads {
     };
     this.runner.run(node.thread, answer, { tornWords: this.tornWords, keepsFrames: timer !== undefined });
     return frames;
+  }
+}
+
+/** The graphs of one test's actors, which its searches share. Each way of tearing accesses gives other graphs. */
+export class ThreadGraphs {
+  private readonly known = new Map<string, ActorThreads>();
+
+  constructor(readonly runner: ActorRunner) {}
+
+  get(tornWords: readonly number[] = []): ActorThreads {
+    const key = tornWords.join();
+    if (this.known.get(key)?.isStale !== false) this.known.set(key, new ActorThreads(this.runner, new Set(tornWords)));
+    return this.known.get(key)!;
   }
 }

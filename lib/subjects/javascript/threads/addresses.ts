@@ -1,4 +1,4 @@
-// One range of addresses for all that a test's threads share: the harness's gates, the fields of `r`, and the state.
+// One range of addresses for all that a test's threads share: the fields of `r`, and the state.
 import { remember } from '../../../collections';
 import { scalars, type Value } from '../../../define/scalars';
 import type { Field } from '../../../program/program';
@@ -7,7 +7,7 @@ import { arrays, bitsOf } from '../tracing/elements';
 import type { Spot } from '../tracing/tracer';
 import { viewOf, type View } from '../tracing/views';
 
-const FIELDS_START = 128;
+const FIELDS_START = 16;
 const MOST_BYTES = 2 ** 32 - 8;
 
 /** What a field of `r` can hold. */
@@ -25,16 +25,16 @@ function namedIn(value: unknown, path: string, seen: Set<unknown>): Named[] {
   const view = viewOf(value);
   if (view || value instanceof SharedArrayBuffer) return [{ path, buffer: view?.buffer ?? value, view }];
   if (ArrayBuffer.isView(value)) return [{ path, buffer: value.buffer }];
-  const step = (key: string) => (key.startsWith('weakmem:') || key === 'buffer' ? '' : Array.isArray(value) ? `[${key}]` : `.${key}`);
+  const step = (key: string) =>
+    key.startsWith('weakmem:') || key === 'buffer' ? '' : Array.isArray(value) ? `[${key}]` : `.${key}`;
   return Object.entries(value).flatMap(([key, inner]) => namedIn(inner, path + step(key), seen));
 }
 
-const shortName = ({ name }: Codec) => name.replace(/Array$|^Big/g, '').replace(/^(.)\D*/, (_, first: string) => first.toLowerCase());
+const shortName = ({ name }: Codec) =>
+  name.replace(/Array$|^Big/g, '').replace(/^(.)\D*/, (_, first: string) => first.toLowerCase());
 const aligned = (address: number) => 8 * Math.ceil(address / 8);
 
-export const gateAddress = (gate: number): number => 4 * gate;
 export const fieldAddress = (field: number): number => FIELDS_START + 4 * field;
-export const isGate = (address: number): boolean => address < FIELDS_START;
 
 export class Addresses {
   readonly stateStart: number;
@@ -55,10 +55,15 @@ export class Addresses {
     let next = (this.stateStart = aligned(fieldAddress(fields.length)) + 8);
     for (const buffer of new Set(buffers)) {
       this.bases.set(buffer, next);
-      this.words.unshift({ buffer, first: next / 4, view: new arrays.Int32Array(buffer, 0, Math.floor(buffer.byteLength / 4)) });
+      this.words.unshift({
+        buffer,
+        first: next / 4,
+        view: new arrays.Int32Array(buffer, 0, Math.floor(buffer.byteLength / 4)),
+      });
       next = aligned(next + buffer.byteLength) + 8;
     }
-    if (next > MOST_BYTES) throw new Error('`state` holds 4 GB of shared memory or more, which is more than a search can address');
+    if (next > MOST_BYTES)
+      throw new Error('`state` holds 4 GB of shared memory or more, which is more than a search can address');
     this.end = next;
     this.initialFields = fields.map(({ initialText, isText, initial, type }) =>
       this.numberOf(isText ? initialText! : scalars[type].kind === 'bigint' ? BigInt(initial) : initial),
@@ -66,7 +71,11 @@ export class Addresses {
   }
 
   numberOf(value: FieldValue): number {
-    return remember(this.fieldNumbers, Object.is(value, -0) ? Addresses : value, () => this.fieldValues.push(value) - 1);
+    return remember(
+      this.fieldNumbers,
+      Object.is(value, -0) ? Addresses : value,
+      () => this.fieldValues.push(value) - 1,
+    );
   }
 
   /** Undefined for memory that only one actor has. */
@@ -78,7 +87,9 @@ export class Addresses {
   initialWord(word: number): number {
     for (const { buffer, first, view } of this.words) {
       if (word < first) continue;
-      return word - first < view.length ? view[word - first] : (bitsOf(new arrays.Uint8Array(buffer, 4 * view.length)) as number);
+      return word - first < view.length
+        ? view[word - first]
+        : (bitsOf(new arrays.Uint8Array(buffer, 4 * view.length)) as number);
     }
     return this.initialFields[word - FIELDS_START / 4] ?? 0;
   }
@@ -88,10 +99,17 @@ export class Addresses {
     if (address < this.stateStart) return `r.${this.fields[(address - FIELDS_START) / 4].name}`;
     const { buffer, first } = this.words.find((each) => 4 * each.first <= address)!;
     const offset = address - 4 * first;
-    const candidates = (this.names ??= namedIn(this.state, 'state', new Set())).filter((named) => named.buffer === buffer);
+    const candidates = (this.names ??= namedIn(this.state, 'state', new Set())).filter(
+      (named) => named.buffer === buffer,
+    );
     const covers = ({ byteOffset, length, element }: View) =>
-      element.size === (codec ?? element).size && offset >= byteOffset && offset < byteOffset + length * element.size && (offset - byteOffset) % element.size === 0;
-    const { path = 'state', view } = candidates.find((named) => named.view && covers(named.view)) ?? { path: candidates[0]?.path };
+      element.size === (codec ?? element).size &&
+      offset >= byteOffset &&
+      offset < byteOffset + length * element.size &&
+      (offset - byteOffset) % element.size === 0;
+    const { path = 'state', view } = candidates.find((named) => named.view && covers(named.view)) ?? {
+      path: candidates[0]?.path,
+    };
     const unit = (view?.element ?? codec)?.size ?? 1;
     const kind = view || !codec ? '' : `.${shortName(codec)}`;
     const index = (offset - (view?.byteOffset ?? 0)) / unit;

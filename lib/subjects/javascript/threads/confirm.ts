@@ -55,5 +55,7 @@ export function confirmThread(
   while (isCount(peek())) take();
   // The words of an assertion may hold a counter, so only those of an outcome must be the same.
   const { action, text } = last.request;
-  return ending && isEnding(last.request) ? !peek() && ending.action === action && (action !== 'finished' || ending.text === text) : isRight;
+  return ending && isEnding(last.request)
+    ? !peek() && ending.action === action && (action !== 'finished' || ending.text === text)
+    : isRight;
 }

@@ -50,7 +50,14 @@ export class EventLoop implements Describable {
     // Something old is known by its record. Something new is the same as another if it would do the same.
     const identify = (each: Queued) => (isOld(each.time) ? [each] : (each.task.identity ?? [each.task.run]));
     return [
-      ...this.timers.flatMap((timer) => ['timer', timer.id, timer.delay, timer.isNew, ranks.indexOf(timer.turn) - ranks.length, ...identify(timer)]),
+      ...this.timers.flatMap((timer) => [
+        'timer',
+        timer.id,
+        timer.delay,
+        timer.isNew,
+        ranks.indexOf(timer.turn) - ranks.length,
+        ...identify(timer),
+      ]),
       ...this.waiters.flatMap((waiter) => ['waiter', waiter.ticket, ...identify(waiter)]),
       ...this.immediates.flatMap((immediate) => ['immediate', ...identify(immediate)]),
     ];
@@ -96,7 +103,14 @@ export class EventLoop implements Describable {
   /** What a sleep can end with. Inside a blocking call, nothing of the event loop's can. */
   sleep(isBlocked: boolean): Sleep {
     const ranks = this.ranks();
-    const timers = this.timers.map(({ id, delay, isNew, turn, ticket }) => ({ id, delay, isNew, turn: ranks.indexOf(turn), canFire: !isBlocked, ticket }));
+    const timers = this.timers.map(({ id, delay, isNew, turn, ticket }) => ({
+      id,
+      delay,
+      isNew,
+      turn: ranks.indexOf(turn),
+      canFire: !isBlocked,
+      ticket,
+    }));
     const tickets = isBlocked ? [] : this.waiters.flatMap(({ ticket }) => ticket ?? []);
     return { tickets, timers, isBusy: !isBlocked && this.immediates.length > 0 };
   }

@@ -1,14 +1,33 @@
 // One run of one actor. Each thing that it does to shared memory, or asks of the clock, becomes a request.
 import type { AccessMode } from '../../../define/orders';
 import { Random } from '../../../random';
-import { CONTINUE, isTimerReply, NEAR, Request, requestOf, SPURIOUS, subjectOfReply, type Bits, type Ending, type Reply } from '../../../search/states/request';
+import {
+  CONTINUE,
+  isTimerReply,
+  NEAR,
+  Request,
+  requestOf,
+  SPURIOUS,
+  subjectOfReply,
+  type Bits,
+  type Ending,
+  type Reply,
+} from '../../../search/states/request';
 import { bytes } from '../runtime/changes';
 import type { History } from '../runtime/history';
 import { traffic } from '../runtime/loops';
 import { session, STOP, type RunningActor } from '../runtime/session';
 import { unseen } from '../tracing/blind-spots';
 import { elements } from '../tracing/elements';
-import { accessDirectly, tracing, type Access, type Spot, type Task, type Tracer, type WaitResult } from '../tracing/tracer';
+import {
+  accessDirectly,
+  tracing,
+  type Access,
+  type Spot,
+  type Task,
+  type Tracer,
+  type WaitResult,
+} from '../tracing/tracer';
 import type { Addresses } from './addresses';
 import { EventLoop } from './event-loop';
 import { captureFrames } from './frames';
@@ -89,12 +108,17 @@ export class TracedRun implements Tracer, RunningActor {
   noteLongLoop(isEndless: boolean): void {
     heartbeat.beat();
     if (isEndless) this.abort('fault', 'loops for ever on its own, without touching the shared memory of `state`');
-    if (realNow() > this.settings.deadline) this.abort('unknown', 'was still computing, without touching shared memory, when the time ran out');
+    if (realNow() > this.settings.deadline)
+      this.abort('unknown', 'was still computing, without touching shared memory, when the time ran out');
   }
 
   ask(request: Request): Reply {
     if (session.isStopped) throw STOP;
-    if (this.isLate) this.abort('unknown', 'left work running that used shared memory after it had ended; return a promise for that work');
+    if (this.isLate)
+      this.abort(
+        'unknown',
+        'left work running that used shared memory after it had ended; return a promise for that work',
+      );
     heartbeat.beat();
     const reply = this.answer(request, this);
     if (reply === undefined) {
@@ -103,7 +127,11 @@ export class TracedRun implements Tracer, RunningActor {
     }
     this.history.requests++;
     this.history.learn(reply);
-    traffic.total = (traffic.total + Math.imul(request.address + 1, 0x9e3779b1) + Math.imul(Number(reply) + 7 * Number(request.operand ?? 0), 0x85ebca6b)) | 0;
+    traffic.total =
+      (traffic.total +
+        Math.imul(request.address + 1, 0x9e3779b1) +
+        Math.imul(Number(reply) + 7 * Number(request.operand ?? 0), 0x85ebca6b)) |
+      0;
     return reply;
   }
 
@@ -112,7 +140,8 @@ export class TracedRun implements Tracer, RunningActor {
   }
 
   noteWrite({ buffer, offset, size }: Spot): void {
-    for (let done = 0; done < size; done += 8) this.history.change(buffer, bytes, 16 * (offset + done) + Math.min(8, size - done));
+    for (let done = 0; done < size; done += 8)
+      this.history.change(buffer, bytes, 16 * (offset + done) + Math.min(8, size - done));
   }
 
   noteUnseenChange(): void {
@@ -132,7 +161,9 @@ export class TracedRun implements Tracer, RunningActor {
     if (address === undefined) return this.accessPrivately(access);
     if (attaching) {
       if (attaching.isFirst) attaching.log.push(accessDirectly(access));
-      return attaching.log[attaching.at++] ?? this.abort('unknown', 'has an `attach` that does something else each time');
+      return (
+        attaching.log[attaching.at++] ?? this.abort('unknown', 'has an `attach` that does something else each time')
+      );
     }
     if (access.mayTear && this.isTorn(access)) return this.accessInParts(access);
     const request = new Request(access.operation, address, access.size);
@@ -151,7 +182,8 @@ export class TracedRun implements Tracer, RunningActor {
     const { addresses, tornWords } = this.settings;
     const address = addresses.addressOf(spot);
     if (tornWords.size === 0 || address === undefined || this.attaching) return false;
-    for (let word = address >>> 2; word <= (address + spot.size - 1) >>> 2; word++) if (tornWords.has(word)) return true;
+    for (let word = address >>> 2; word <= (address + spot.size - 1) >>> 2; word++)
+      if (tornWords.has(word)) return true;
     return false;
   }
 
@@ -166,7 +198,14 @@ export class TracedRun implements Tracer, RunningActor {
       const start = index * element.size;
       const length = Math.min(size, (starts[at + 1] ?? count) * element.size) - start;
       const bits = operand === undefined ? undefined : BigInt.asUintN(8 * length, BigInt(operand) >> BigInt(8 * start));
-      const part = { ...whole, element, mayTear: false, offset: whole.offset + start, size: length, operand: length > 4 || bits === undefined ? bits : Number(bits) };
+      const part = {
+        ...whole,
+        element,
+        mayTear: false,
+        offset: whole.offset + start,
+        size: length,
+        operand: length > 4 || bits === undefined ? bits : Number(bits),
+      };
       seen |= BigInt(this.access(part) ?? 0) << BigInt(8 * start);
     });
     return size > 4 ? seen : Number(seen);
@@ -185,7 +224,11 @@ export class TracedRun implements Tracer, RunningActor {
       return timeout === 0 || this.attaching ? 'timed-out' : {};
     }
     const ticket = this.loop.freeTicket;
-    return this.ask(requestOf('wait', { codec: spot.element, expected: spot.expected, operand: ticket }, address, spot.size)) ? { ticket } : 'not-equal';
+    return this.ask(
+      requestOf('wait', { codec: spot.element, expected: spot.expected, operand: ticket }, address, spot.size),
+    )
+      ? { ticket }
+      : 'not-equal';
   }
 
   wait(spot: Access, timeout: number): WaitResult {
@@ -193,8 +236,15 @@ export class TracedRun implements Tracer, RunningActor {
     if (typeof joined === 'string') return joined;
     const { ticket } = joined;
     const { timers } = this.loop.sleep(true);
-    const own = timeout === Infinity ? [] : [{ id: this.loop.freeTimerId, delay: timeout, isNew: true, turn: 0, canFire: true, ticket }];
-    const reply = this.ask(requestOf('sleep', { sleep: { tickets: ticket === undefined ? [] : [ticket], timers: [...timers, ...own], isBusy: false } }));
+    const own =
+      timeout === Infinity
+        ? []
+        : [{ id: this.loop.freeTimerId, delay: timeout, isNew: true, turn: 0, canFire: true, ticket }];
+    const reply = this.ask(
+      requestOf('sleep', {
+        sleep: { tickets: ticket === undefined ? [] : [ticket], timers: [...timers, ...own], isBusy: false },
+      }),
+    );
     this.loop.hasSlept(true);
     return isTimerReply(reply) ? 'timed-out' : 'ok';
   }
@@ -204,18 +254,25 @@ export class TracedRun implements Tracer, RunningActor {
     if (typeof joined === 'string') return joined;
     const { loop } = this;
     return new Promise((resolve) => {
-      const ending = (result: WaitResult) => ({ run: () => (loop.remove(waiter), loop.remove(timer), resolve(result)) });
+      const ending = (result: WaitResult) => ({
+        run: () => (loop.remove(waiter), loop.remove(timer), resolve(result)),
+      });
       const waiter = loop.addWaiter(spot, joined.ticket, ending('ok'));
-      const timer = timeout === Infinity ? undefined : loop.addTimer(timeout, ending('timed-out'), joined.ticket, this.frames());
+      const timer =
+        timeout === Infinity ? undefined : loop.addTimer(timeout, ending('timed-out'), joined.ticket, this.frames());
     });
   }
 
   notify(spot: Access, count: number): number {
     const address = this.settings.addresses.addressOf(spot);
     if (address !== undefined)
-      return this.attaching ? 0 : (this.ask(requestOf('notify', { operand: count, codec: spot.element }, address, spot.size)) as number);
+      return this.attaching
+        ? 0
+        : (this.ask(requestOf('notify', { operand: count, codec: spot.element }, address, spot.size)) as number);
     this.accessPrivately(spot);
-    const woken = this.loop.waiters.filter((each) => each.spot.buffer === spot.buffer && each.spot.offset === spot.offset).slice(0, count);
+    const woken = this.loop.waiters
+      .filter((each) => each.spot.buffer === spot.buffer && each.spot.offset === spot.offset)
+      .slice(0, count);
     for (const { task } of woken) task.run();
     return woken.length;
   }
@@ -226,7 +283,10 @@ export class TracedRun implements Tracer, RunningActor {
 
   schedule(milliseconds: number | undefined, task: Task): () => void {
     const { loop } = this;
-    const item = milliseconds === undefined ? loop.addImmediate(task) : loop.addTimer(milliseconds, task, undefined, this.frames());
+    const item =
+      milliseconds === undefined
+        ? loop.addImmediate(task)
+        : loop.addTimer(milliseconds, task, undefined, this.frames());
     return () => void loop.remove(item);
   }
 
@@ -237,7 +297,14 @@ export class TracedRun implements Tracer, RunningActor {
     const reply = this.ask(requestOf('sleep', { sleep }));
     loop.hasSlept(false);
     const number = subjectOfReply(reply);
-    const due = reply === CONTINUE ? [...loop.immediates] : [isTimerReply(reply) ? loop.timers.find(({ id }) => id === number)! : loop.waiters.find(({ ticket }) => ticket === number)!];
+    const due =
+      reply === CONTINUE
+        ? [...loop.immediates]
+        : [
+            isTimerReply(reply)
+              ? loop.timers.find(({ id }) => id === number)!
+              : loop.waiters.find(({ ticket }) => ticket === number)!,
+          ];
     for (const item of due) if (loop.remove(item)) yield item.task;
   }
 
@@ -251,6 +318,8 @@ export class TracedRun implements Tracer, RunningActor {
     tracing.setUp.isUsed ||= this.attaching !== undefined;
     if (this.attaching) return this.attaching.random;
     const operand = new Random(this.settings.seed, this.history.key.a).below(2 ** 32);
-    return new Random(this.isLate ? operand + this.history.time++ : (this.ask(requestOf('random', { operand })) as number));
+    return new Random(
+      this.isLate ? operand + this.history.time++ : (this.ask(requestOf('random', { operand })) as number),
+    );
   }
 }

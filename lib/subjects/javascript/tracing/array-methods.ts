@@ -2,7 +2,18 @@
 import { types } from 'node:util';
 import { arrays } from './elements';
 import { patch } from './tracer';
-import { arrayLike, copyOf, readBytes, traced, typedArrayPrototype, unshared, viewOf, writeBytes, type TypedArray, type View } from './views';
+import {
+  arrayLike,
+  copyOf,
+  readBytes,
+  traced,
+  typedArrayPrototype,
+  unshared,
+  viewOf,
+  writeBytes,
+  type TypedArray,
+  type View,
+} from './views';
 
 type Method = (...args: unknown[]) => unknown;
 type Traced = (view: View, args: unknown[], original: Method, self: TypedArray) => unknown;
@@ -13,7 +24,17 @@ const { set: setElements } = typedArrayPrototype;
 /** These visit one element at a time, and may stop early, so the generic versions of Array serve. */
 const LAZY = 'at entries includes indexOf keys lastIndexOf values';
 /** The same, but they show the array to a callback, as its argument at this position. */
-const VISITING = { every: 2, find: 2, findIndex: 2, findLast: 2, findLastIndex: 2, forEach: 2, some: 2, reduce: 3, reduceRight: 3 };
+const VISITING = {
+  every: 2,
+  find: 2,
+  findIndex: 2,
+  findLast: 2,
+  findLastIndex: 2,
+  forEach: 2,
+  some: 2,
+  reduce: 3,
+  reduceRight: 3,
+};
 const ON_A_COPY = 'join toLocaleString toReversed toSorted with';
 
 /** Unlike Number(), this refuses a bigint. */
@@ -66,7 +87,8 @@ function visit(generic: Method, view: View, args: unknown[], self: TypedArray, p
 /** SpeciesConstructor. */
 function speciesOf(self: object, fallback: unknown): new (...args: unknown[]) => TypedArray {
   const { constructor } = self as { constructor?: unknown };
-  if (constructor !== undefined && Object(constructor) !== constructor) throw new TypeError('The .constructor property is not an object');
+  if (constructor !== undefined && Object(constructor) !== constructor)
+    throw new TypeError('The .constructor property is not an object');
   const species = (constructor as { [Symbol.species]?: unknown } | undefined)?.[Symbol.species] ?? fallback;
   if (typeof species !== 'function') throw new TypeError('object.constructor[Symbol.species] is not a constructor');
   return species as never;
@@ -78,13 +100,15 @@ const lengthOf = (array: TypedArray) => Reflect.get(typedArrayPrototype, 'length
 function create(Kind: new (...args: unknown[]) => TypedArray, args: unknown[]): TypedArray {
   const made = construct(Kind, args);
   const length = lengthOf(made);
-  if (args.length === 1 && length < (args[0] as number)) throw new TypeError('Derived TypedArray constructor created an array which was too small');
+  if (args.length === 1 && length < (args[0] as number))
+    throw new TypeError('Derived TypedArray constructor created an array which was too small');
   return traced(made);
 }
 
 /** A Buffer's species is a Uint8Array in disguise, which takes no shared buffer from us. */
 function createLike({ element }: View, self: TypedArray, args: unknown[]): TypedArray {
-  if (self.constructor === Buffer) return Object.setPrototypeOf(create(arrays.Uint8Array as never, args), Buffer.prototype as object) as TypedArray;
+  if (self.constructor === Buffer)
+    return Object.setPrototypeOf(create(arrays.Uint8Array as never, args), Buffer.prototype as object) as TypedArray;
   return create(speciesOf(self, Reflect.get(globalThis, element.name)), args);
 }
 
@@ -109,7 +133,12 @@ function traceVisits(method: (name: PropertyKey, traced: Traced) => void): void 
   method('map', (view, [callback, receiver], original, self) => {
     if (typeof callback !== 'function') return apply(original, view.real, [callback]);
     const made = createLike(view, self, [view.length]);
-    visit(forEach, view, [(value: unknown, at: number) => (made[at] = apply(callback, receiver, [value, at, self]) as number)], self);
+    visit(
+      forEach,
+      view,
+      [(value: unknown, at: number) => (made[at] = apply(callback, receiver, [value, at, self]) as number)],
+      self,
+    );
     return made;
   });
 }
@@ -148,7 +177,9 @@ function setFrom(view: View, self: TypedArray, source: ArrayLike<number>, offset
   const isTyped = types.isTypedArray(source);
   const length = isTyped ? lengthOf(source as TypedArray) : Math.max(0, integerOf(source.length));
   if (at + length > view.length) throw new RangeError('offset is out of bounds');
-  const isNumbers = Array.isArray(source) && Object.values(Object.getOwnPropertyDescriptors(source)).every(({ value }) => typeof value === 'number');
+  const isNumbers =
+    Array.isArray(source) &&
+    Object.values(Object.getOwnPropertyDescriptors(source)).every(({ value }) => typeof value === 'number');
   // Getters and conversions may look at the elements that have been set so far.
   if (!isTyped && !isNumbers) for (let index = 0; index < length; index++) self[at + index] = source[index];
   else {
@@ -168,15 +199,31 @@ function traceFactories(): void {
     return made;
   };
   const owner = Object.getPrototypeOf(arrays.Int8Array) as object;
-  patch(owner, 'of', (original) => function (this: unknown, ...items: unknown[]) {
-    return isBuiltIn(this) || typeof this !== 'function' ? apply(original, this, items) : filled(this, items, (value) => value);
-  });
-  patch(owner, 'from', (original) => function (this: unknown, source: Iterable<unknown> & ArrayLike<unknown>, map?: Method, receiver?: unknown) {
-    if (isBuiltIn(this) || typeof this !== 'function' || (map !== undefined && typeof map !== 'function')) return apply(original, this, [source, map, receiver]);
-    const iterate = source[Symbol.iterator];
-    const values = iterate === undefined || iterate === null ? source : [...{ [Symbol.iterator]: () => apply(iterate, source, []) as Iterator<unknown> }];
-    return filled(this, values, (value, at) => (map ? apply(map, receiver, [value, at]) : value));
-  });
+  patch(
+    owner,
+    'of',
+    (original) =>
+      function (this: unknown, ...items: unknown[]) {
+        return isBuiltIn(this) || typeof this !== 'function'
+          ? apply(original, this, items)
+          : filled(this, items, (value) => value);
+      },
+  );
+  patch(
+    owner,
+    'from',
+    (original) =>
+      function (this: unknown, source: Iterable<unknown> & ArrayLike<unknown>, map?: Method, receiver?: unknown) {
+        if (isBuiltIn(this) || typeof this !== 'function' || (map !== undefined && typeof map !== 'function'))
+          return apply(original, this, [source, map, receiver]);
+        const iterate = source[Symbol.iterator];
+        const values =
+          iterate === undefined || iterate === null
+            ? source
+            : [...{ [Symbol.iterator]: () => apply(iterate, source, []) as Iterator<unknown> }];
+        return filled(this, values, (value, at) => (map ? apply(map, receiver, [value, at]) : value));
+      },
+  );
 }
 
 export function traceArrayMethods(): void {

@@ -14,10 +14,20 @@ function checkedIndex(view: View, given: unknown): number {
   return index;
 }
 
-function overrideAtomic(name: string, traced: (view: View, index: number, first: unknown, second: unknown) => unknown): void {
+function overrideAtomic(
+  name: string,
+  traced: (view: View, index: number, first: unknown, second: unknown) => unknown,
+): void {
   patch(Atomics, name, (original) => (array: unknown, index: unknown, first: unknown, second: unknown) => {
     const [view, { tracer }] = [viewOf(array), tracing];
-    if (!view && tracer && !/load|wait|notify/.test(name) && types.isTypedArray(array) && typeof index === 'number' && index in array) {
+    if (
+      !view &&
+      tracer &&
+      !/load|wait|notify/.test(name) &&
+      types.isTypedArray(array) &&
+      typeof index === 'number' &&
+      index in array
+    ) {
       const size = array.BYTES_PER_ELEMENT;
       tracer.noteWrite({ buffer: array.buffer as SharedArrayBuffer, offset: array.byteOffset + index * size, size });
     }
@@ -50,14 +60,19 @@ export function traceAtomics(): void {
     const expectedBits = encode(expected);
     return decode(perform(view.access(index, 'compareExchange', 'seq_cst', encode(value), expectedBits)));
   });
-  const awaited = (view: View, index: number, value: unknown) => view.access(index, 'load', 'seq_cst', undefined, view.element.encode(value));
-  overrideAtomic('wait', (view, index, value, timeout) => tracing.tracer!.wait(awaited(view, index, value), timeoutOf(timeout)));
+  const awaited = (view: View, index: number, value: unknown) =>
+    view.access(index, 'load', 'seq_cst', undefined, view.element.encode(value));
+  overrideAtomic('wait', (view, index, value, timeout) =>
+    tracing.tracer!.wait(awaited(view, index, value), timeoutOf(timeout)),
+  );
   overrideAtomic('waitAsync', (view, index, expected, timeout) => {
     const value = tracing.tracer!.waitAsync(awaited(view, index, expected), timeoutOf(timeout));
     return { async: typeof value !== 'string', value };
   });
   overrideAtomic('notify', (view, index, count) =>
-    tracing.tracer!.notify(view.access(index, 'load', 'seq_cst'), count === undefined ? Infinity : Math.max(0, integerOf(count))),
+    tracing.tracer!.notify(
+      view.access(index, 'load', 'seq_cst'),
+      count === undefined ? Infinity : Math.max(0, integerOf(count)),
+    ),
   );
 }
-

@@ -53,10 +53,15 @@ function watchWebAssembly(): void {
     for (const value of Object.values(values ?? {}))
       if (value instanceof wasm.Memory && isSharedArrayBuffer(value.buffer)) unseen.wasmBuffers.push(value.buffer);
   };
-  patch(wasm.Memory.prototype as object, 'grow', (original) => function (this: WasmMemory, pages: unknown) {
-    if (isSharedArrayBuffer(this.buffer)) tracing.tracer?.blind('shared memory that grows');
-    return original.call(this, pages);
-  });
+  patch(
+    wasm.Memory.prototype as object,
+    'grow',
+    (original) =>
+      function (this: WasmMemory, pages: unknown) {
+        if (isSharedArrayBuffer(this.buffer)) tracing.tracer?.blind('shared memory that grows');
+        return original.call(this, pages);
+      },
+  );
   const noteImports = (imports: unknown) => Object.values(imports ?? {}).forEach(note);
   wasm.Instance = new Proxy(wasm.Instance, {
     construct(Real, args: unknown[], target) {
@@ -93,7 +98,10 @@ export function watchBlindSpots(): void {
       (original) =>
         function (this: unknown, ...args: unknown[]) {
           if (applies(args[0])) tracing.tracer?.blind(cause);
-          return original.apply(this, name === 'postMessage' && !tracing.tracer && args.length > 0 ? args.with(0, handedOver(args[0])) : args);
+          return original.apply(
+            this,
+            name === 'postMessage' && !tracing.tracer && args.length > 0 ? args.with(0, handedOver(args[0])) : args,
+          );
         },
     );
   watch(threads.MessagePort.prototype, 'postMessage', 'a message port');
@@ -110,7 +118,11 @@ export function watchBlindSpots(): void {
     construct(Real, args: unknown[], target) {
       tracing.tracer?.blind('a nested worker');
       const [file, options] = args as [unknown, threads.WorkerOptions?];
-      const worker = Reflect.construct(Real, [file, { ...options, workerData: handedOver(options?.workerData) }], target) as threads.Worker;
+      const worker = Reflect.construct(
+        Real,
+        [file, { ...options, workerData: handedOver(options?.workerData) }],
+        target,
+      ) as threads.Worker;
       unseen.workers.push(worker);
       return worker;
     },

@@ -28,7 +28,16 @@ function traceDataView(): void {
             const operand = operation === 'load' ? undefined : element.encode(rest[0]);
             // This raises the error if the offset is out of bounds.
             read.call(this, at);
-            const seen = perform({ buffer, offset: (offsetOfView.call(this) as number) + at, size, element, operation, operand, order: 'plain', mayTear: size > 1 });
+            const seen = perform({
+              buffer,
+              offset: (offsetOfView.call(this) as number) + at,
+              size,
+              element,
+              operation,
+              operand,
+              order: 'plain',
+              mayTear: size > 1,
+            });
             return operation === 'load' ? element.decode(seen) : undefined;
           },
       );
@@ -134,7 +143,8 @@ export function traceByteMethods(): void {
   traceBuffer();
   traceBufferNumbers();
   globalThis.Blob = new Proxy(Blob, {
-    construct: (Real, [parts, ...rest]: unknown[], target) => Reflect.construct(Real, [Array.isArray(parts) ? parts.map(unshared) : parts, ...rest], target) as object,
+    construct: (Real, [parts, ...rest]: unknown[], target) =>
+      Reflect.construct(Real, [Array.isArray(parts) ? parts.map(unshared) : parts, ...rest], target) as object,
   });
   onCopies(TextDecoder.prototype, 'decode');
   for (const name of ['write', 'end']) onCopies(StringDecoder.prototype, name);

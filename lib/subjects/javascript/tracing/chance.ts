@@ -29,7 +29,11 @@ export function traceChance(): void {
   withChance(Math, 'random', (source) => source.random().next());
   withChance(crypto.webcrypto, 'getRandomValues', fill);
   for (const owner of [crypto, crypto.webcrypto]) withChance(owner, 'randomUUID', uuid);
-  withChance(crypto, 'randomBytes', withCallback((source, size) => fill(source, Buffer.alloc(size))));
+  withChance(
+    crypto,
+    'randomBytes',
+    withCallback((source, size) => fill(source, Buffer.alloc(size))),
+  );
   withChance(
     crypto,
     'randomInt',

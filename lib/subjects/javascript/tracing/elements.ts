@@ -68,5 +68,9 @@ export function bytesOf(bits: Bits, size: number): Uint8Array {
 /** The same element with its most significant byte first. */
 export function bigEndian(element: Element): Element {
   const swapped = (bits: Bits) => bitsOf(bytesOf(bits, element.size).reverse());
-  return { ...element, encode: (value) => swapped(element.encode(value)), decode: (bits) => element.decode(swapped(bits)) };
+  return {
+    ...element,
+    encode: (value) => swapped(element.encode(value)),
+    decode: (bits) => element.decode(swapped(bits)),
+  };
 }

@@ -18,7 +18,13 @@ export class VirtualTimer {
   #cancel: (() => void) | undefined;
   #hasRef = true;
 
-  constructor(tracer: Tracer, delay: number | undefined, callback: Callback, args: readonly unknown[], repeats: boolean) {
+  constructor(
+    tracer: Tracer,
+    delay: number | undefined,
+    callback: Callback,
+    args: readonly unknown[],
+    repeats: boolean,
+  ) {
     const run = () => {
       if (repeats) this.refresh();
       callback.apply(this, args as unknown[]);
@@ -73,7 +79,10 @@ const delayOf = (given: unknown) => {
 
 function clear(timer: unknown, original: Callback): void {
   const { tracer } = tracing;
-  const byNumber = tracer && (typeof timer === 'number' || typeof timer === 'string') ? numbered.get(tracer)?.[Number(timer) - 1] : undefined;
+  const byNumber =
+    tracer && (typeof timer === 'number' || typeof timer === 'string')
+      ? numbered.get(tracer)?.[Number(timer) - 1]
+      : undefined;
   if (byNumber) tracer!.noteUnseenChange();
   const found = byNumber ?? timer;
   if (found instanceof VirtualTimer) found.close();
@@ -86,10 +95,17 @@ function traceCallbackTimers(): void {
       patch(owner, name, (original) => (callback: Callback, ...rest: unknown[]) => {
         // The real one raises the error.
         if (!tracing.tracer || typeof callback !== 'function') return original(callback, ...rest);
-        return new VirtualTimer(tracing.tracer, name === 'setImmediate' ? undefined : delayOf(rest.shift()), callback, rest, name === 'setInterval');
+        return new VirtualTimer(
+          tracing.tracer,
+          name === 'setImmediate' ? undefined : delayOf(rest.shift()),
+          callback,
+          rest,
+          name === 'setInterval',
+        );
       });
     }
-    for (const name of ['clearTimeout', 'clearInterval', 'clearImmediate']) patch(owner, name, (original) => (timer: unknown) => clear(timer, original));
+    for (const name of ['clearTimeout', 'clearInterval', 'clearImmediate'])
+      patch(owner, name, (original) => (timer: unknown) => clear(timer, original));
   }
 }
 
@@ -115,16 +131,25 @@ function after(tracer: Tracer, delay: number | undefined, value: unknown, option
 }
 
 function tracePromiseTimers(): void {
-  virtually(promises, 'setTimeout', (tracer, delay: unknown, value: unknown, options: Options) => after(tracer, delayOf(delay), value, options));
-  virtually(promises, 'setImmediate', (tracer, value: unknown, options: Options) => after(tracer, undefined, value, options));
+  virtually(promises, 'setTimeout', (tracer, delay: unknown, value: unknown, options: Options) =>
+    after(tracer, delayOf(delay), value, options),
+  );
+  virtually(promises, 'setImmediate', (tracer, value: unknown, options: Options) =>
+    after(tracer, undefined, value, options),
+  );
   virtually(promises, 'setInterval', async function* (tracer, delay: unknown, value: unknown, options: Options) {
     for (;;) yield await after(tracer, delayOf(delay), value, options);
   });
-  virtually(promises.scheduler, 'wait', (tracer, delay: unknown, options: Options) => after(tracer, delayOf(delay), undefined, options));
+  virtually(promises.scheduler, 'wait', (tracer, delay: unknown, options: Options) =>
+    after(tracer, delayOf(delay), undefined, options),
+  );
   virtually(promises.scheduler, 'yield', (tracer) => after(tracer, undefined, undefined, undefined));
   virtually(AbortSignal, 'timeout', (tracer, delay: unknown) => {
     const controller = new AbortController();
-    const run = () => (tracer.noteUnseenChange(), controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError')));
+    const run = () => (
+      tracer.noteUnseenChange(),
+      controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'))
+    );
     tracer.schedule(delayOf(delay), { run });
     return controller.signal;
   });
@@ -142,7 +167,12 @@ function traceClocks(): void {
   });
   Object.defineProperty(performance, 'timeOrigin', { value: EPOCH - UPTIME, configurable: true });
   const VirtualDate: DateConstructor = new Proxy(Date, {
-    construct: (Real, args: unknown[], target) => Reflect.construct(Real, args.length === 0 ? [Date.now()] : args, target === VirtualDate ? Real : target) as object,
+    construct: (Real, args: unknown[], target) =>
+      Reflect.construct(
+        Real,
+        args.length === 0 ? [Date.now()] : args,
+        target === VirtualDate ? Real : target,
+      ) as object,
     apply: (Real) => (chanceSource() ? new Real(Date.now()).toString() : Real()),
   });
   globalThis.Date = Date.prototype.constructor = VirtualDate;

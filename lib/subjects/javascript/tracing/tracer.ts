@@ -86,7 +86,8 @@ class SetUp implements ChanceSource {
 /** While there is no tracer, everything works as it always does. */
 export const tracing = { tracer: undefined as Tracer | undefined, setUp: new SetUp(), seed: 0 };
 
-export const chanceSource = (): ChanceSource | undefined => tracing.tracer ?? (tracing.setUp.isActive ? tracing.setUp : undefined);
+export const chanceSource = (): ChanceSource | undefined =>
+  tracing.tracer ?? (tracing.setUp.isActive ? tracing.setUp : undefined);
 
 const { set: setBytes } = Uint8Array.prototype;
 const bytesAt = ({ buffer, offset, size }: Spot) => new arrays.Uint8Array(buffer, offset, size);
@@ -95,7 +96,11 @@ const bytesAt = ({ buffer, offset, size }: Spot) => new arrays.Uint8Array(buffer
 export function accessDirectly(access: Access): Bits {
   const bytes = bytesAt(access);
   const seen = bitsOf(bytes);
-  const result = writtenBy(access.operation, { codec: access.element, operand: access.operand, expected: access.expected }, seen);
+  const result = writtenBy(
+    access.operation,
+    { codec: access.element, operand: access.operand, expected: access.expected },
+    seen,
+  );
   if (result !== undefined) setBytes.call(bytes, bytesOf(result, access.size));
   return seen;
 }

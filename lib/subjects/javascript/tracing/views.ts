@@ -14,7 +14,10 @@ const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
 
 /** Getters that only a real array can answer. */
 export const intrinsics = new Map<PropertyKey, () => unknown>(
-  ['length', 'byteLength', 'byteOffset', 'buffer', Symbol.toStringTag].map((key) => [key, getOwnPropertyDescriptor(typedArrayPrototype, key)!.get!]),
+  ['length', 'byteLength', 'byteOffset', 'buffer', Symbol.toStringTag].map((key) => [
+    key,
+    getOwnPropertyDescriptor(typedArrayPrototype, key)!.get!,
+  ]),
 );
 const intrinsicOf = <T>(array: object, key: PropertyKey) => Reflect.apply(intrinsics.get(key)!, array, []) as T;
 
@@ -27,7 +30,8 @@ function isIntrinsic(real: object, key: PropertyKey): boolean {
   return false;
 }
 
-export const isNumeric = (key: PropertyKey): boolean => typeof key === 'number' || (typeof key === 'string' && (key === '-0' || String(Number(key)) === key));
+export const isNumeric = (key: PropertyKey): boolean =>
+  typeof key === 'number' || (typeof key === 'string' && (key === '-0' || String(Number(key)) === key));
 
 export class View implements ProxyHandler<TypedArray> {
   readonly element: Element;

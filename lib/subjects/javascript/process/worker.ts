@@ -1,8 +1,8 @@
 // The entry of the thread in which users' code is traced.
 import { parentPort } from 'node:worker_threads';
+import type { CheckJob, CheckMessage } from '../check/messages';
 import { pulse } from '../threads/heartbeat';
 import { doJob, guardThread } from './jobs';
-import type { CheckJob, CheckMessage } from './messages';
 
 const port = parentPort!;
 // Bound now: once tracing is installed, posting a message counts against the test.
@@ -14,7 +14,5 @@ send(pulse);
 port.on(
   'message',
   (job: CheckJob) =>
-    void doJob(job, (steps) => send({ notice: steps })).then((examination) =>
-      send({ reply: { examination } }),
-    ),
+    void doJob(job, (steps) => send({ notice: steps })).then((examination) => send({ reply: { examination } })),
 );

@@ -2,14 +2,14 @@
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../../paths';
 import { errored, inconclusive, type Verdict } from '../../../results/verdict';
+import type { CheckJob, CheckMessage } from '../check/messages';
 import { BEATS, LOADING, NOBODY, THREAD } from '../threads/heartbeat';
-import type { CheckJob, CheckMessage } from './messages';
 
 const LOOK_MS = 100;
 const STUCK_MS = { actor: 3000, loading: 30_000 };
 const MOST_MB = { heap: 2048, process: 3072, stack: 128 };
 
-const worker = new Worker(packagePath('dist/subjects/javascript/check/worker.js'), {
+const worker = new Worker(packagePath('dist/subjects/javascript/process/worker.js'), {
   resourceLimits: { stackSizeMb: MOST_MB.stack, maxOldGenerationSizeMb: MOST_MB.heap, maxYoungGenerationSizeMb: 96 },
 });
 let pulse: Int32Array = new Int32Array(2).fill(NOBODY);
@@ -26,7 +26,12 @@ setInterval(() => {
   else since += LOOK_MS;
   if (pulse[THREAD] === LOADING && since > STUCK_MS.loading) giveUp('was still loading after 30 s');
   if (pulse[THREAD] !== LOADING && since > STUCK_MS.actor)
-    end(inconclusive({ kind: 'check-incomplete', limit: { kind: 'untraceable', what: `${culprit()} was busy for 3 s without touching shared memory` } }));
+    end(
+      inconclusive({
+        kind: 'check-incomplete',
+        limit: { kind: 'untraceable', what: `${culprit()} was busy for 3 s without touching shared memory` },
+      }),
+    );
   if (process.memoryUsage.rss() > MOST_MB.process * 2 ** 20) giveUp('exhausted the memory');
 }, LOOK_MS);
 

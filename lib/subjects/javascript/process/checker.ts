@@ -4,7 +4,7 @@ import type { LoadedTest } from '../../../compile/test';
 import { Child } from '../../../platform/supervisor';
 import { OUT_OF_TIME } from '../../../results/limits';
 import { errored, inconclusive, type Doubt } from '../../../results/verdict';
-import type { CheckJob, CheckReply, CheckSettings, Examination } from './messages';
+import type { CheckJob, CheckReply, CheckSettings, Examination } from '../check/messages';
 
 const SHARING: CheckSettings = { model: 'sc', seed: 0, milliseconds: 1000, asksOnlyForSharing: true };
 /** Beyond its time, for starting, shortening a failure, and finding that an actor is stuck. */
@@ -17,7 +17,7 @@ export class Checker {
   /** Starts the process ahead of its first job. */
   start(): void {
     if (this.child?.isAlive) return;
-    this.child = new Child('subjects/javascript/check/host.js', {
+    this.child = new Child('subjects/javascript/process/host.js', {
       onNotice: (steps) => this.onProgress?.(steps),
     });
   }

@@ -1,6 +1,10 @@
 // Does jobs in a thread that is given over to tracing.
 import { messageOf } from '../../../errors';
 import { errored, type Verdict } from '../../../results/verdict';
+import { untraceable } from '../check/failures';
+import type { CheckJob, Examination } from '../check/messages';
+import { examineStress } from '../check/stress';
+import { examineLinearizable } from '../linearizable/examine';
 import { trusted } from '../runtime/callees';
 import { counters } from '../runtime/counters';
 import { attempt, CannotReload, currentRun, failCurrentRun } from '../threads/actor-runner';
@@ -8,10 +12,6 @@ import { heartbeat, LOADING } from '../threads/heartbeat';
 import { ThreadCopy } from '../threads/thread-copy';
 import { forgetBlindSpots } from '../tracing/blind-spots';
 import { tracing } from '../tracing/tracer';
-import { untraceable } from './failures';
-import { LinearizableCheck } from './linearizable';
-import type { CheckJob, Examination } from './messages';
-import { examineStress } from './stress';
 
 const { setImmediate: nextTurn } = globalThis;
 
@@ -46,7 +46,10 @@ const inOwnTurn = <T>(work: () => T) =>
     }),
   );
 
-async function examine({ file, name, threads, settings }: CheckJob, onProgress: (steps: number) => void): Promise<Examination> {
+async function examine(
+  { file, name, threads, settings }: CheckJob,
+  onProgress: (steps: number) => void,
+): Promise<Examination> {
   const start = performance.now();
   heartbeat.enter(LOADING);
   forgetBlindSpots();
@@ -56,8 +59,15 @@ async function examine({ file, name, threads, settings }: CheckJob, onProgress: 
   const wanted = threads + Number('arbiter' in definition && definition.arbiter !== undefined);
   while (copies.length < wanted) copies.push(await ThreadCopy.load(file, name, copies.length));
   counters.reset();
-  const left = { ...settings, milliseconds: Math.max(settings.milliseconds / 2, settings.milliseconds - performance.now() + start) };
-  return inOwnTurn(() => ('operations' in definition ? new LinearizableCheck(copies, left).examine(onProgress) : examineStress(copies, threads, left, onProgress)));
+  const left = {
+    ...settings,
+    milliseconds: Math.max(settings.milliseconds / 2, settings.milliseconds - performance.now() + start),
+  };
+  return inOwnTurn(() =>
+    'operations' in definition
+      ? examineLinearizable(copies, left, onProgress)
+      : examineStress(copies, threads, left, onProgress),
+  );
 }
 
 function verdictOnError(error: unknown): Verdict {
