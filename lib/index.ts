@@ -32,7 +32,8 @@ export type {
   Stressor,
   TestResult,
 } from './results/schema';
-export type { CheckResult, Failure, TraceStep } from './results/check';
+export type { Timeouts } from './define/timeouts';
+export type { Assumption, CheckResult, Failure, TraceStep } from './results/check';
 export type { CheckOptions } from './runner/commands/check';
 export type { Mode, Progress, RunOptions } from './runner/options';
 

@@ -64,30 +64,39 @@ export function previewOf(state: unknown): string {
   return holdersIn(state).slice(0, MOST_PREVIEWED.buffers).map(bufferOf).map(words).join(' and ');
 }
 
+/** A large buffer is restored a chunk at a time, and only where it has changed. Most of a heap is zeros, and stays so. */
+const CHUNK = 1 << 16;
+const ZEROS = new Uint8Array(CHUNK);
+
 /** The pristine bytes of one holder. */
 export class PristineBytes {
   private readonly live: Int32Array | Uint8Array;
-  private readonly pristine: Int32Array | Uint8Array;
+  private readonly pristine: Int32Array | Uint8Array | undefined;
+  private readonly chunks: [live: Uint8Array, pristine: Uint8Array][] = [];
   private readonly growable: boolean;
 
   constructor(private readonly holder: Holder) {
     const buffer = bufferOf(holder);
+    const { byteLength } = buffer;
     this.live =
-      buffer.byteLength % 4 === 0
-        ? new Int32Array(buffer, 0, buffer.byteLength / 4)
-        : new Uint8Array(buffer, 0, buffer.byteLength);
-    this.pristine = this.live.slice();
+      byteLength % 4 === 0 ? new Int32Array(buffer, 0, byteLength / 4) : new Uint8Array(buffer, 0, byteLength);
+    this.pristine = byteLength > CHUNK ? undefined : this.live.slice();
+    for (let start = 0; !this.pristine && start < byteLength; start += CHUNK) {
+      const live = new Uint8Array(buffer, start, Math.min(CHUNK, byteLength - start));
+      this.chunks.push([live, Buffer.compare(live, ZEROS) === 0 ? ZEROS : live.slice()]);
+    }
     this.growable = 'buffer' in holder || holder.growable;
   }
 
   restore(): void {
     const { live, pristine } = this;
-    if (this.growable && bufferOf(this.holder).byteLength !== pristine.byteLength) {
+    if (this.growable && bufferOf(this.holder).byteLength !== live.byteLength)
       throw new Error(
         'shared memory grew during a sample, and cannot be made pristine again; give `state` its full size',
       );
-    }
-    if (live.length > 16) live.set(pristine);
+    if (!pristine) {
+      for (const [chunk, was] of this.chunks) if (Buffer.compare(chunk, was) !== 0) chunk.set(was);
+    } else if (live.length > 16) live.set(pristine);
     else for (let at = 0; at < live.length; at++) live[at] = pristine[at];
   }
 }

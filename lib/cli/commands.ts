@@ -85,6 +85,7 @@ export function buildCommands(finish: (status: number) => void): Command {
       timeouts,
     )
     .option('--preemptions <n>', 'search only schedules with up to n forced switches', wholeNumber)
+    .option('--keep-going', 'go on after a failure, to list every outcome')
     .addOption(failRacy())
     .option('--fail-inconclusive', 'exit with 1 if a search was not complete')
     .option('--bail', 'stop at the first failure')

@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { armModels } from '../define/models';
+import { allArmModels } from '../define/models';
 import { displayPath } from '../errors';
 import type { Selection } from '../load/select';
 import { isBad, type EngineName, type Results, type Shard, type Stressor, type TestResult } from '../results/schema';
@@ -109,7 +109,7 @@ async function runWithProgress(paths: string[], flags: SessionFlags, session: Co
   if (selection.refusals.length > 0) return exitStatus.badInput;
   const isUnproven = ({ status, models }: TestResult) =>
     status === 'inconclusive' &&
-    (flags.failInconclusive || (flags.failPredicted && armModels.some((name) => models?.[name]?.incomplete)));
+    (flags.failInconclusive || (flags.failPredicted && allArmModels.some((name) => models?.[name]?.incomplete)));
   return results.tests.some((test) => isBad(test) || isUnproven(test)) ? exitStatus.failed : exitStatus.ok;
 }
 

@@ -27,5 +27,8 @@ export const usualModels = modelNames.filter((name) => !name.endsWith('-exclusiv
 /** Those whose predictions a run on any host warns of. */
 export const armModels: readonly ModelName[] = ['armv8', 'armv8-rcpc'];
 
+/** With those of CPUs that lack LSE. A user who asks for predictions to count has them all searched. */
+export const allArmModels = modelNames.filter((name) => name.startsWith('armv8'));
+
 export const armModelOf = ({ rcpc, exclusive }: Mapping): ModelName =>
   `armv8${rcpc ? '-rcpc' : ''}${exclusive ? '-exclusive' : ''}`;

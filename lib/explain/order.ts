@@ -38,16 +38,12 @@ function needsOf({ actions, trace }: Grouped<Group>): Needs[][] {
   for (const writes of trace.coherence.values())
     writes.filter((id, at) => at === 0 || places.has(id)).forEach((id, at, kept) => nextWrite.set(id, kept[at + 1]));
   for (const id of places.keys()) {
-    const { kind, thread, after = [], cell } = trace.events[id];
+    const { kind, thread, cell } = trace.events[id];
     order(trace.readsFrom[id], id, 'hard');
     order(
       id,
       nextWrite.get(kind === 'read' ? trace.readsFrom[id] : id),
       isHidden(cell) && kind === 'write' ? 'hard' : 'soft',
-    );
-    after.forEach(
-      (count, actor) =>
-        count > 0 && order(trace.events.findIndex((event) => event.thread === actor) + count - 1, id, 'hard'),
     );
     if (thread === trace.arbiter) actions.forEach((own) => order(own.at(-1)?.events[0].id, id, 'hard'));
   }

@@ -72,7 +72,8 @@ export const armv8 = (mapping: Mapping): Model => ({
     );
     const lob = seq(M, union(lws, dob, pob, aob, bob), M).plus();
     const pickLob = seq(union(pickCarried, pickAddr), lob, W);
-    const hazard = seq(R, poLoc, R, e.across(e.fr));
+    // The second read and the write count as whole accesses (herdtools7's aarch64.cat, since AARCH-24643).
+    const hazard = e.toWhole(seq(e.toWhole(seq(R, poLoc, R)), e.across(e.fr)));
 
     return {
       preserved: union(lob, pickLob),

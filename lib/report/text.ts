@@ -54,12 +54,29 @@ export function tallyStatuses(tests: readonly TestHeading[]): string {
   );
 }
 
-/** The figure is too rough to bound the chance of an outcome that was never seen, so no bound is given. */
-export function describeStrength({ runs }: Pick<TestResult, 'runs'>): string {
+/** The rule of three: what shows in 3 of every n samples is missed by n of them with a chance of 5%. */
+function describeMissable(overlapped: number): string {
+  const rarity = Number((overlapped / 3).toPrecision(1));
+  return ` A fault that shows in fewer than about 1 in ${exact(rarity)} overlapping samples could have been missed.`;
+}
+
+export function describeStrength({ runs, status }: Pick<TestResult, 'runs' | 'status'>): string {
   const [samples, overlapped] = [samplesIn(runs), overlappedIn(runs)];
-  return runs.every(({ overlap }) => overlap)
+  const counts = runs.every(({ overlap }) => overlap)
     ? `${exact(samples)} samples, of which an estimated ${brief(overlapped)} (${share(overlapped, samples)}) overlapped.`
     : `${exact(samples)} samples, of which ${exact(overlapped)} were in strides that overlapped.`;
+  return status === 'passed' && overlapped >= 3 ? counts + describeMissable(overlapped) : counts;
+}
+
+/** The same for many passed tests, by the one that overlapped least. */
+export function describeWeakest(tests: readonly TestResult[]): string[] {
+  const raced = tests.filter(({ status, runs }) => status === 'passed' && overlappedIn(runs) >= 3);
+  const [weakest] = raced.sort((a, b) => overlappedIn(a.runs) - overlappedIn(b.runs));
+  return weakest
+    ? [
+        `The pass with the fewest overlapping samples is ${weakest.name}.${describeMissable(overlappedIn(weakest.runs))}`,
+      ]
+    : [];
 }
 
 export function describePrediction(prediction: NonNullable<TestResult['predictions']>[number]): string {

@@ -1,5 +1,5 @@
 // A test's verdict as far as the models decide it: a pure function of their answers.
-import { armModels } from '../define/models';
+import { allArmModels } from '../define/models';
 import { isFailing, type Grade } from '../define/outcomes';
 import type { SearchLimit } from './limits';
 import type { ModelResult, TestResult } from './schema';
@@ -68,7 +68,7 @@ export function gradePredictions(
   countsArm: boolean,
 ): Verdict | undefined {
   const { models, forbidsRaces } = evidence;
-  const arm = countsArm ? armModels.filter((name) => models[name]) : [];
+  const arm = countsArm ? allArmModels.filter((name) => models[name]) : [];
   const [outcome] = countsArm ? armWarnings({ predictions }) : [];
   if (outcome) return failed({ kind: 'predicted-outcome', id: outcome.id, model: armModelsIn(outcome)[0] });
   const problem = hangsAndFaults(models, arm).at(0) ?? (forbidsRaces ? raceIn(models) : undefined);

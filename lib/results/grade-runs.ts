@@ -17,14 +17,19 @@ import {
 
 /** Threads that merely take turns are now and then preempted inside a stride. That is far rarer than this. */
 const LEAST_OVERLAP = { share: 1 / 1000, enough: 1000 };
-/** Fewer than this say next to nothing. */
-const LEAST_SAMPLES = 50;
+/** With fewer overlapping samples than this, a fault in one of every hundred could be missed. */
+const LEAST_SAMPLES = 300;
+/** A state of this size takes far longer to restore than most actors take to run. */
+const LARGE_STATE = 4 << 20;
+
+const SLOW: readonly Doubt['kind'][] = ['too-few-samples', 'samples-filtered', 'stalled', 'no-overlap'];
 
 export interface Evidence {
   readonly runs: readonly Run[];
   readonly threads: number;
   readonly cpus: number;
   readonly error?: ErrorCause;
+  readonly stateBytes?: number;
   /** Why there are no runs, if there are none. */
   readonly excuses?: readonly string[];
   /** Why a test that did run has not been shown to pass. */
@@ -53,20 +58,26 @@ function weaknessOf({ runs, threads, cpus }: Evidence): Doubt | undefined {
   if (threads > cpus) return { kind: 'too-few-cpus', threads, cpus };
   if (samples === 0) return { kind: 'samples-filtered' };
   const endedEarly = runs.some((run) => countOf(run, STALE) > 0);
-  if (samples < LEAST_SAMPLES && !endedEarly) return { kind: 'too-few-samples', samples };
+  const overlapped = threads > 1 ? overlappedIn(runs) : samples;
+  const tooFew = !endedEarly && ({ kind: 'too-few-samples', samples, overlapped, least: LEAST_SAMPLES } as const);
+  if (tooFew && samples < LEAST_SAMPLES) return tooFew;
   if (threads > 1 && overlappedIn(runs) < Math.min(LEAST_OVERLAP.enough, LEAST_OVERLAP.share * samples))
     return { kind: 'no-overlap' };
+  if (tooFew && overlapped < LEAST_SAMPLES) return tooFew;
   const isUngraded = runs.some(({ outcomes }) => outcomes.some(({ expect }) => expect === 'ungraded'));
   return isUngraded ? { kind: 'ungraded' } : undefined;
 }
 
 export function gradeRuns(evidence: Evidence): Verdict {
-  const { runs, error, excuses = [], predicted } = evidence;
+  const { runs, error, excuses = [], predicted, stateBytes = 0 } = evidence;
   const violation = violationIn(runs);
   if (violation) return failed(violation);
   if (error) return errored(error);
   if (predicted) return predicted;
-  if (runs.length === 0 && !evidence.doubt) return skipped({ kind: 'no-engine', excuses });
+  const isLarge = stateBytes >= LARGE_STATE;
+  if (runs.length === 0 && !evidence.doubt && !isLarge) return skipped({ kind: 'no-engine', excuses });
   const doubt = evidence.doubt ?? weaknessOf(evidence);
+  if (isLarge && doubt && SLOW.includes(doubt.kind))
+    return inconclusive({ kind: 'large-state', bytes: stateBytes, samples: samplesIn(runs) });
   return doubt ? inconclusive(doubt) : PASSED;
 }

@@ -77,7 +77,8 @@ export type Doubt =
   /** `idle` lists the actors that touch no shared memory at all. */
   | { readonly kind: 'nothing-shared'; readonly threads: number; readonly idle: readonly number[] }
   | { readonly kind: 'too-few-cpus'; readonly threads: number; readonly cpus: number }
-  | { readonly kind: 'too-few-samples'; readonly samples: number }
+  | { readonly kind: 'too-few-samples'; readonly samples: number; readonly overlapped: number; readonly least: number }
+  | { readonly kind: 'large-state'; readonly bytes: number; readonly samples: number }
   | { readonly kind: 'no-overlap' | 'stalled' | 'ungraded' | 'samples-filtered' | 'executions-filtered' }
   | { readonly kind: 'no-racing-scenario' | 'every-scenario-blocks' };
 

@@ -146,7 +146,9 @@ export function describeCause(cause: Cause): string {
     case 'too-few-cpus':
       return `${cause.threads} actors shared ${counted(cause.cpus, 'CPU')}, so they never all raced at once; \`weakmem check\` needs only one`;
     case 'too-few-samples':
-      return `only ${cause.samples} samples ran; give the test more time, or try \`weakmem check\``;
+      return `the actors overlapped in only ${number(Math.round(cause.overlapped))} of ${counted(cause.samples, 'sample')}, and a pass needs ${cause.least}; give the test more time, or try \`weakmem check\``;
+    case 'large-state':
+      return `\`state\` holds ${number(Math.round(cause.bytes / 2 ** 20))} MB, which is restored for each sample, so only ${counted(cause.samples, 'sample')} ran; make it smaller, give the test more time, or try \`weakmem check\`, which takes any size`;
     case 'no-overlap':
       return 'the actors hardly ever overlapped; the CPUs may be busy with other work';
     case 'stalled':

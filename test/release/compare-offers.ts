@@ -28,19 +28,39 @@ function namesIn(root: string): string[] {
   );
 }
 
-function flagsIn(root: string): string[] {
-  const { buildCommands } = load(join(root, 'dist/cli/commands.js')) as { buildCommands(finish: () => void): Command };
-  return buildCommands(() => undefined).commands.flatMap((command) =>
-    command.options.flatMap(({ flags, argChoices = [] }) =>
-      ['', ...argChoices].map((choice) => `${command.name()} ${flags} ${choice}`),
-    ),
+const commandsIn = (root: string) =>
+  (load(join(root, 'dist/cli/commands.js')) as { buildCommands(finish: () => void): Command }).buildCommands(
+    () => undefined,
+  ).commands;
+
+/** Each flag, without the name of its value. */
+const flagsIn = (root: string): string[] =>
+  commandsIn(root).flatMap((command) =>
+    command.options.map(({ flags }) => `${command.name()} ${flags.replace(/<.*>/, '<>')}`),
+  );
+
+/** The values that the release lists for a flag, and that this checkout refuses. */
+function lostChoices(released: string): string[] {
+  const today = commandsIn(resolve('.'));
+  return commandsIn(released).flatMap((command) =>
+    command.options.flatMap(({ long, argChoices = [] }) => {
+      const option = today.find((each) => each.name() === command.name())?.options.find((each) => each.long === long);
+      return argChoices.flatMap((choice) => {
+        try {
+          option?.parseArg?.(choice, undefined);
+          return [];
+        } catch {
+          return `${command.name()} ${long} ${choice}`;
+        }
+      });
+    }),
   );
 }
 
 const [released, offered] = [process.argv[2], '.'].map((root) =>
   [namesIn, flagsIn].flatMap((list) => list(resolve(root))),
 );
-const lost = released.filter((offer) => !offered.includes(offer));
+const lost = [...released.filter((offer) => !offered.includes(offer)), ...lostChoices(resolve(process.argv[2]))];
 console.log(
   lost.length > 0
     ? `No longer offered:\n${lost.join('\n')}`

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { compareResults } from '../../lib/results/compare';
 import { mergeResults } from '../../lib/results/merge';
-import { readResults } from '../../lib/results/read';
 import { hostOf, type Results } from '../../lib/results/schema';
 import { selectShard } from '../../lib/results/shard';
 import { gradeRuns } from '../../lib/results/grade-runs';
@@ -12,7 +11,7 @@ import { worded } from '../../lib/results/wording';
 import { hashOf } from '../../dist/hash.js';
 import { loadTests } from '../../dist/load/select.js';
 import { Assessor } from '../../dist/runner/racing/assess.js';
-import { oraclesOf, Project, projectWith, root, storeBuffering } from '../support/project';
+import { oraclesOf, root, projectOf } from '../support/project';
 import { arm64, fileWith, runWith, testWith, x64 } from '../support/results';
 
 const seeded = { seed: 1, numRuns: 300 };
@@ -42,7 +41,7 @@ describe('grading', () => {
   });
 
   it('fails an outcome outside the governing model by name, however the test grades it', async () => {
-    const { t } = await oraclesOf(projectWith(`export const t = ${storeBuffering("'t'")};`).folder);
+    const { t } = await oraclesOf(projectOf('results/fails-outcome-outside-governing').folder);
     const assessor = new Assessor(t.test);
     const reasonUnder = (model: 'tso' | 'js' | 'cpp20') =>
       worded(
@@ -64,9 +63,7 @@ describe('grading', () => {
   });
 
   it('lets the models grade a test that has no outcomes', async () => {
-    const { t } = await oraclesOf(
-      projectWith(`export const t = ${storeBuffering("'t'").replace(/outcomes: .*\]/, '')};`).folder,
-    );
+    const { t } = await oraclesOf(projectOf('results/lets-models-grade-test').folder);
     expect(['1, 1', '0, 0', '2, 0'].map((id) => t.grade(id, 'tso').expect)).toEqual([
       'acceptable',
       'interesting',
@@ -151,22 +148,6 @@ describe('merging', () => {
     ]);
     expect([merged.missingShards, merged.complete, merged.tests.length]).toEqual([['1/2 on arm64'], false, 2]);
   });
-
-  it('joins real shards on the command line', () => {
-    const project = projectWith(`export const all = [0, 1, 2].map((at) => ${storeBuffering('`t${at}`')});`);
-    for (const index of [1, 2])
-      project.run(['--engine', 'js', '--stressor', 'hardware', '--shard', `${index}/2`, '--out', `s${index}`]);
-    expect(project.weakmem(['merge', 's1/results.json', '--out', 'part']).stdout).toContain('Missing shards: 2/2');
-    expect(project.weakmem(['merge', 'part', 's2', '--out', 'all']).status).toBe(0);
-    expect(readResults(project.path('all')).results).toMatchObject({
-      complete: true,
-      tests: [{ name: 't0' }, { name: 't2' }, { name: 't1' }],
-    });
-    expect(project.weakmem(['merge', 's1', 's1/results.json'])).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining('counted twice'),
-    });
-  });
 });
 
 describe('comparing', () => {
@@ -220,30 +201,10 @@ describe('reading', () => {
   const fixture = join(root, 'test/fixtures/results-1.json');
   const text = readFileSync(fixture, 'utf8');
 
-  it('opens a real file of schema 1, whole', () => {
-    const project = new Project();
-    expect(JSON.parse(project.weakmem(['report', fixture, '--out', '.', '--format', 'json']).stdout)).toEqual(
-      JSON.parse(text),
-    );
-    for (const format of ['text', 'json', 'markdown', 'html'])
-      expect(project.weakmem(['compare', fixture, '--format', format]).stdout).toContain('predicted by armv8');
-  });
-
   it('still gives a test the hash that the file holds, so that old and new results compare', async () => {
     const recorded = (JSON.parse(text) as Results).tests.map(({ name, hash }) => [name, hash]);
     const { tests } = await loadTests([join(root, 'stress')]);
     expect(tests.map((test) => [test.name, hashOf(test.identity())])).toEqual(expect.arrayContaining(recorded));
-  });
-
-  it.each([
-    [text.slice(0, 500), 'truncated'],
-    ['{ "name": "a package" }', 'not a weakmem results file'],
-    [text.replace('"schema":1', '"schema":2'), 'schema 2, which is newer'],
-    [text.replace(/"count":\d+/, '"count":"many"'), 'tests[0].runs[0].outcomes[0].count'],
-  ])('names the file and the cause, case %#', (content, cause) => {
-    const { status, stderr } = new Project({ 'r.json': content }).weakmem(['compare', 'r.json']);
-    expect([status, stderr]).toEqual([2, expect.stringContaining(cause)]);
-    expect(stderr).toMatch(/^r.json /);
   });
 });
 

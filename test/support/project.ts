@@ -1,6 +1,6 @@
 // Runs the built command line on files in a scratch folder, as a user would.
 import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { loadTests } from '../../dist/load/select.js';
 import { Oracle, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
@@ -84,6 +84,14 @@ export class Project {
 
 /** A project whose one stress file holds `source`. */
 export const projectWith = (source: string): Project => new Project({ 'stress/a.stress.ts': IMPORTS + source });
+
+/** A project with a copy of a folder of test/programs, or whose one stress file is a copy of a program there. */
+export function projectOf(name: string): Project {
+  const [project, path] = [new Project(), join(root, 'test/programs', name)];
+  if (existsSync(path)) cpSync(path, project.folder, { recursive: true });
+  else project.write('stress/a.stress.ts', readFileSync(`${path}.stress.ts`));
+  return project;
+}
 
 export async function oraclesOf(path: string): Promise<Record<string, Oracle>> {
   const { tests } = await loadTests([path]);

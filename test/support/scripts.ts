@@ -91,3 +91,29 @@ export function interleaved(scripts: readonly Script[], buffered: boolean): Beha
         : undefined,
   );
 }
+
+function actorOf(script: Script, actor: number): string {
+  const statements = script.map(({ kind, address, size, value, atomic, guarded }) => {
+    const [view, index] = [
+      `new ${kind === 'wait' || kind === 'notify' ? 'Int' : 'Uint'}${8 * size}Array(buffer)`,
+      address / size,
+    ];
+    const call = `Atomics.${kind}(${view}, ${index}, ${value})`;
+    const plain = kind === 'store' ? `${view}[${index}] = ${value}` : `${view}[${index}]`;
+    const access = !atomic && (kind === 'load' || kind === 'store') ? plain : call;
+    return `${guarded ? 'if (seen.at(-1)) ' : ''}${kind === 'store' ? access : `seen.push(${access})`};`;
+  });
+  return `(buffer, r) => { const seen = []; ${statements.join(' ')} r.seen${actor} = seen.join(); }`;
+}
+
+/** The source of stress() tests that are named by their numbers. */
+export function sourceOfScripts(programs: readonly Script[][]): string {
+  const tests = programs.map(
+    (
+      scripts,
+      number,
+    ) => `stress({ name: '${number}', state: () => new SharedArrayBuffer(8), outcomes: [{ expect: 'acceptable' }],
+      result: { ${scripts.map((_, actor) => `seen${actor}: string()`).join()} }, actors: [${scripts.map(actorOf).join()}] })`,
+  );
+  return `import { string } from 'weakmem'; export const tests = [${tests.join(',\n')}];`;
+}

@@ -15,7 +15,17 @@ import {
   sumOutcomes,
 } from '../../results/totals';
 import { mapTables } from '../survey';
-import { brief, caveatsOf, describePrediction, exact, oneLine, plural, share, tallyStatuses } from '../text';
+import {
+  brief,
+  caveatsOf,
+  describePrediction,
+  describeWeakest,
+  exact,
+  oneLine,
+  plural,
+  share,
+  tallyStatuses,
+} from '../text';
 import { paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
 import { renderTest } from './test';
 import { describeAssumption } from './trace';
@@ -99,6 +109,9 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
       (check?.assumptions ?? []).flatMap((each) => wrapped(`${name}. ${describeAssumption(each)}`)),
     ),
     ...[...doubts].map(([reason = '', same]) => style.yellow(`${same.length} inconclusive (?): ${oneLine(reason)}.`)),
+    ...describeWeakest(tests)
+      .flatMap((text) => wrapped(text))
+      .map(style.dim),
     style.dim(
       `${survey.length > 0 ? '' : 'Each row is the most notable outcome of a test. '}For every table, pass -v or pick tests with -t.`,
     ),

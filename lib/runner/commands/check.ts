@@ -36,6 +36,8 @@ export interface CheckOptions extends Pick<
   readonly timeouts?: Timeouts;
   /** Searches only the schedules with at most this many forced switches, and can pass on that. */
   readonly preemptions?: number;
+  /** Goes on after a failure, to list every outcome. */
+  readonly keepGoing?: boolean;
   /** The token of a failure to repeat. */
   readonly replay?: string;
 }
@@ -59,7 +61,7 @@ class SearchExaminer implements Examiner {
 
   private async search(test: LoadedTest, milliseconds: number): Promise<Finding> {
     const { options, replay, session } = this;
-    const { failRacy = false, seed = 0, timeouts, preemptions } = options;
+    const { failRacy = false, seed = 0, timeouts, preemptions, keepGoing } = options;
     const applicable: readonly string[] = isModelled(test) ? modelsFor(test.program) : checkModels;
     const model = replay?.model ?? options.model ?? (applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!);
     if (!applicable.includes(model))
@@ -68,7 +70,16 @@ class SearchExaminer implements Examiner {
       const consultation = { deadline: performance.now() + milliseconds, signal: session.stop };
       return checkLitmus(test, model as ModelName, consultation, failRacy, replay);
     }
-    const settings = { model: model as CheckModel, timeouts, preemptions, seed, milliseconds, failRacy, replay };
+    const settings = {
+      model: model as CheckModel,
+      timeouts,
+      preemptions,
+      keepGoing,
+      seed,
+      milliseconds,
+      failRacy,
+      replay,
+    };
     const onProgress = (steps: number) => session.announce(`${steps.toLocaleString('en')} steps: ${test.name}`);
     const { verdict, check } = await this.checker.examine(test, settings, onProgress);
     return {

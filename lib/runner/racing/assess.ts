@@ -21,7 +21,11 @@ const MOST_DIAGRAM_EVENTS = 40;
 export class Assessor {
   private readonly oracle?: Oracle;
 
-  constructor(private readonly test: LoadedTest) {
+  /** `arm` are the models whose predictions are wanted. */
+  constructor(
+    private readonly test: LoadedTest,
+    private readonly arm: readonly ModelName[] = armModels,
+  ) {
     this.oracle = isModelled(test) ? new Oracle(test) : undefined;
   }
 
@@ -35,7 +39,7 @@ export class Assessor {
   /** Those that decide the verdict come first. */
   modelsToConsult(governing: readonly ModelName[]): ModelName[] {
     const applicable = this.oracle ? modelsFor(this.oracle.test.program) : [];
-    return unique<ModelName>([...governing, ...armModels, ...usualModels]).filter((name) => applicable.includes(name));
+    return unique<ModelName>([...governing, ...this.arm, ...usualModels]).filter((name) => applicable.includes(name));
   }
 
   /** Assembly is not checked as it runs, so a fault in it must be caught beforehand. */
@@ -91,7 +95,7 @@ export class Assessor {
     if (!oracle) return { notes: [] };
     const names = modelsFor(oracle.test.program).filter((name) => oracle.answers.has(name));
     const relevant = names.filter(
-      (name) => armModels.includes(name) || runs.length === 0 || runs.some(({ model }) => model === name),
+      (name) => this.arm.includes(name) || runs.length === 0 || runs.some(({ model }) => model === name),
     );
     const seen = new Set(runs.flatMap(({ outcomes }) => outcomes.map(({ id }) => id)));
     const allowed = unique(relevant.flatMap((name) => outcomesOf(oracle.ask(name)))).sort(naturalOrder);

@@ -2,6 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { sum, unique } from '../../collections';
 import type { LoadedTest } from '../../compile/test';
+import { allArmModels, armModels } from '../../define/models';
 import { isFailing } from '../../define/outcomes';
 import { STALE } from '../../define/protocols';
 import { messageOf } from '../../errors';
@@ -144,7 +145,7 @@ export async function raceTest(plan: TestPlan, slot: number, runtime: Runtime): 
   const { test } = plan;
   const { options, budget, stop, races, machine } = runtime;
   const start = performance.now();
-  const assessor = new Assessor(test);
+  const assessor = new Assessor(test, options.failPredicted ? allArmModels : armModels);
   const modelsMs = Math.max((MODELS_SHARE * slot) / races, LEAST_MODELS_MS[budget.isFirm ? 'firm' : 'soft']);
   const consult = (names: Parameters<Assessor['consult']>[0], share: number) =>
     assessor.consult(names, Math.min(performance.now() + share * modelsMs, budget.deadline));
@@ -192,7 +193,8 @@ export async function raceTest(plan: TestPlan, slot: number, runtime: Runtime): 
       refused ??
       (broken && { kind: 'breakdown', report: broken.counts.breakdown!.message, setup: setupOf(broken.configuration) }),
     excuses: [...plan.excuses, ...skippedConfigurations],
-    doubt: stalled ? { kind: 'stalled' } : await sharing,
+    doubt: stalled ? { kind: 'stalled' } : (await sharing)?.doubt,
+    stateBytes: (await sharing)?.stateBytes,
     predicted: gradePredictions(
       { models: findings.models ?? {}, limits: assessor.limits, forbidsRaces },
       findings,

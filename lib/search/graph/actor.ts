@@ -73,8 +73,6 @@ export interface Read extends AccessStep {
   readonly kind: 'read';
   /** A loop that makes this read need not see the same value again to go round for ever. */
   readonly incidental?: boolean;
-  /** If the actor sleeps on this read and nothing else can move, this is how it goes on, and after how long. */
-  readonly timer?: { readonly after: number; expire(): Step };
   /** Whether the actor would only go round a loop from here, were memory to stay as it is. */
   idles?(latest: (bytes: Bytes) => Datum): boolean;
   resume(value: Datum): readonly Reply[];
@@ -94,8 +92,6 @@ export interface Fence extends Label {
   readonly kind: 'fence';
   /** The actor would have come to the same later events without it, had it read other values. */
   readonly optional?: boolean;
-  /** It stands for a timer that fired, so all that the others have done happens before it. */
-  readonly afterAll?: boolean;
   resume(): Step;
 }
 

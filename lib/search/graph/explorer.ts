@@ -15,7 +15,6 @@ import { Recorder } from './recorder';
 import type { Rules } from './rules';
 import { SeqCstOrder } from './seq-cst-order';
 import { straddlesWrite } from './tearing';
-import { Timers } from './timers';
 import { ActorTrees } from './tree';
 
 /** The search recurses for each event, so this is as much as a default stack is sure to hold. */
@@ -31,18 +30,17 @@ export class Explorer {
   /** How often it asks whether to pause. */
   stepsBetweenChecks = 1;
   private shouldPause: () => boolean = () => false;
-  protected readonly trees: ActorTrees;
-  protected readonly graph: Graph;
+  private readonly trees: ActorTrees;
+  private readonly graph: Graph;
   private readonly globalOrder: GlobalOrder | undefined;
   private readonly seqCstOrder: SeqCstOrder | undefined;
   private readonly buffering: Buffering | undefined;
-  private readonly timers: Timers;
   private readonly mostEvents: number;
   private readonly races: boolean;
   private readonly ignoresCoherence: boolean;
   /** Sets of actors, one bit each: those that have a step to take, and those whose read has been put off. */
-  protected ready = 0;
-  protected waiting = 0;
+  private ready = 0;
+  private waiting = 0;
   /** How many actors have been run up to their first read. */
   private started = 0;
   private unfinished: number;
@@ -59,7 +57,6 @@ export class Explorer {
     this.globalOrder = rules.keepsOrder && new GlobalOrder(graph, !rules.incoherentPlain);
     this.seqCstOrder = rules.seqCstOrder ? new SeqCstOrder(graph) : undefined;
     this.buffering = rules.bufferingUnless && new Buffering(graph, rules.bufferingUnless);
-    this.timers = new Timers(graph, trees, rules);
     this.mostEvents = settings.mostEvents ?? MOST_EVENTS;
     this.races = Boolean(rules.races);
     this.ignoresCoherence = Boolean(rules.ignoresCoherence);
@@ -77,7 +74,7 @@ export class Explorer {
   }
 
   /** Whose read is next. Any fixed rule would do; this one lets as many writes as possible come first. */
-  protected nextReader(): ThreadEvents | undefined {
+  private nextReader(): ThreadEvents | undefined {
     const { threads } = this.graph;
     if (this.ready !== 0) return threads[31 - Math.clz32(this.ready & -this.ready)];
     for (let rest = this.waiting; rest !== 0; rest &= rest - 1) {
@@ -87,7 +84,7 @@ export class Explorer {
     return undefined;
   }
 
-  protected schedule(): void {
+  private schedule(): void {
     const { threads, arbiter } = this.graph;
     if (this.started < arbiter.actor) {
       const thread = threads[this.started++];
@@ -97,29 +94,10 @@ export class Explorer {
     }
     const reader = this.nextReader();
     if (reader) return this.chooseSource(reader);
-    const due = this.trees.hasTimers && this.timers.next(this.concluding);
-    if (due) return this.fireOneOf(due);
     if (this.unfinished > 0 || this.concluding) return this.recorder.ended(this.concluding);
     this.concluding = true;
     this.advance(arbiter, this.trees.arbiterAfter(threads));
     this.concluding = false;
-  }
-
-  private fireOneOf(sleepers: readonly ThreadEvents[]): void {
-    const { tracker, timers, waiting } = this;
-    const frame = tracker.open();
-    for (const thread of sleepers) {
-      frame.mayEnd = thread === sleepers.at(-1);
-      if (!tracker.takes(frame, thread.actor)) continue;
-      const { waitsFrom, firstFrame } = thread;
-      timers.fired.push({ stamp: this.graph.size, time: timers.dueTime(thread) });
-      this.waiting &= ~(1 << thread.actor);
-      [thread.waitsFrom, thread.firstFrame] = [0, undefined];
-      this.advance(thread, this.trees.expired(thread.node));
-      [thread.waitsFrom, thread.firstFrame, this.waiting] = [waitsFrom, firstFrame, waiting];
-      timers.fired.pop();
-    }
-    tracker.close(frame);
   }
 
   /** Runs an actor from `node` up to its next read, and explores on from there. */
@@ -167,15 +145,10 @@ export class Explorer {
   }
 
   /** The position of the earliest write that an access may read, or follow. */
-  protected floor(thread: ThreadEvents, node: Node): number {
+  private floor(thread: ThreadEvents, node: Node): number {
     const { cell } = node;
     if (cell.unordered || (this.ignoresCoherence && thread !== this.graph.arbiter)) return 0;
-    const floor = coherenceFloor(
-      cell,
-      thread.happensAfter,
-      thread.actor,
-      !(node.plain && node.kind === Kind.read && this.rules.stalePlain),
-    );
+    const floor = coherenceFloor(cell, thread.happensAfter, thread.actor);
     return this.globalOrder && floor < cell.writes.length - 1 ? this.globalOrder.floor(thread, node, floor) : floor;
   }
 
@@ -229,7 +202,7 @@ export class Explorer {
   }
 
   /** Whether another read-modify-write has already replaced this write. */
-  protected isTaken(write: Event, { cell }: Node): boolean {
+  private isTaken(write: Event, { cell }: Node): boolean {
     if (this.ignoresCoherence) return false;
     if (!cell.unordered)
       return write.position + 1 < cell.writes.length && cell.writes[write.position + 1].updatesAcross > 0;
@@ -239,14 +212,14 @@ export class Explorer {
   }
 
   /** An attempt that would only spin is left out, unless it might race. */
-  protected skips({ cell, plain }: Node): boolean {
+  private skips({ cell, plain }: Node): boolean {
     if (!this.races) return true;
     if (plain || cell.mixed) return false;
     if (cell.everPlain) refute('mixed', cell.address);
     return (cell.everSkipped = true);
   }
 
-  protected chooseSource(thread: ThreadEvents): void {
+  private chooseSource(thread: ThreadEvents): void {
     const { tracker, trees, ready, waiting } = this;
     if (++this.steps % this.stepsBetweenChecks === 0 && !tracker.paused) tracker.paused = this.shouldPause();
     const { node, waitsFrom, firstFrame: earlierFrame, actor } = thread;
@@ -301,7 +274,7 @@ export class Explorer {
     return this.globalOrder ? this.globalOrder.tears(piece) : straddlesWrite(this.graph, piece);
   }
 
-  protected wouldTear(thread: ThreadEvents, reply: Node, source: Event): boolean {
+  private wouldTear(thread: ThreadEvents, reply: Node, source: Event): boolean {
     const read = this.graph.addRead(thread, reply, source);
     const tears = this.tears(read);
     this.graph.removeRead(thread, read);
@@ -313,7 +286,7 @@ export class Explorer {
     return isOverwritten(thread.node.cell, source, thread.happensAfter, thread.actor);
   }
 
-  protected read(thread: ThreadEvents, reply: Node, source: Event | undefined, frame: Frame, firstFrame: Frame): void {
+  private read(thread: ThreadEvents, reply: Node, source: Event | undefined, frame: Frame, firstFrame: Frame): void {
     const read = this.graph.addRead(thread, reply, source);
     read.frame = frame;
     read.firstFrame = firstFrame;

@@ -1,5 +1,4 @@
 // The execution being built. Events are added one at a time, and removed in the opposite order.
-import type { Fence } from './actor';
 import { Cell, covers, Event, happensBefore, Kind, Node, type Clock } from './event';
 import type { Frame } from './path';
 import type { Rules } from './rules';
@@ -145,10 +144,6 @@ export class Graph {
   addFence(thread: ThreadEvents, node: Node): void {
     const fence = this.push(thread, node);
     if (node.seqCst) this.seqCstFences++;
-    if ((node.step as Fence).afterAll) {
-      for (const { actor, length } of this.threads) fence.ownHappensAfter[actor] = length;
-      fence.happensAfter = fence.ownHappensAfter;
-    }
     for (let index = fence.index - 1; index >= 0 && node.acquires; index--) {
       const { node: earlier, source } = thread.events[index];
       if (earlier.kind === Kind.fence && earlier.acquires) break;
@@ -198,12 +193,11 @@ export class Graph {
 }
 
 /** Coherence: the position of the latest write that happens before a point, or that such an event has read. */
-export function coherenceFloor({ writes }: Cell, clock: Clock, actor: number, heedsReads = true): number {
+export function coherenceFloor({ writes }: Cell, clock: Clock, actor: number): number {
   for (let position = writes.length - 1; position > 0; position--) {
     const write = writes[position];
     if (covers(clock, actor, write)) return position;
-    for (let read = write.firstReader; read && heedsReads; read = read.nextReader)
-      if (covers(clock, actor, read)) return position;
+    for (let read = write.firstReader; read; read = read.nextReader) if (covers(clock, actor, read)) return position;
   }
   return 0;
 }

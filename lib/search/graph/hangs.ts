@@ -25,13 +25,7 @@ export function repeatedReads({ thread, step }: Spinner, lastIsMade: boolean): E
 function mayRepeat(read: Event, thread: ThreadEvents, rules: Rules): boolean {
   const { cell, plain } = read.node;
   // A compiler may keep a plainly read value in a register, unless a later write is sure to be seen.
-  if (
-    plain &&
-    rules.races &&
-    !rules.rereads &&
-    read.source &&
-    !isOverwritten(cell, read.source, thread.happensAfter, thread.actor)
-  )
+  if (plain && rules.races && read.source && !isOverwritten(cell, read.source, thread.happensAfter, thread.actor))
     return true;
   if (!cell.unordered) return cell.writes[cell.writes.length - 1].value === read.value;
   return lastWritesOf(read).length > 0;

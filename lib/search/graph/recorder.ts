@@ -18,13 +18,8 @@ const MOST_JUDGED_EVENTS = 256;
 
 const keyOfPlace = (place?: Place) => (place ? `${place.file}:${place.line}:${place.column}` : '');
 
-export interface ReviewedSubject extends Subject {
-  /** Judges an execution that finished or hung as a whole. A hang that it finds no fault in is no finding. */
-  review?(graph: Graph): string | undefined;
-}
-
 export interface Parts {
-  readonly subject: ReviewedSubject;
+  readonly subject: Subject;
   readonly rules: Rules;
   readonly settings: Settings;
   readonly trees: ActorTrees;
@@ -103,26 +98,16 @@ export class Recorder {
     const { graph } = this.parts;
     const finished = concluding && graph.arbiter.node.kind === Kind.finished;
     if (!graph.isCertain) return this.endedUnjudged(concluding, finished);
-    if (finished) {
-      this.review();
-      return this.finished(graph.arbiter.node, true);
-    }
+    if (finished) return this.finished(graph.arbiter.node, true);
     const failed = this.failedActor();
     if (failed) return this.finished(failed, false);
     const spinners = this.spinners(concluding);
-    if (spinners && (!this.parts.subject.review || this.parts.subject.review(graph))) this.hang(spinners);
+    if (spinners) this.hang(spinners);
   }
 
   private failedActor(): Node | undefined {
     const { threads, arbiter } = this.parts.graph;
     return threads.find((thread) => thread !== arbiter && (thread.node.step as Finished).failed)?.node;
-  }
-
-  private review(): void {
-    const { subject, graph } = this.parts;
-    const message = subject.review?.(graph);
-    if (message && this.isNew(message))
-      this.findings.faults.set(message, { ...this.witness(), actor: graph.arbiter.actor, message });
   }
 
   private spinners(concluding: boolean): Spinner[] | undefined {

@@ -9,10 +9,6 @@ export interface Rules {
   readonly laterStoresRelease?: boolean;
   /** Whether to look for data races, as a language's model does. */
   readonly races?: boolean;
-  /** With `races`, a plainly read value may stay in a register for a whole loop, unless this is set. */
-  readonly rereads?: boolean;
-  /** Whether a plain read may see an older write than an earlier read did. */
-  readonly stalePlain?: boolean;
   /** Whether the writes of a cell that has a data race have no one order. */
   readonly incoherentPlain?: boolean;
   /** Whether seq_cst events must be ordered as in RC11. */

@@ -1,6 +1,6 @@
 // From the execution being built to a trace.
 import { unique } from '../../collections';
-import type { Dependencies, Fence, Reads, Taint } from './actor';
+import type { Dependencies, Reads, Taint } from './actor';
 import { Kind, Node, type Event } from './event';
 import type { Graph } from './graph';
 import type { Memory } from './memory';
@@ -48,7 +48,6 @@ export function snapshotOf(graph: Graph, memory: Memory, supplied?: ReadonlyMap<
       dependencies: renumbered(node, id - index),
       joined: node.joined || undefined,
       origin: node.label.origin,
-      after: (node.step as Fence).afterAll ? [...happensAfter] : undefined,
       read: node.pair < 0 ? undefined : id - index + node.pair,
     };
   });

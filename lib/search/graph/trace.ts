@@ -25,8 +25,6 @@ export interface TraceEvent {
   /** It is a further piece of the access before it. */
   readonly joined?: boolean;
   readonly origin?: unknown;
-  /** For a timer that fired, how many events of each actor came before. */
-  readonly after?: readonly number[];
 }
 
 export interface Trace {

@@ -37,7 +37,6 @@ export class ActorTrees {
   private readonly resultIds = new Map<string, number>();
   private branching: Node[] = [];
   private nodes = 0;
-  hasTimers = false;
 
   constructor(
     private readonly subject: Subject,
@@ -58,13 +57,6 @@ export class ActorTrees {
     if (read.repliesByValue) return read.repliesByValue.get(value) ?? this.growReplies(read, value);
     for (let reply = read.replies; reply; reply = reply.sibling) if (reply.value === value) return reply;
     return this.growReplies(read, value);
-  }
-
-  /** What an actor that sleeps on this read does when its timer fires. */
-  expired(read: Node): Node {
-    const { timer, ordinal, origin } = read.step as Read;
-    const fence: Fence = { kind: 'fence', order: 'relaxed', afterAll: true, ordinal, origin, resume: timer!.expire };
-    return (read.next ??= this.grow(fence, read.actor, read.parent));
   }
 
   firstOption(fork: Node): Node {
@@ -121,7 +113,6 @@ export class ActorTrees {
     if (given.kind === 'notify') return this.grow(spellOutNotify(given), actor, parent);
     if (given.kind === 'fence') return this.eventNode(given, given.order, actor, parent);
     if (given.kind === 'read' || given.kind === 'write') {
-      if (given.kind === 'read' && given.timer) this.hasTimers = true;
       const { boundary } = this.settings.facts;
       const step = boundary.length > 0 ? (split(given, boundary) as Read | Write) : given;
       return this.eventNode(step, step.order, actor, parent);

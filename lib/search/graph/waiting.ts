@@ -67,14 +67,6 @@ export function enqueue(
   );
 }
 
-/** Leaves the queue at a timeout. If the wait has been woken meanwhile, another execution covers that. */
-export function withdraw(call: Call & Pick<Bytes, 'address'>, ticket: number, resume: () => Step): Step {
-  const others = (seen: Datum) => ticketsIn(seen).filter((other) => other !== ticket);
-  return update({ ...call, incidental: true }, queueOf(call.address), (seen) =>
-    seen !== LOCKED && ticketsIn(seen).includes(ticket) ? [others(seen).join(' '), resume] : undefined,
-  );
-}
-
 /** Looks for the first of the given tickets to have been woken. */
 export function checkInbox(
   call: Call,

@@ -54,7 +54,8 @@ function viewAfterReading({ views, thread, order, range }: CellAccess, write: Wr
 
 export function canRead(access: CellAccess, write: Write): boolean {
   const { cell, order } = access;
-  if (order === 'plain') return canReadPlainly(cell, write, access.views.threads[3 * access.thread]);
+  const own = access.views.threads[3 * access.thread];
+  if (order === 'plain') return canReadPlainly(cell, write, own) && (writesAfter(cell, write, own) & own.fenced) === 0n;
   const view = viewAfterReading(access, write);
   return (
     !isOverwritten(cell, write, view) && (writesAfter(cell, write, view) & (view.seen | orderedFor(order, view))) === 0n
@@ -71,7 +72,7 @@ function orderRead({ views, cell, thread, order }: CellAccess, write: Write): vo
 
 export function read(access: CellAccess, write: Write): void {
   const { views, thread, order, range, hasFences } = access;
-  if (order === 'plain') return;
+  if (order === 'plain') return orderRead(access, write);
   views.threads[3 * thread] = viewAfterReading(access, write);
   if (hasFences && write.range === range)
     views.threads[3 * thread + 1] = join(views.threads[3 * thread + 1], write.released);
@@ -101,7 +102,7 @@ export function placesFor(access: CellAccess, source?: Write): Write[] {
   });
 }
 
-/** `previous` is one of `placesFor`, and is left out for a plain write. */
+/** `previous` is one of `placesFor`, and is left out for a plain write that has no place in the order. */
 export function write(access: CellAccess, value: Bits, previous?: Write, source?: Write): void {
   const { views, cell, thread, order, range } = access;
   const [bit, view] = [views.newBit(), views.threads[3 * thread]];
@@ -126,10 +127,10 @@ export function write(access: CellAccess, value: Bits, previous?: Write, source?
   const ordered = order === 'seq_cst' ? view.ordered | earlier | bit : view.ordered;
   const own = (views.threads[3 * thread] = { ...view, before: view.before | bit, seen: view.seen | bit, ordered });
   // An update continues the release sequence of the write that it read.
-  const released = join(
-    releases(order) ? own : views.threads[3 * thread + 2],
-    source?.range === range ? source.released : EMPTY,
-  );
+  const released =
+    order === 'plain'
+      ? EMPTY
+      : join(releases(order) ? own : views.threads[3 * thread + 2], source?.range === range ? source.released : EMPTY);
   const position = later.length > 0 ? cell.writes.indexOf(later[0]) : cell.writes.length;
   cell.writes.splice(position, 0, { ...made, kind: 'atomic', range, isUpdate: source === previous, released, earlier });
   views.order(earlier | bit, bitsOf(later));

@@ -159,7 +159,8 @@ export class WeakMemory extends MemoryModel {
   private writesFor(state: State, thread: number, request: Request, value: Bits, sourceAt: number): State[] {
     const inCopy = (copy: State) => this.accessTo(copy, thread, request, request.address, request.size);
     const access = inCopy(state);
-    if (request.order === 'plain') return (write(access, value), [state]);
+    // JavaScript has no fences. Where a program has them, they order its plain writes as they do relaxed ones.
+    if (request.order === 'plain' && !access.hasFences) return (write(access, value), [state]);
     const places = placesFor(access, access.cell.writes[sourceAt]).map((previous) =>
       access.cell.writes.indexOf(previous),
     );

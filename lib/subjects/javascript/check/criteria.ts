@@ -23,8 +23,8 @@ export interface Criteria {
   explains?(history: CallHistory): boolean;
   /** Only such a failure is wanted. */
   wants?(kind: Failure['kind'], outcome: string): boolean;
-  /** The search stops at its first failure, and does not go on to list the outcomes. */
-  readonly isHasty?: boolean;
+  /** After a failure the search stops, goes on briefly in case it can list every outcome, or goes on to its end. */
+  readonly afterFailure: 'stop' | 'briefly' | 'finish';
 }
 
 /** The way in which a state fails, if it does. It has either ended, or hangs. */

@@ -21,8 +21,7 @@ import { phases, weakPhasesFor, type Phase } from './phases';
 import { raceOf } from './trace';
 import { witnessOf, type Schedule, type Witness } from './witness';
 
-/** After a failure, a search goes on for this much work, in case it can list all the outcomes. */
-const WORK_AFTER_FAILURE = 30_000;
+const WORK_AFTER_FAILURE = { stop: 0, briefly: 30_000, finish: Infinity };
 /** What a request costs where the model keeps views, against one under `sc`. */
 const COST_WITH_VIEWS = 8;
 const MOST = { races: 16, racesTried: 32, outcomes: 100_000 };
@@ -157,10 +156,7 @@ export class FailureSearch implements Observer {
     if (++this.looks % 8192 === 0) this.options.onProgress?.();
     if (this.options.hasEnough?.(this.sharing)) return true;
     if (this.phase === 'tso in part') return this.found?.model === 'tso';
-    return (
-      this.found !== undefined &&
-      (Boolean(this.criteria.isHasty) || this.work > this.workAtFailure + WORK_AFTER_FAILURE)
-    );
+    return this.found !== undefined && this.work >= this.workAtFailure + WORK_AFTER_FAILURE[this.criteria.afterFailure];
   }
 
   private describeRaces(): void {

@@ -11,6 +11,7 @@ export interface CheckSettings {
   /** In place of the test's own. */
   readonly timeouts?: Timeouts;
   readonly preemptions?: number;
+  readonly keepGoing?: boolean;
   /** It stops as soon as two actors touch the same bytes. */
   readonly asksOnlyForSharing?: boolean;
   readonly seed: number;
@@ -33,6 +34,7 @@ export interface Raceable {
 export interface Examination {
   readonly verdict: Verdict;
   readonly check?: CheckResult;
+  readonly stateBytes?: number;
   readonly plan?: readonly Raceable[];
 }
 

@@ -42,13 +42,50 @@ function holdsStripes(value: unknown, seen = new Set<unknown>()): boolean {
   );
 }
 
-export function whyNothingRaces({ addresses, actors, state }: ActorRunner, sharing: Sharing): Doubt | undefined {
+export function whyNothingRaces(
+  { addresses, actors, state, wasmThreads }: ActorRunner,
+  sharing: Sharing,
+): Doubt | undefined {
   const { active, meet } = sharing.overlap(addresses.stateStart / 4);
-  if (meet || actors.count < 2 || (active.size > 1 && holdsStripes(state))) return undefined;
+  // WebAssembly may touch any byte.
+  for (const thread of wasmThreads) if (thread < actors.count) active.add(thread);
+  if (meet || actors.count < 2 || (active.size > 1 && (wasmThreads.size > 0 || holdsStripes(state)))) return undefined;
   return {
     kind: 'nothing-shared',
     threads: actors.count,
     idle: range(actors.count).filter((actor) => !active.has(actor)),
+  };
+}
+
+/** For `run`: whether any two actors touch the same bytes. The search stops as soon as two do. */
+export function examineSharing(
+  copies: readonly ThreadCopy[],
+  count: number,
+  { seed, milliseconds }: CheckSettings,
+): Examination {
+  const deadline = performance.now() + milliseconds;
+  const runner = new ActorRunner(actorsOf(copies, count), seed, deadline, true);
+  const criteria: Criteria = {
+    model: 'sc',
+    patience: Infinity,
+    forbidsHangs: false,
+    forbidsRaces: false,
+    roleOf: String,
+    objectionTo: () => undefined,
+    wants: () => false,
+    afterFailure: 'stop',
+  };
+  const search = new FailureSearch(new ThreadGraphs(runner), criteria, {
+    hasEnough: (sharing) => !whyNothingRaces(runner, sharing),
+  });
+  const isCertain =
+    (!runner.blindSpot || runner.wasmThreads.size > 0) &&
+    search.run(deadline) &&
+    !search.assumptions().some(({ kind }) => kind === 'clock');
+  const doubt = isCertain && whyNothingRaces(runner, search.sharing);
+  return {
+    verdict: doubt ? inconclusive(doubt) : PASSED,
+    stateBytes: runner.addresses.end - runner.addresses.stateStart,
   };
 }
 
@@ -59,7 +96,7 @@ export function examineStress(
   onProgress: (states: number) => void,
 ): Examination {
   const deadline = performance.now() + settings.milliseconds;
-  const { replay, like, model, asksOnlyForSharing } = settings;
+  const { replay, like, model } = settings;
   const definition = copies[0].definition as StressDefinition;
   const { endings, defaultRules, roleOf } = protocolOf(definition);
   const { name, result, races, outcomes: rules = defaultRules } = definition;
@@ -81,11 +118,10 @@ export function examineStress(
     forbidsRaces: Boolean(settings.failRacy) || races === 'forbidden',
     roleOf: (actor) => roleOf(actor, count),
     objectionTo: (outcome) => objectionTo(idOf(outcome)),
-    wants: asksOnlyForSharing
-      ? () => false
-      : like &&
-        ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
-    isHasty: Boolean(like),
+    wants:
+      like &&
+      ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
+    afterFailure: like ? 'stop' : settings.keepGoing ? 'finish' : 'briefly',
   };
   if (replay?.schedule) {
     const found = replayFailure(new ThreadGraphs(runner), criteria, replay.kind, replay.schedule, deadline);
@@ -96,8 +132,7 @@ export function examineStress(
 
   const search: FailureSearch = new FailureSearch(new ThreadGraphs(runner), criteria, {
     onProgress: () => onProgress(search.work),
-    describesRaces: !asksOnlyForSharing,
-    hasEnough: asksOnlyForSharing ? (sharing) => !whyNothingRaces(runner, sharing) : undefined,
+    describesRaces: true,
   });
   const isComplete = search.run(deadline);
   const failure = search.found && failureOf(search.found, criteria, { test: name, timeouts });

@@ -1,10 +1,10 @@
 // A failing execution as the rows of a trace, with notes on what a reader should not miss.
 import { unique } from '../../../collections';
 import { describePlace, displayPath, type Place } from '../../../errors';
-import { buildTrace, type TraceRow } from '../../../explain/trace-builder';
 import { placeInStack } from '../../../modules/import';
 import type { Failure } from '../../../results/check';
 import type { DataRace, RacingAccess } from '../../../results/problems';
+import { buildTrace, type TraceRow } from '../../../results/trace-builder';
 import { describeRace } from '../../../results/wording';
 import { isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';

@@ -37,12 +37,12 @@ export class RewrittenText {
     this.text = parts.join('');
   }
 
-  /** The offset in the source of one in the text. New text counts as part of the piece before it. */
-  sourceOffsetOf(offset: number): number {
+  /** The offset in the source of one in the text. New text counts as part of the piece before it, and so does an end. */
+  sourceOffsetOf(offset: number, isEnd = false): number {
     let [low, high] = [0, this.anchors.length];
     while (high - low > 1) {
       const middle = (low + high) >> 1;
-      if (this.anchors[middle].at <= offset) low = middle;
+      if (this.anchors[middle].at <= offset - Number(isEnd)) low = middle;
       else high = middle;
     }
     const { from, to, at } = this.anchors[low];

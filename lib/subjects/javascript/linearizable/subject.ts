@@ -82,7 +82,7 @@ export class LinearizableSubject {
       plan: this.numbers.planOf(scenario),
       titleOf: (reply) => this.numbers.titleOf(reply),
       explains: (history) => remember(verdicts, history, () => isExplained(entriesOf(history), this.sequential.start)),
-      isHasty: true,
+      afterFailure: 'stop',
     };
   }
 }

@@ -33,7 +33,7 @@ export function originalSourceOf(instrumented: string): string {
   const text = instrumented.includes(HOOKS) ? texts.find((each) => each.text.includes(instrumented)) : undefined;
   if (!text) return instrumented;
   const start = text.text.indexOf(instrumented);
-  return text.source.slice(text.sourceOffsetOf(start), text.sourceOffsetOf(start + instrumented.length - 1) + 1);
+  return text.source.slice(text.sourceOffsetOf(start), text.sourceOffsetOf(start + instrumented.length, true));
 }
 
 class InstrumentedScript extends Script {

@@ -37,6 +37,12 @@ export class Registry {
 
   private resolve(specifier: string, parent: string, isImport: boolean): string {
     return remember(resolved, `${this.root}\0${dirname(parent)}\0${isImport}\0${specifier}`, () => {
+      const isPlainRequire = !isImport && !/^weakmem(\/|$)/.test(specifier);
+      try {
+        if (isPlainRequire) return createRequire(parent).resolve(specifier);
+      } catch {
+        // It may be TypeScript, or an alias.
+      }
       const conditions = ['node', isImport ? 'import' : 'require'];
       const found = resolverFor(this.root).esmResolve(specifier, { parentURL: pathToFileURL(parent).href, conditions });
       return found.startsWith('file:') ? fileURLToPath(found) : found;

@@ -35,10 +35,13 @@ export class Checker {
     return { verdict: errored({ kind: 'breakdown', report: `the test's process died (${loss.how})` }) };
   }
 
-  /** Why nothing in a stress() test can race, if that is certain. */
-  async sharing({ file, name, threads }: LoadedTest): Promise<Doubt | undefined> {
-    const { cause } = (await this.ask({ file, name, threads, settings: SHARING }, 5 * SHARING.milliseconds)).verdict;
-    return cause?.kind === 'nothing-shared' ? cause : undefined;
+  /** The size of a stress() test's state, and why nothing in it can race, if that is certain. */
+  async sharing({ file, name, threads }: LoadedTest): Promise<{ doubt?: Doubt; stateBytes?: number }> {
+    const { verdict, stateBytes } = await this.ask(
+      { file, name, threads, settings: SHARING },
+      5 * SHARING.milliseconds,
+    );
+    return { doubt: verdict.cause?.kind === 'nothing-shared' ? verdict.cause : undefined, stateBytes };
   }
 
   async examine(

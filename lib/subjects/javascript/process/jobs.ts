@@ -3,7 +3,7 @@ import { messageOf } from '../../../errors';
 import { errored, type Verdict } from '../../../results/verdict';
 import { untraceable } from '../check/failures';
 import type { CheckJob, Examination } from '../check/messages';
-import { examineStress } from '../check/stress';
+import { examineSharing, examineStress } from '../check/stress';
 import { examineLinearizable } from '../linearizable/examine';
 import { trusted } from '../runtime/callees';
 import { counters } from '../runtime/counters';
@@ -63,6 +63,7 @@ async function examine(
     ...settings,
     milliseconds: Math.max(settings.milliseconds / 2, settings.milliseconds - performance.now() + start),
   };
+  if (settings.asksOnlyForSharing) return inOwnTurn(() => examineSharing(copies, threads, left));
   return inOwnTurn(() =>
     'operations' in definition
       ? examineLinearizable(copies, left, onProgress)

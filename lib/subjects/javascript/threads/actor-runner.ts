@@ -96,6 +96,8 @@ export class ActorRunner {
   readonly addresses: Addresses;
   /** What may act on the state's memory out of the tracer's sight. */
   readonly blindSpot: string | undefined;
+  /** The threads that have an instance of WebAssembly over the state's memory. */
+  readonly wasmThreads: ReadonlySet<number>;
   /** Whether making the state or attaching to it read the clock or drew random numbers. */
   readonly isSetUpByChance: boolean;
   private readonly r: Record<string, FieldValue>;
@@ -106,6 +108,8 @@ export class ActorRunner {
     readonly actors: Actors,
     readonly seed: number,
     private readonly deadline: number,
+    /** Modules are not loaded afresh. That is enough to see which bytes the actors touch, and gives no verdict. */
+    private readonly keepsModules = false,
   ) {
     const [first] = actors.copies;
     beginSetUp(0, 'state');
@@ -116,12 +120,15 @@ export class ActorRunner {
     this.r = resultObject(this.addresses);
     for (let thread = 0; thread < actors.copies.length; thread++) this.run(thread, () => undefined, {}, true);
     this.isSetUpByChance = tracing.setUp.isUsed;
-    const isOurs = (buffer: SharedArrayBuffer) => buffers.includes(buffer);
-    this.blindSpot = unseen.wasmBuffers.some(isOurs)
-      ? 'WebAssembly'
-      : buffers.some((buffer) => unseen.workerBuffers.has(buffer))
-        ? 'a Worker that shares its state'
-        : unseen.addons[0] && `the addon ${unseen.addons[0]}`;
+    this.wasmThreads = new Set(
+      unseen.wasmBuffers.flatMap(({ buffer, thread }) => (buffers.includes(buffer) ? thread : [])),
+    );
+    this.blindSpot =
+      this.wasmThreads.size > 0
+        ? 'WebAssembly'
+        : buffers.some((buffer) => unseen.workerBuffers.has(buffer))
+          ? 'a Worker that shares its state'
+          : unseen.addons[0] && `the addon ${unseen.addons[0]}`;
   }
 
   private attach(run: TracedRun, thread: number, isFirst: boolean): unknown {
@@ -210,7 +217,7 @@ export class ActorRunner {
       ];
     }
     history.undo();
-    const problem = history.hasSpoiltModules && copy ? copy.reload() : undefined;
+    const problem = history.hasSpoiltModules && !this.keepsModules && copy ? copy.reload() : undefined;
     heartbeat.leave();
     if (problem) throw new CannotReload(problem);
     return run.ending;

@@ -175,7 +175,7 @@ export class TracedRun implements Tracer, RunningActor {
     request.weak = access.weak === true;
     request.mayTear = access.mayTear === true;
     const reply = this.ask(request);
-    return reply === SPURIOUS ? undefined : reply;
+    return reply === SPURIOUS || access.operation === 'store' ? undefined : reply;
   }
 
   isTorn(spot: Spot): boolean {

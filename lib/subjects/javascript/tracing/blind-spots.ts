@@ -15,8 +15,8 @@ interface Wasm {
 
 /** What the code has set up so far, which may act later without a sign. */
 export const unseen = {
-  /** The shared memory that instances of WebAssembly were given, or made. */
-  wasmBuffers: [] as SharedArrayBuffer[],
+  /** The shared memory that instances of WebAssembly were given, or made, and in which thread. */
+  wasmBuffers: [] as { buffer: SharedArrayBuffer; thread: number }[],
   addons: [] as string[],
   /** The Workers that modules have started as they loaded, and the memory that those were given. */
   workers: [] as threads.Worker[],
@@ -51,7 +51,8 @@ function watchWebAssembly(): void {
   if (!wasm) return;
   const note = (values: unknown) => {
     for (const value of Object.values(values ?? {}))
-      if (value instanceof wasm.Memory && isSharedArrayBuffer(value.buffer)) unseen.wasmBuffers.push(value.buffer);
+      if (value instanceof wasm.Memory && isSharedArrayBuffer(value.buffer))
+        unseen.wasmBuffers.push({ buffer: value.buffer, thread: threads.threadId - 1 });
   };
   patch(
     wasm.Memory.prototype as object,

@@ -1,4 +1,5 @@
 // DataView, Buffer and text, over shared memory.
+import nodeBuffer from 'node:buffer';
 import { StringDecoder } from 'node:string_decoder';
 import { types } from 'node:util';
 import { inPlace, integerOf, override, rangeIn } from './array-methods';
@@ -146,6 +147,7 @@ export function traceByteMethods(): void {
     construct: (Real, [parts, ...rest]: unknown[], target) =>
       Reflect.construct(Real, [Array.isArray(parts) ? parts.map(unshared) : parts, ...rest], target) as object,
   });
+  Object.assign(nodeBuffer, { Blob });
   onCopies(TextDecoder.prototype, 'decode');
   for (const name of ['write', 'end']) onCopies(StringDecoder.prototype, name);
   patch(

@@ -11,6 +11,8 @@ export interface ConditionalJump {
   to: number;
   /** The condition decides whether the instructions before this position happen. */
   scopeEnd: number;
+  /** The heads of the loops that it can leave. Unless they end anyway, it decides whether anything later happens. */
+  leaves: number[];
   /** The locals whose values it thereby decides. */
   decides: number[];
 }
@@ -44,7 +46,15 @@ export function flatten({ body }: Routine): FlatInstruction[] {
       switch (statement.kind) {
         case 'if': {
           const { condition, selects } = statement;
-          const branch: ConditionalJump = { kind: 'branch', condition, selects, to: 0, scopeEnd: 0, decides: [] };
+          const branch: ConditionalJump = {
+            kind: 'branch',
+            condition,
+            selects,
+            to: 0,
+            scopeEnd: 0,
+            leaves: [],
+            decides: [],
+          };
           const skip: Jump = { kind: 'jump', to: 0 };
           steps.push(branch);
           add(statement.then);
@@ -86,8 +96,7 @@ export function flatten({ body }: Routine): FlatInstruction[] {
     for (const { at: origin, jump } of jumps) if (at < origin && origin < end) end = Math.max(end, jump.to);
     const left = loopsAround(at).filter((loop) => loop.end <= end);
     for (const { start } of left) from = Math.min(from, start);
-    // Whether a loop ends decides whether anything after it happens.
-    step.scopeEnd = left.length > 0 ? steps.length : end;
+    [step.scopeEnd, step.leaves] = [end, left.map(({ start }) => start)];
     step.decides = steps
       .slice(from, end)
       .flatMap((inner) => (isStatement(inner) ? targetsOf(inner).map(({ id }) => id) : []));

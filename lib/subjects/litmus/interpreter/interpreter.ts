@@ -163,10 +163,13 @@ export class Interpreter {
     const isWhole = boundary.length === 0 && address % this.sizeOf(statement) === 0;
     const redoneBy = !isWhole || observed.includes(address) ? undefined : thread.routine.redone.get(thread.position);
     const repeats =
-      isWhole && redoneBy === undefined && !overwritten.includes(address) && thread.repeats(address, value);
+      isWhole &&
+      redoneBy === undefined &&
+      !overwritten.includes(address) &&
+      thread.repeats(address, value, statement.order);
     const harmlessUnless = redoneBy !== undefined ? 'observed' : repeats ? 'overwritten' : undefined;
     return this.write(thread, statement, value, thread.taintOf(statement.value), { harmlessUnless }, (next) => {
-      if (!repeats) next.changed(address, value, redoneBy);
+      if (!repeats) next.changed(address, value, statement.order, redoneBy);
     });
   }
 
@@ -244,7 +247,8 @@ export class Interpreter {
     writer.ordinal++;
     const write = this.write(writer, statement, value, taint, { pairs: thread.ordinal }, (next) => {
       take(next);
-      if (!Object.is(seen, value)) next.changed(write.address, value);
+      if (Object.is(seen, value)) next.wrote(write.address, value);
+      else next.changed(write.address, value);
     });
     return { order: statement.order, next: write };
   }

@@ -1,9 +1,11 @@
 // One routine in the middle of running: its locals, what they depend on, and the loops that it has been round.
+import type { AccessMode } from '../../../define/orders';
 import type { Value } from '../../../define/scalars';
 import { evaluate } from '../../../program/evaluate';
 import type { Expression, Local } from '../../../program/program';
 import type { Cut, Dependencies, Reads, Spinning, Taint } from '../../../search/graph/actor';
 import type { Analysis } from './analysis';
+import { surelyEnds } from './bounded-loops';
 import type { ConditionalJump } from './flatten';
 
 export const untainted: Taint = { data: 0n, pick: 0n };
@@ -22,6 +24,8 @@ interface Visit {
 interface Stored {
   readonly address: number;
   readonly value: Value;
+  /** Unset for a read-modify-write. */
+  readonly order?: AccessMode;
   readonly before?: Stored;
 }
 
@@ -120,7 +124,15 @@ export class Thread {
     return { address, value, branches: this.branches, guards: this.guardReads() };
   }
 
-  branch({ condition, to, scopeEnd, decides, selects }: ConditionalJump): void {
+  private scopeOf({ scopeEnd, leaves }: ConditionalJump): number {
+    if (leaves.length === 0) return scopeEnd;
+    const { code } = this.routine;
+    const known = this.values.map((value, id) => (this.taints[id].data === 0n ? value : undefined));
+    return leaves.every((start) => surelyEnds(code, start, this.position, known)) ? scopeEnd : code.length;
+  }
+
+  branch(jump: ConditionalJump): void {
+    const { condition, to, decides, selects } = jump;
     const taint = this.taintOf(condition);
     if (taint !== untainted) {
       if (this.routine.matters[this.position]) this.decisions++;
@@ -128,6 +140,7 @@ export class Thread {
       for (const id of decides) this.taints[id] = joinTaints(this.taints[id], decided);
     }
     if (taint !== untainted && this.tracksDependencies) {
+      const scopeEnd = this.scopeOf(jump);
       const reads = taint.data | taint.pick | (this.guards.find(({ end }) => end === scopeEnd)?.reads ?? 0n);
       if (!selects) this.branches = joinTaints(this.branches, taint);
       this.guards = [
@@ -154,16 +167,23 @@ export class Thread {
     return undefined;
   }
 
-  /** Whether, inside a loop, it is about to store what it last stored there. */
-  repeats(address: number, value: Value): boolean {
+  /**
+   * Whether, inside a loop, it is about to make the same store as its last write there. A read of the second could as
+   * well read the first only if the first releases no more: so it has the same order, and is no read-modify-write.
+   */
+  repeats(address: number, value: Value, order: AccessMode): boolean {
     let { stored } = this;
     while (stored && stored.address !== address) stored = stored.before;
-    return this.visits.length > 0 && Object.is(stored?.value, value);
+    return this.visits.length > 0 && stored?.order === order && Object.is(stored.value, value);
   }
 
   /** Notes a write that changes memory. Only for the loop at `redoneBy` is it as if it had not happened. */
-  changed(address: number, value: Value, redoneBy?: number): void {
+  changed(address: number, value: Value, order?: AccessMode, redoneBy?: number): void {
     this.visits = redoneBy === undefined ? NO_VISITS : this.visits.filter(({ position }) => position === redoneBy);
-    if (this.routine.live.size > 0) this.stored = { address, value, before: this.stored };
+    this.wrote(address, value, order);
+  }
+
+  wrote(address: number, value: Value, order?: AccessMode): void {
+    if (this.routine.live.size > 0) this.stored = { address, value, order, before: this.stored };
   }
 }

@@ -1,0 +1,19 @@
+import { array, i32, litmus } from 'weakmem';
+export const t = litmus({
+  name: 't',
+  state: { x: i32(), y: i32(), z: i32(), c: array(i32(), 3) },
+  result: { a: i32(), b: i32() },
+  outcomes: [{ expect: 'acceptable' }],
+  actors: [
+    (s, r) => {
+      s.x.value = 1;
+      s.z.compareExchange(7, 7);
+      r.a = s.y.value;
+    },
+    (s, r) => {
+      s.y.value = 1;
+      s.z.compareExchange(7, 7);
+      r.b = s.x.value;
+    },
+  ],
+});

@@ -1,0 +1,18 @@
+import { i32, litmus } from 'weakmem';
+export const t = litmus({
+  name: 'MP',
+  params: {},
+  state: { data: i32(), flag: i32() },
+  result: { flag: i32(), data: i32() },
+  actors: [
+    (s, r, t) => {
+      s.data.store(1, 'relaxed');
+      s.flag.store(1, 'release');
+    },
+    (s, r) => {
+      r.flag = s.flag.compareExchange(7, 8, 'relaxed', 'relaxed');
+      r.data = s.data.load('relaxed');
+    },
+  ],
+  outcomes: [{ id: '1, 0', expect: 'forbidden' }, { expect: 'acceptable' }],
+});

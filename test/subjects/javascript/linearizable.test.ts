@@ -1,0 +1,136 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { isExplained, type Entry, type Sequence } from '../../../lib/actors/linearizable/history';
+import { Random } from '../../../lib/random';
+import { checked, programPath } from '../../support/checking';
+import { Project, projectOf, root } from '../../support/project';
+
+const operation = (name: string, args = '') =>
+  `${name}: { ${args && `args: [[${args}]], `}run: (it, ...args) => it.${name}(...args) }`;
+const structures = {
+  Stack: ['stress/objects/stack.ts', 'stackMemory', operation('push', '1, 2, 3'), operation('pop')],
+  Queue: ['stress/objects/queue.ts', 'queueMemory', operation('offer', '1, 2, 3'), operation('poll')],
+  HashSet: ['stress/objects/hash-set.ts', 'setMemory', operation('add', '1, 5, 2'), operation('has', '1, 5, 2')],
+  BlockingQueue: ['test/programs/structures.ts', 'memory', operation('put', '1, 2, 3'), operation('take')],
+  Maximum: ['test/programs/structures.ts', 'memory', operation('raise', '1, 2, 3'), operation('get')],
+};
+type Plant = readonly [keyof typeof structures, string, string];
+
+const faults: readonly Plant[] = [
+  ['Stack', 'stamped = true', 'stamped = false'],
+  ['Stack', 'if (this.swing(top, node)) return;', 'return void this.swing(top, node);'],
+  ['Stack', 'node))) continue;', 'node))) return undefined;'],
+  [
+    'Stack',
+    'Atomics.compareExchange(this.cells, USED + node, 0, 1) !== 0',
+    'this.cells[USED + node] || !(this.cells[USED + node] = 1)',
+  ],
+  ['Queue', 'fillsFirst = true', 'fillsFirst = false'],
+  ['Queue', 'Atomics.add(cells, MADE, 1) + 1', '++cells[MADE]'],
+  ['Queue', 'linked = next === 0', 'linked = true'],
+  ['Queue', 'Atomics.compareExchange(cells, HEAD, head, first) === head', 'Atomics.store(cells, HEAD, first)'],
+  ['HashSet', 'claimsAtomically = true', 'claimsAtomically = false'],
+  [
+    'HashSet',
+    'Atomics.compareExchange(this.slots, at, 0, key)',
+    'Atomics.load(this.slots, at) || Atomics.exchange(this.slots, at, key)',
+  ],
+  ['BlockingQueue', 'if (result) Atomics.notify(cells, COUNT);', ''],
+  ['BlockingQueue', 'Atomics.wait(cells, COUNT, count)', 'Atomics.wait(cells, COUNT, Atomics.load(cells, COUNT))'],
+  ['BlockingQueue', 'while (Atomics.exchange(cells, LOCK, 1) === 1);', ''],
+  ['BlockingQueue', 'Atomics.store(cells, LOCK, 0);', 'cells[LOCK] = 0;'],
+  [
+    'Maximum',
+    'if (Atomics.compareExchange(this.cells, 0, now, to) === now) break;',
+    'Atomics.store(this.cells, 0, to);',
+  ],
+  ['Maximum', 'to) === now) break;', 'to) >= 0) break;'],
+];
+
+function planted(plants: readonly Plant[], options = ''): Project {
+  const files = plants.flatMap(([name, from, to], at) => {
+    const [file, state, ...operations] = structures[name];
+    const source = readFileSync(join(root, file), 'utf8');
+    expect(source).toContain(from);
+    const test = `import { linearizable } from 'weakmem'; import * as it from './${at}';
+      export default linearizable({ name: '${at} ${name}', ${options} state: it.${state}, attach: (cells) => new it.${name}(cells), operations: { ${operations.join()} } });`;
+    return [
+      [`stress/${at}.ts`, source.replace(from, to)],
+      [`stress/${at}.stress.ts`, test],
+    ];
+  });
+  return new Project(Object.fromEntries(files));
+}
+
+it('finds each planted fault with the default options, and cuts it down to six calls', async () => {
+  for (const { name, status, check: found } of Object.values(await checked(planted(faults).folder))) {
+    expect(status, name).toBe('failed');
+    expect(found!.failure!.calls!.match(/\): /g)!.length, name).toBeLessThanOrEqual(6);
+  }
+});
+
+it('passes the repaired twins', async () => {
+  const twins = Object.keys(structures).map((name) => [name, '', ''] as Plant);
+  const tests = await checked(planted(twins, process.env.WEAKMEM_TEST_EFFORT ? '' : 'scenarios: 15, calls: 2,').folder);
+  expect(Object.values(tests).map(({ status }) => status)).toEqual(twins.map(() => 'passed'));
+});
+
+it('respects which calls ended before others began, and prints a test that fails the same way', async () => {
+  const project = projectOf('linearizable/late-write');
+  const failure = (await checked(project.folder)).late.check!.failure!;
+  expect(failure.calls).toMatch(/get\(\): 0/);
+  expect((await checked(project.folder, { replay: failure.replay })).late.check!.failure!.calls).toBe(failure.calls);
+  project.write('stress/kept.stress.ts', `import { original } from './a.stress';\n${failure.asStress}`);
+  expect(Object.values(await checked(project.folder, { filter: /kept/ }))[0].status).toBe('failed');
+});
+
+it('judges each call by the thread that makes it', async () => {
+  const tests = await checked(programPath('linearizable/owners.stress.ts'));
+  expect([tests.exclusive.status, tests.shared.status]).toEqual(['passed', 'failed']);
+});
+
+it('names the operation and the cause of bad input', async () => {
+  await expect(checked(programPath('linearizable/no-arguments.stress.ts'))).rejects.toThrow('`next` has an empty list');
+  for (const { name, status, reason } of Object.values(await checked(programPath('linearizable/mistakes.stress.ts')))) {
+    expect([status, reason]).toEqual(['error', expect.stringContaining(name)]);
+    expect(reason).toContain('`next`');
+  }
+});
+
+it('judges random histories as a search over all orders does', () => {
+  const register = (value: number, result = ''): Sequence => ({
+    result,
+    after: ({ picks: [to] }) => (to === 0 && value === 0 ? register(0, 'blocks') : register(to, String(value))),
+  });
+  const ordersOf = (left: Entry[]): Entry[][] =>
+    left.length === 0
+      ? [[]]
+      : left.flatMap((entry) => ordersOf(left.filter((other) => other !== entry)).map((rest) => [entry, ...rest]));
+  let explained = 0;
+  for (let seed = 0; seed < 1500; seed++) {
+    const random = new Random(seed);
+    const spans = Array.from({ length: 2 + random.below(4) }, () => random.next()).map((begin) => [
+      begin,
+      random.chance(0.1) ? Infinity : begin + random.next(),
+    ]);
+    const history = spans.map(([begin, end]): Entry => ({
+      call: { operation: 'swap', picks: [random.below(3)], actor: 0 },
+      result: end < Infinity ? String(random.below(2) && random.below(3)) : undefined,
+      follows: spans.reduce((set, other, at) => (other[1] < begin ? set | (1 << at) : set), 0),
+    }));
+    const spanOf = (entry: Entry) => spans[history.indexOf(entry)];
+    const expected = ordersOf(history.filter(({ result }) => result)).some((order) => {
+      let state = register(0);
+      const fits = order.every(
+        (entry, at) =>
+          (state = state.after(entry.call)).result === entry.result &&
+          order.slice(at).every((later) => spanOf(later)[1] >= spanOf(entry)[0]),
+      );
+      return fits && history.every(({ result, call }) => result ?? state.after(call).result === 'blocks');
+    });
+    expect(isExplained(history, register(0)), `seed ${seed}`).toBe(expected);
+    explained += Number(expected);
+  }
+  expect(explained).toBeGreaterThan(50);
+});
