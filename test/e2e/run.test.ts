@@ -233,3 +233,17 @@ it('turns stress files into vitest cases, under coverage, that take turns on the
     expect(project.read('log')).toBe('()()()()');
   }
 });
+
+it('counts what only the exclusive pairs of an older ARM can do, given --fail-predicted', () => {
+  const { status, tests } = projectOf('run/exclusive-pair').run([...quick, '--fail-predicted', '--time', '3s']);
+  expect([status, tests.t.reason]).toEqual([1, expect.stringContaining("armv8-exclusive allows '0, 0'")]);
+});
+
+it('tells actors that share memory from those that only seem to', () => {
+  const { results } = new Project().run([join(root, 'test/programs/run/sharing.stress.mts'), '--stressor', 'hardware']);
+  expect(results.tests.map(({ status, cause }) => [status === 'error', cause === 'nothing-shared'])).toEqual([
+    [false, true],
+    [false, false],
+    [false, false],
+  ]);
+});

@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parseLitmus } from '../../dist/compile/herd/load.js';
 import { modelNames, usualModels, type ModelName } from '../../dist/define/models.js';
 import { Oracle, outcomesOf, type ModelledTest } from '../../dist/subjects/litmus/oracle.js';
+import { programPath } from '../support/checking';
 import { oraclesOf, projectWith, root } from '../support/project';
 import { generateRaces } from '../support/races';
 
@@ -174,4 +175,12 @@ describe('seeded random programs', () => {
     expectInside(generateRaces(seed, 200, ['relaxed']).replace(/t\.fence\('(release|acq_rel)'\);/g, ''), [
       ['tso', 'armv8'],
     ]));
+});
+
+it('orders a second read of some bytes as a whole access, under armv8', async () => {
+  const { reread } = await oraclesOf(programPath('models/reread.litmus'));
+  expect([reread.allows('armv8', '1:X2=3; 1:X3=2308;'), reread.allows('armv8', '1:X2=3; 1:X3=2304;')]).toEqual([
+    true,
+    false,
+  ]);
 });

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { describeStrength } from '../../lib/report/text';
+import { readResults } from '../../lib/results/read';
 import { compareResults } from '../../lib/results/compare';
 import { mergeResults } from '../../lib/results/merge';
 import { hostOf, type Results } from '../../lib/results/schema';
@@ -37,6 +39,21 @@ describe('grading', () => {
         );
       }),
       seeded,
+    );
+  });
+
+  it('passes on no fewer than 300 overlapping samples, says what those could miss, and names a large state as the cause', () => {
+    const runs = (overlapped: number) => [{ ...runWith({ 0: 10_000 }), overlapped }];
+    const causeOf = (overlapped: number, stateBytes = 0) =>
+      gradeRuns({ runs: runs(overlapped), threads: 2, cpus: 2, stateBytes }).cause?.kind;
+    expect([causeOf(299), causeOf(300), causeOf(299, 64 << 20), causeOf(300, 64 << 20)]).toEqual([
+      'too-few-samples',
+      undefined,
+      'large-state',
+      undefined,
+    ]);
+    expect(describeStrength({ runs: runs(6000), status: 'passed' })).toContain(
+      'fewer than about 1 in 2,000 overlapping samples',
     );
   });
 
@@ -221,4 +238,9 @@ it('judges a difference by the mapping that each run used', () => {
     compareResults([side(x64, { 0: 5, 1: 5 }, 'tso'), side(arm64, { 1: 9 }, model)]).differences[0].explanation;
   expect(explanationFor('armv8')).toContain('armv8 forbids it');
   expect(explanationFor('armv8-rcpc')).toContain('armv8-rcpc allows it there too');
+});
+
+it('opens a real file of `check`, of schema 1, whole', () => {
+  const file = join(root, 'test/fixtures/results-1-check.json');
+  expect(readResults(file)).toEqual(JSON.parse(readFileSync(file, 'utf8')));
 });

@@ -22,9 +22,9 @@ exports.tests = [
     'inconclusive left a wait behind',
     (cells) => void Atomics.waitAsync(cells, 1, 0).value.then(() => assert.fail()),
   ),
-  beside('inconclusive memory that grows', () =>
-    new WebAssembly.Memory({ initial: 1, maximum: 2, shared: true }).grow(1),
-  ),
+  test('inconclusive memory that grows', [() => {}, (memory) => memory.grow(1)], {
+    state: () => new WebAssembly.Memory({ initial: 1, maximum: 2, shared: true }),
+  }),
   test('inconclusive never touch the same bytes', [raise, (cells) => (cells[1] = 1)]),
   beside('error called process.exit()', () => process.exit(0)),
   beside('error threw Error: is not a typed array', () => {

@@ -2,6 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import type { CheckJob, CheckMessage } from '../check/messages';
 import { pulse } from '../threads/heartbeat';
+import { History } from '../runtime/history';
 import { doJob, guardThread } from './jobs';
 
 const port = parentPort!;
@@ -14,5 +15,7 @@ send(pulse);
 port.on(
   'message',
   (job: CheckJob) =>
-    void doJob(job, (steps) => send({ notice: steps })).then((examination) => send({ reply: { examination } })),
+    void doJob(job, (steps) => send({ notice: steps })).then((examination) =>
+      send({ reply: { examination, isFatal: History.hasFailedToUndo } }),
+    ),
 );

@@ -194,7 +194,10 @@ function declareBytes(): void {
   );
   methods([DataView.prototype, Buffer.prototype], REWRITES_THIS, /^(set|write|fill$|swap)|Write$/);
   methods([Buffer.prototype], REWRITES_FIRST, 'copy');
-  methods([ArrayBuffer.prototype], UNSEEN_IN_THIS, /^(resize|transfer)/);
+  methods([ArrayBuffer.prototype, SharedArrayBuffer.prototype], UNSEEN_IN_THIS, /^(resize|transfer|grow$)/);
+  for (const { prototype } of [DataView, ArrayBuffer, SharedArrayBuffer])
+    for (const { get } of Object.values(Object.getOwnPropertyDescriptors(prototype))) declare(get, DIRECT);
+  declare(getPrototypeOf(Int8Array), DIRECT);
   methods([TextEncoder.prototype], { before: (_, [, target]) => rewrite(target) }, 'encodeInto');
   methods([TextEncoder.prototype], MAKES, 'encode');
   methods([Buffer], MAKES, 'alloc');

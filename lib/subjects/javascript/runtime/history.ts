@@ -55,6 +55,8 @@ const enum Kind {
 }
 
 export class History {
+  /** Perhaps a built-in object has been changed for good, so no other test should use this thread. */
+  static hasFailedToUndo = false;
   readonly key = new Hash();
   requests = 0;
   /** Counts every hook, and never goes back. */
@@ -242,7 +244,7 @@ export class History {
       try {
         this.undos[at]();
       } catch {
-        this.hasSpoiltModules = true;
+        this.hasSpoiltModules = History.hasFailedToUndo = true;
       }
     }
   }

@@ -178,6 +178,10 @@ export class TracedRun implements Tracer, RunningActor {
     return reply === SPURIOUS || access.operation === 'store' ? undefined : reply;
   }
 
+  shares(buffer: ArrayBufferLike): boolean {
+    return this.settings.addresses.addressOf({ buffer: buffer as SharedArrayBuffer, offset: 0 }) !== undefined;
+  }
+
   isTorn(spot: Spot): boolean {
     const { addresses, tornWords } = this.settings;
     const address = addresses.addressOf(spot);

@@ -1,6 +1,6 @@
 // The methods of typed arrays, for those that are traced. Each converts its arguments in the order that ECMA-262 gives.
 import { types } from 'node:util';
-import { arrays } from './elements';
+import { arrays, lengthOfReal } from './elements';
 import { patch } from './tracer';
 import {
   arrayLike,
@@ -85,8 +85,7 @@ function visit(generic: Method, view: View, args: unknown[], self: TypedArray, p
 }
 
 /** SpeciesConstructor. */
-function speciesOf(self: object, fallback: unknown): new (...args: unknown[]) => TypedArray {
-  const { constructor } = self as { constructor?: unknown };
+function speciesOf(constructor: unknown, fallback: unknown): new (...args: unknown[]) => TypedArray {
   if (constructor !== undefined && Object(constructor) !== constructor)
     throw new TypeError('The .constructor property is not an object');
   const species = (constructor as { [Symbol.species]?: unknown } | undefined)?.[Symbol.species] ?? fallback;
@@ -94,7 +93,7 @@ function speciesOf(self: object, fallback: unknown): new (...args: unknown[]) =>
   return species as never;
 }
 
-const lengthOf = (array: TypedArray) => Reflect.get(typedArrayPrototype, 'length', viewOf(array)?.real ?? array);
+const lengthOf = (array: TypedArray) => lengthOfReal(viewOf(array)?.real ?? array);
 
 /** TypedArrayCreateFromCtor. */
 function create(Kind: new (...args: unknown[]) => TypedArray, args: unknown[]): TypedArray {
@@ -107,9 +106,10 @@ function create(Kind: new (...args: unknown[]) => TypedArray, args: unknown[]): 
 
 /** A Buffer's species is a Uint8Array in disguise, which takes no shared buffer from us. */
 function createLike({ element }: View, self: TypedArray, args: unknown[]): TypedArray {
-  if (self.constructor === Buffer)
+  const { constructor } = self;
+  if (constructor === Buffer)
     return Object.setPrototypeOf(create(arrays.Uint8Array as never, args), Buffer.prototype as object) as TypedArray;
-  return create(speciesOf(self, Reflect.get(globalThis, element.name)), args);
+  return create(speciesOf(constructor, Reflect.get(globalThis, element.name)), args);
 }
 
 function traceVisits(method: (name: PropertyKey, traced: Traced) => void): void {

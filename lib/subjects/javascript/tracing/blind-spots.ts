@@ -59,7 +59,7 @@ function watchWebAssembly(): void {
     'grow',
     (original) =>
       function (this: WasmMemory, pages: unknown) {
-        if (isSharedArrayBuffer(this.buffer)) tracing.tracer?.blind('shared memory that grows');
+        if (tracing.tracer?.shares(this.buffer)) tracing.tracer.blind('shared memory that grows');
         return original.call(this, pages);
       },
   );
@@ -92,13 +92,18 @@ function holdsSharedMemory(value: unknown, seen = new Set<unknown>()): boolean {
 
 export function watchBlindSpots(): void {
   watchWebAssembly();
-  const watch = (owner: object, name: string, cause: string, applies: (first: unknown) => boolean = () => true) =>
+  const watch = (
+    owner: object,
+    name: string,
+    cause: string,
+    applies: (first: unknown, self: unknown) => boolean = () => true,
+  ) =>
     patch(
       owner,
       name,
       (original) =>
         function (this: unknown, ...args: unknown[]) {
-          if (applies(args[0])) tracing.tracer?.blind(cause);
+          if (applies(args[0], this)) tracing.tracer?.blind(cause);
           return original.apply(
             this,
             name === 'postMessage' && !tracing.tracer && args.length > 0 ? args.with(0, handedOver(args[0])) : args,
@@ -109,12 +114,14 @@ export function watchBlindSpots(): void {
   watch(threads.BroadcastChannel.prototype, 'postMessage', 'a broadcast channel');
   watch(threads.Worker.prototype, 'postMessage', 'a nested worker');
   watch(threads, 'receiveMessageOnPort', 'a message port');
-  watch(SharedArrayBuffer.prototype, 'grow', 'shared memory that grows');
+  watch(SharedArrayBuffer.prototype, 'grow', 'shared memory that grows', (_, self) =>
+    Boolean(tracing.tracer?.shares(self as SharedArrayBuffer)),
+  );
   patch(process, 'dlopen', (original) => (module: unknown, file: string, ...rest: unknown[]) => {
     unseen.addons.push(file);
     return original.call(process, module, file, ...rest);
   });
-  watch(globalThis, 'structuredClone', 'structuredClone() of shared memory', holdsSharedMemory);
+  watch(globalThis, 'structuredClone', 'structuredClone() of shared memory', (value) => holdsSharedMemory(value));
   threads.Worker = new Proxy(threads.Worker, {
     construct(Real, args: unknown[], target) {
       tracing.tracer?.blind('a nested worker');

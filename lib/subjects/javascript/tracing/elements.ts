@@ -48,20 +48,30 @@ export const elements: Readonly<Record<string, Element>> = Object.fromEntries(
   Object.entries(arrays).map(([name, Array]) => [name, elementOf(name, Array as unknown as Constructor)]),
 );
 
-const { from: bufferFrom } = Buffer;
-const { toString: hexOf } = Buffer.prototype as Buffer;
+const { get: getLength } = Object.getOwnPropertyDescriptor(Object.getPrototypeOf(Int8Array.prototype), 'length')!;
+
+/** A program may have replaced `length`. */
+export const lengthOfReal = (array: Uint8Array): number => getLength!.call(array) as number;
+
+const DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
 export function bitsOf(bytes: Uint8Array): Bits {
-  if (bytes.length > 4) return BigInt(`0x${hexOf.call(bufferFrom(bytes).reverse(), 'hex')}`);
+  const length = lengthOfReal(bytes);
+  if (length > 4) {
+    let digits = '0x';
+    for (let at = length - 1; at >= 0; at--) digits += DIGITS[bytes[at]];
+    return BigInt(digits);
+  }
   let bits = 0;
-  for (let at = bytes.length - 1; at >= 0; at--) bits = 256 * bits + bytes[at];
+  for (let at = length - 1; at >= 0; at--) bits = 256 * bits + bytes[at];
   return bits;
 }
 
 export function bytesOf(bits: Bits, size: number): Uint8Array {
-  if (size > 4) return new arrays.Uint8Array(bufferFrom(bits.toString(16).padStart(2 * size, '0'), 'hex').reverse());
   const bytes = new arrays.Uint8Array(size);
-  for (let at = 0; at < size; at++) bytes[at] = Number(bits) >>> (8 * at);
+  const digits = size > 4 ? bits.toString(16).padStart(2 * size, '0') : '';
+  for (let at = 0; at < size; at++)
+    bytes[at] = digits ? parseInt(digits.slice(2 * (size - at - 1), 2 * (size - at)), 16) : Number(bits) >>> (8 * at);
   return bytes;
 }
 

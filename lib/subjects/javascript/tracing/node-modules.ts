@@ -7,7 +7,7 @@ import util from 'node:util';
 import v8 from 'node:v8';
 import zlib from 'node:zlib';
 import { patch, tracing } from './tracer';
-import { isSharedArrayBuffer, isSharedBytes, unshared, viewOf } from './views';
+import { isNumeric, isSharedArrayBuffer, isSharedBytes, unshared, viewOf } from './views';
 
 /** Those that write to the bytes that they are given. */
 const FILLING = /^(read|readv|randomFill)(Sync)?$/;
@@ -70,7 +70,20 @@ export function traceNodeModules(): void {
     for (const name of functionsOf(module))
       if (/deep|^inspect$|^format|serialize$/i.test(name)) onCopies(module, name, deeply);
   // A trap on the proxy would also take Object.keys() for a read.
+  const withValue = (array: unknown, key: PropertyKey, descriptor?: PropertyDescriptor) =>
+    descriptor && viewOf(array) && isNumeric(key)
+      ? { ...descriptor, value: Reflect.get(array as object, key) as unknown }
+      : descriptor;
   for (const owner of [Object, Reflect])
-    for (const name of ['getOwnPropertyDescriptor', 'getOwnPropertyDescriptors'])
-      onCopies(owner, name, (value) => (viewOf(value) ? unshared(value) : value));
+    patch(
+      owner,
+      'getOwnPropertyDescriptor',
+      (original) => (target: unknown, key: PropertyKey) =>
+        withValue(target, key, original(target, key) as PropertyDescriptor),
+    );
+  patch(Object, 'getOwnPropertyDescriptors', (original) => (target: unknown) => {
+    const all = original(target) as PropertyDescriptorMap;
+    if (viewOf(target)) for (const key of Object.keys(all)) all[key] = withValue(target, key, all[key])!;
+    return all;
+  });
 }

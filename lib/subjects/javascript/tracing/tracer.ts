@@ -51,6 +51,8 @@ export interface Tracer extends ChanceSource {
   schedule(milliseconds: number | undefined, task: Task): () => void;
   /** The code has done something whose effects cannot be seen. */
   blind(cause: string): void;
+  /** Whether other threads have this memory too. */
+  shares(buffer: ArrayBufferLike): boolean;
   /** Whether an access that may tear has been seen to race, and so must be made in parts. */
   isTorn(spot: Spot): boolean;
   /** Called before a write to bytes that only this thread has. */
