@@ -33,7 +33,7 @@ export function snapshotOf(graph: Graph, memory: Memory, supplied?: ReadonlyMap<
   const made = graph.allEvents();
   const cells = unique(made.filter(({ node }) => node.kind !== Kind.fence).map(({ node }) => node.cell));
   const ids = new Map([...made, ...cells.map(({ writes }) => writes[0])].map((event, id) => [event, id]));
-  const events = made.map(({ node, actor, index, value, happensAfter }, id): TraceEvent => {
+  const events = made.map(({ node, actor, index, value }, id): TraceEvent => {
     const fence = node.kind === Kind.fence;
     return {
       id,
