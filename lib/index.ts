@@ -4,7 +4,7 @@ import type { RunOptions } from './runner/options';
 
 export { linearizable, litmus, stress } from './define/definitions';
 export { blocked } from './define/linearizable';
-export type { LinearizableDefinition } from './define/linearizable';
+export type { LinearizableDefinition, WrittenCall, WrittenScenario } from './define/linearizable';
 export { array, bool, f32, f64, i16, i32, i64, i8, string, u16, u32, u64, u8 } from './define/types';
 export { InputError } from './errors';
 

@@ -1,5 +1,6 @@
 import { InputError } from '../errors';
 import type { Test } from './definitions';
+import { MOST_CALLS } from './linearizable';
 import { expectations, NO_RESULT } from './outcomes';
 import { protocolOf, type Protocol } from './protocols';
 import { isFloat, scalars, wrap, type ScalarName, type Value } from './scalars';
@@ -36,6 +37,7 @@ const keysOf = {
     'races',
     'broken',
     'timeouts',
+    'invariant',
     ...Object.keys(sizeLimits),
   ],
 };
@@ -159,15 +161,55 @@ function checkOutcomes(outcomes: unknown, ids: ReturnType<typeof idsOf>): void {
 
 const isPrintedValue = (text: string) => /^(true|false|0|-?[1-9]\d*)$/.test(text) || String(Number(text)) === text;
 
+function checkWritten(scenario: unknown, number: number, operations: Fields): void {
+  const [name, example] = [
+    `Scenario ${number + 1}`,
+    "Write `{ before: [['push', 1]], actors: [[['pop']], [['push', 2]]], after: [] }`.",
+  ];
+  demand(isFields(scenario), `${name} is not an object.`, example);
+  checkKeys(scenario, ['before', 'actors', 'after'], name.toLowerCase());
+  const { before = [], actors, after = [] } = scenario;
+  const [least, most] = sizeLimits.actors;
+  demand(
+    Array.isArray(actors) && actors.length >= least && actors.length <= most,
+    `${name} needs from ${least} to ${most} \`actors\`.`,
+    example,
+  );
+  const lists = [before, ...(actors as unknown[]), after];
+  demand(
+    lists.every((calls) => Array.isArray(calls) && calls.every(Array.isArray)) &&
+      actors.every(({ length }) => length > 0),
+    `${name} has something other than a list of calls.`,
+    example,
+  );
+  const calls = (lists as unknown[][][]).flat();
+  demand(calls.length <= MOST_CALLS, `${name} has ${calls.length} calls.`, `Give it no more than ${MOST_CALLS}.`);
+  for (const [operation] of calls)
+    demand(
+      typeof operation === 'string' && Object.hasOwn(operations, operation),
+      `${name} calls \`${String(operation)}\`, which is no operation.`,
+      `Choose among ${Object.keys(operations).join(', ')}.`,
+    );
+  const groups = (actors as string[][][]).flatMap((own) => [
+    ...new Set(own.flatMap(([operation]) => (operations[operation] as Fields).group ?? [])),
+  ]);
+  const shared = groups.find((group, at) => groups.indexOf(group) !== at);
+  demand(
+    shared === undefined,
+    `${name} has two actors that call the group '${String(shared)}'.`,
+    'Give all the racing calls of a group to one actor.',
+  );
+}
+
 function checkLinearizable(test: Fields): void {
-  for (const key of ['state', 'attach', 'spec'])
+  for (const key of ['state', 'attach', 'spec', 'invariant'])
     demand(
       typeof test[key] === 'function' || (key !== 'state' && test[key] === undefined),
       `\`${key}\` is not a function.`,
       'Give it a function.',
     );
   for (const [key, [least, most]] of Object.entries(sizeLimits)) {
-    const size = (test[key] ?? least) as number;
+    const size = (key === 'scenarios' && Array.isArray(test[key]) ? test[key].length : (test[key] ?? least)) as number;
     demand(
       Number.isInteger(size) && size >= least && size <= most,
       `\`${key}\` cannot be ${String(size)}.`,
@@ -186,8 +228,9 @@ function checkLinearizable(test: Fields): void {
       `The operation \`${name}\` has no function \`run\`.`,
       example,
     );
-    checkKeys(operation, ['args', 'run', 'group'], `the operation \`${name}\``);
-    const { args = [], group = '' } = operation;
+    checkKeys(operation, ['args', 'run', 'group', 'blocks'], `the operation \`${name}\``);
+    const { args = [], group = '', blocks = false } = operation;
+    demand(typeof blocks === 'boolean', `The \`blocks\` of \`${name}\` is not true or false.`, 'Give it one of those.');
     demand(typeof group === 'string', `The \`group\` of \`${name}\` is not a string.`, 'Give it a name.');
     demand(
       Array.isArray(args) && args.every(Array.isArray),
@@ -200,6 +243,8 @@ function checkLinearizable(test: Fields): void {
       'Give each parameter at least one value.',
     );
   }
+  if (Array.isArray(test.scenarios))
+    test.scenarios.forEach((scenario, at) => checkWritten(scenario, at, test.operations as Fields));
 }
 
 /** Throws an InputError, as yet without a place, for the first thing wrong with a definition. */

@@ -5,7 +5,7 @@ import { FunctionFinder } from '../compile/js/functions';
 import { lowerLitmus } from '../compile/js/lower';
 import { canonicalJson, type LoadedTest } from '../compile/test';
 import type { LitmusDefinition, StressDefinition, Test } from '../define/definitions';
-import { DEFAULT_SIZES, type LinearizableDefinition } from '../define/linearizable';
+import { DEFAULT_SIZES, writtenScenariosIn, type LinearizableDefinition } from '../define/linearizable';
 import { findRule, isAssertionId, NO_RESULT } from '../define/outcomes';
 import { protocolOf, protocols } from '../define/protocols';
 import { validate } from '../define/validate';
@@ -88,9 +88,10 @@ function functionsOf(definition: Partial<LitmusDefinition> | Partial<StressDefin
 
 function loadLinearizable(definition: LinearizableDefinition, file: string, place: Place): LoadedTest {
   const { name, description, refs, state, attach, spec, operations, actors = DEFAULT_SIZES.actors } = definition;
+  const written = writtenScenariosIn(definition);
   const functions = new FunctionFinder(place);
   const named = [
-    ...Object.entries({ state, attach, spec }),
+    ...Object.entries({ state, attach, spec, invariant: definition.invariant }),
     ...Object.entries(operations).map(([key, { run }]) => [key, run] as const),
   ];
   const source = () =>
@@ -99,7 +100,7 @@ function loadLinearizable(definition: LinearizableDefinition, file: string, plac
     ...{ name, file, place, description, refs, source },
     kind: 'linearizable',
     isBroken: definition.broken,
-    threads: actors,
+    threads: written.length > 0 ? Math.max(...written.map((each) => each.actors.length)) : actors,
     protocol: protocols.race,
     results: [],
     identity: () =>

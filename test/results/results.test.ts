@@ -65,8 +65,8 @@ describe('grading', () => {
         gradeRuns({
           runs: [
             {
-              ...runWith({ '5, 5': 100 }),
-              outcomes: assessor.grade(model, { outcomes: new Map([['5, 5', 100]]), assertions: new Map() }),
+              ...runWith({ '5, 5': 1000 }),
+              outcomes: assessor.grade(model, { outcomes: new Map([['5, 5', 1000]]), assertions: new Map() }),
             },
           ],
           threads: 2,
@@ -242,5 +242,5 @@ it('judges a difference by the mapping that each run used', () => {
 
 it('opens a real file of `check`, of schema 1, whole', () => {
   const file = join(root, 'test/fixtures/results-1-check.json');
-  expect(readResults(file)).toEqual(JSON.parse(readFileSync(file, 'utf8')));
+  expect(readResults(file).results).toEqual(JSON.parse(readFileSync(file, 'utf8')));
 });

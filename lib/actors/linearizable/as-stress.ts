@@ -89,5 +89,6 @@ export function asStress(test: LinearizableDefinition, scenario: Scenario): Stre
     },
     result: Object.fromEntries(calls.map((_, number) => [fieldOfCall(number), string()])),
     actors: range(actors).map(bodyOf),
+    arbiter: test.invariant && ((wrapped) => test.invariant!((wrapped as Wrapped)[SUBJECT])),
   };
 }

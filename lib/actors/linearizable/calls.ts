@@ -1,6 +1,6 @@
 // Making one call, and putting what it gave into words that are equal for equal values.
 import { inspect, types } from 'node:util';
-import { blocked, type LinearizableDefinition } from '../../define/linearizable';
+import { blocked, writtenCallsOf, type LinearizableDefinition } from '../../define/linearizable';
 import { isPromise } from '../results';
 import type { Call } from './scenario';
 
@@ -14,8 +14,10 @@ const WHOLE = {
   compact: true,
 };
 
-const argumentsOf = (test: LinearizableDefinition, { operation, picks }: Call) =>
-  picks.map((pick, at) => test.operations[operation].args![at][pick]);
+const argumentsOf = (test: LinearizableDefinition, { operation, picks, written }: Call) =>
+  written !== undefined
+    ? writtenCallsOf(test)[written].slice(1)
+    : picks.map((pick, at) => test.operations[operation].args![at][pick]);
 
 export const callText = (test: LinearizableDefinition, call: Call): string =>
   `${call.operation}(${argumentsOf(test, call)

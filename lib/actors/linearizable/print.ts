@@ -49,8 +49,14 @@ export function stressSourceOf(
     `r.call${calls.indexOf(call)} = ${isAsync ? 'await ' : ''}show(() => ${invoke(call)});`;
   const body = (own: readonly Call[], indent: string) =>
     `${isAsync ? 'async ' : ''}(view, r) => {\n${own.map((call) => `${indent}  ${record(call)}\n`).join('')}${indent}}`;
+  const check = test.invariant ? `    ${isAsync ? 'await ' : ''}original.definition.invariant(view);\n` : '';
+  const arbiter =
+    scenario.after.length > 0 || check
+      ? `  arbiter: ${body(scenario.after, '  ').replace(/ {2}\}$/, () => `${check}  }`)},\n`
+      : '';
   const seen = recorded.map((call) => results[calls.indexOf(call)]);
-  const forbidden = seen.includes(undefined) ? '' : `{ id: ${JSON.stringify(seen.join(', '))}, expect: 'forbidden' }, `;
+  const forbidden =
+    seen.includes(undefined) || check ? '' : `{ id: ${JSON.stringify(seen.join(', '))}, expect: 'forbidden' }, `;
   return `import { inspect } from 'node:util';
 import { stress, string } from 'weakmem';
 
@@ -82,6 +88,6 @@ ${range(actorsOf(scenario))
       )},\n`,
   )
   .join('')}  ],
-${scenario.after.length > 0 ? `  arbiter: ${body(scenario.after, '  ')},\n` : ''}  outcomes: [${forbidden}{ expect: 'acceptable' }],
+${arbiter}  outcomes: [${forbidden}{ expect: 'acceptable' }],
 });`;
 }

@@ -1,6 +1,6 @@
 // Scenarios: which calls are made before a race, in it and after it. They are made up, and cut down.
 import { range, sum, unique } from '../../collections';
-import { DEFAULT_SIZES, type LinearizableDefinition } from '../../define/linearizable';
+import { DEFAULT_SIZES, writtenCallsOf, type LinearizableDefinition } from '../../define/linearizable';
 import { Random } from '../../random';
 
 export interface Call {
@@ -9,6 +9,8 @@ export interface Call {
   readonly picks: readonly number[];
   /** The thread that makes it. All the calls of one group are one thread's. */
   readonly actor: number;
+  /** In place of `picks`: which of the calls that the test has written out it is. */
+  readonly written?: number;
 }
 
 export interface Scenario {
@@ -22,6 +24,11 @@ export const phases = ['before', 'during', 'after'] as const;
 
 export const callsOf = (scenario: Scenario): Call[] => phases.flatMap((phase) => scenario[phase]);
 export const actorsOf = (scenario: Scenario): number => Math.max(...callsOf(scenario).map(({ actor }) => actor)) + 1;
+
+export function sizesOf(test: LinearizableDefinition): typeof DEFAULT_SIZES {
+  const given = Object.entries(test).filter(([, value]) => typeof value === 'number');
+  return { ...DEFAULT_SIZES, ...Object.fromEntries(given) };
+}
 
 /** A third actor multiplies the schedules, so three actors make no more calls than this between them. */
 const MOST_CALLS_OF_THREE = 4;
@@ -68,16 +75,15 @@ function randomScenario(
 }
 
 /** Equal for scenarios that differ only in the numbers of their actors. */
-function keyOf(scenario: Scenario): string {
+export function keyOf(scenario: Scenario): string {
   const text = (calls: readonly Call[]) => calls.map(({ operation, picks }) => `${operation}(${picks.join()})`).join();
   const racing = range(actorsOf(scenario)).map((actor) => text(scenario.during.filter((call) => call.actor === actor)));
   return JSON.stringify([text(scenario.before), racing.sort(), text(scenario.after)]);
 }
 
 /** The smallest first. */
-export function scenariosOf(test: LinearizableDefinition, seed: number): Scenario[] {
-  const given = Object.entries(test).filter(([, value]) => value !== undefined);
-  const sizes = { ...DEFAULT_SIZES, ...Object.fromEntries(given) } as typeof DEFAULT_SIZES;
+export function randomScenariosOf(test: LinearizableDefinition, seed: number): Scenario[] {
+  const sizes = sizesOf(test);
   const random = new Random(seed);
   const found = new Map<string, Scenario>();
   for (let tries = 0; found.size < sizes.scenarios && tries < TRIES_FOR_EACH * sizes.scenarios; tries++) {
@@ -133,7 +139,8 @@ export function simplerThan(scenario: Scenario): Scenario[] {
 
 /** Whether a scenario from outside names calls that this test has. */
 export function fits(test: LinearizableDefinition, scenario: Scenario): boolean {
-  const isCall = ({ operation, picks }: Call) => {
+  const isCall = ({ operation, picks, written }: Call) => {
+    if (written !== undefined) return writtenCallsOf(test)[written]?.[0] === operation;
     const { args = [] } = test.operations[operation] ?? { args: [[]] };
     return args.length === picks.length && args.every((values, at) => picks[at] < values.length);
   };

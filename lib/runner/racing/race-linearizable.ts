@@ -75,6 +75,7 @@ export async function raceLinearizable(
       id,
       count: sum(same, ([, count]) => count),
       expect: id === EXPLAINED ? ('acceptable' as const) : objection,
+      ...(counts.assertions.has(id) && { assertion: true, desc: counts.assertions.get(id)!.message }),
     }));
     const { seconds, overlapped } = counts;
     if (outcomes.length > 0)
@@ -94,7 +95,8 @@ export async function raceLinearizable(
   const calls = failing ? callsOf(failing) : [];
   const grade = (): Verdict => {
     if (planned && planned.verdict.status !== 'passed') return planned.verdict;
-    if (unexplained && !test.isBroken) return failed({ kind: 'unexplained-results', id: unexplained.id, calls });
+    if (unexplained && !unexplained.assertion && !test.isBroken)
+      return failed({ kind: 'unexplained-results', id: unexplained.id, calls });
     if (breakdown?.isHang) return failed({ kind: 'unexplained-hang', report: breakdown.message, calls });
     return gradeRuns({
       runs,

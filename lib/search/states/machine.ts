@@ -90,7 +90,7 @@ export class Machine {
   plan: CallPlan | undefined = undefined;
   /** Changes every random number. */
   salt = 0;
-  /** How many requests have been carried out. */
+  /** How many requests have been carried out, and as many more as would take the time that the model has taken. */
   work = 0;
   private readonly bytes: Bytes;
   private readonly queues = new WaitQueues();
@@ -116,6 +116,7 @@ export class Machine {
       bytes: this.bytes,
       words: Math.ceil(threads.bytes / 4),
       sharing,
+      addWork: (work) => void (this.work += work),
       endedCalls: (state) => this.calls.ended(state.calls),
       setAside: (kind) => void (this.setAside.byModel.has(kind) || this.setAside.byModel.set(kind, this.node)),
     });

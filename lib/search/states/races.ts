@@ -87,6 +87,7 @@ export class RaceFinder {
       // Plain accesses only seem to race while the atomic ones that order them are invisible.
       const hasAtomic = [...open.values()].includes('atomic');
       for (const [word, kind] of open) if (kind === 'atomic' || !hasAtomic) word.flags |= Flag.visible;
+      sharing.conflicting += open.size;
       this.mustRestart = true;
     }
     if (this.mustRestart) throw new Restart();

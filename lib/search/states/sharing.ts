@@ -73,6 +73,8 @@ export class Sharing {
   hasWeakOrders = false;
   hasFences = false;
   hasRaces = false;
+  /** How many words have been marked visible for a conflict. */
+  conflicting = 0;
   private readonly words = new Map<number, Word>();
 
   constructor(private readonly threads: number) {}

@@ -2,8 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { isExplained, type Entry, type Sequence } from '../../../lib/actors/linearizable/history';
+import { allScenariosOf } from '../../../lib/actors/linearizable/smallest';
+import { linearizable } from '../../../lib/define/definitions';
+import { validate } from '../../../lib/define/validate';
 import { Random } from '../../../lib/random';
-import { checked, programPath } from '../../support/checking';
+import { assumptionsOf, checked, programPath } from '../../support/checking';
 import { Project, projectOf, root } from '../../support/project';
 
 const operation = (name: string, args = '') =>
@@ -83,6 +86,43 @@ it('respects which calls ended before others began, and prints a test that fails
   expect((await checked(project.folder, { replay: failure.replay })).late.check!.failure!.calls).toBe(failure.calls);
   project.write('stress/kept.stress.ts', `import { original } from './a.stress';\n${failure.asStress}`);
   expect(Object.values(await checked(project.folder, { filter: /kept/ }))[0].status).toBe('failed');
+});
+
+it('reaches full states and second sleepers, and heeds `blocks`, listed scenarios and `invariant`', async () => {
+  const path = programPath('linearizable/scenarios.stress.ts');
+  const tests = await checked(path);
+  for (const [name, test] of Object.entries(tests)) {
+    const [word] = name.split(' ');
+    expect([test.status, ...assumptionsOf(test)], `${name}: ${test.reason}`).toEqual(
+      word === 'bad' ? ['failed'] : ['passed', 'scenarios', ...(word === 'good' ? [] : [word])],
+    );
+  }
+  expect(tests['good with no invariant'].check!.assumptions![0].text).toMatch(
+    /^Every choice of up to \d+ calls was tried/,
+  );
+  expect(tests['bad by its invariant'].reason).toContain('the invariant fails an assertion: uneven');
+  const { failure } = tests['bad with arguments of its own'].check!;
+  expect(failure!.calls).toContain('add(77)');
+  expect(Object.values(await checked(path, { replay: failure!.replay }))[0].check!.failure).toEqual(failure);
+});
+
+it.each([
+  [{ actors: [[['get']]] }, 'needs from 2 to 4'],
+  [{ actors: [['get'], ['get']] }, 'something other than a list of calls'],
+  [{ actors: [[['get']], [['put']]] }, 'calls `put`, which is no operation'],
+  [{ actors: [[['get']], [['get']]] }, "two actors that call the group 'reader'"],
+])('refuses the scenario %j', (scenario, message) => {
+  const operations = { get: { run: () => 0, group: 'reader' } };
+  expect(() =>
+    validate(linearizable({ name: 't', state: () => 0, operations, scenarios: [scenario as never] })),
+  ).toThrow(message);
+});
+
+it('lists every scenario of a size once, whatever the numbers of its actors', () => {
+  const test = { name: 't', state: () => 0, operations: { a: { run: () => 0 }, b: { run: () => 0 } } };
+  // Of three calls: 3 pairs, with one of 2 calls before or after; 4 × 2 with two calls on one thread; and 4 on three threads.
+  expect([2, 3].map((size) => allScenariosOf(test, size, 100)!.length)).toEqual([3, 3 * 2 * 2 + 8 + 4]);
+  expect(allScenariosOf(test, 3, 23)).toBeUndefined();
 });
 
 it('judges each call by the thread that makes it', async () => {

@@ -23,6 +23,7 @@ export interface ModelContext {
   readonly sharing: Sharing;
   /** The ended calls of a state's history. */
   endedCalls(state: State): number;
+  addWork(work: number): void;
   /** The model has left out something that the language allows. */
   setAside(kind: 'old-writes' | 'mixed-sizes', request?: Request): void;
 }

@@ -339,6 +339,8 @@ export class WeakMemory extends MemoryModel {
     for (const cell of views.cells) if (cell.writes.length > 1) this.forgetWrites(cell, active, last);
     this.forgetSegments(views, active);
     views.renumber();
-    return views.key();
+    const key = views.key();
+    this.context.addWork(key.length >> 2);
+    return key;
   }
 }

@@ -13,6 +13,7 @@ import type { Criteria } from './criteria';
 
 /** Finding a place takes a run of the actor, so only so many are looked up for each kind. */
 const MOST_LOOKUPS = 12;
+const MOST_REPEATS = 200;
 
 function assume(kind: Assumption['kind'], place: Place | undefined, text: (at: string) => string): Assumption {
   const at = place ? ` at ${describePlace({ ...place, column: undefined })}` : '';
@@ -140,7 +141,13 @@ function racyAccesses(machine: Machine): Assumption[] {
 export const distinct = (assumptions: readonly Assumption[]): Assumption[] =>
   unique(assumptions.map(({ text }) => text)).map((text) => assumptions.find((each) => each.text === text)!);
 
-export function assumptionsOf(machines: readonly Machine[], { bound }: Criteria, isBounded: boolean): Assumption[] {
+export function assumptionsOf(
+  machines: readonly Machine[],
+  { bound }: Criteria,
+  isBounded: boolean,
+  known: readonly Assumption[],
+): Assumption[] {
+  const isWanted = (kind: Assumption['kind']) => known.filter((each) => each.kind === kind).length < MOST_REPEATS;
   // The last search covers those before it.
   const machine = machines.at(-1);
   const bounds: Assumption[] = isBounded
@@ -151,5 +158,10 @@ export function assumptionsOf(machines: readonly Machine[], { bound }: Criteria,
         },
       ]
     : [];
-  return distinct([...(machine ? [...timeouts(machine), ...clock(machine), ...racyAccesses(machine)] : []), ...bounds]);
+  return distinct([
+    ...(machine
+      ? [...(isWanted('timeouts') ? timeouts(machine) : []), ...clock(machine), ...racyAccesses(machine)]
+      : []),
+    ...bounds,
+  ]);
 }

@@ -22,9 +22,7 @@ import { raceOf } from './trace';
 import { witnessOf, type Schedule, type Witness } from './witness';
 
 const WORK_AFTER_FAILURE = { stop: 0, briefly: 30_000, finish: Infinity };
-/** What a request costs where the model keeps views, against one under `sc`. */
-const COST_WITH_VIEWS = 8;
-const MOST = { races: 16, racesTried: 32, outcomes: 100_000 };
+const MOST = { races: 16, racesTried: 32, outcomes: 100_000, sharedWords: 16 };
 /** Parts of the time that is left. */
 const SHARE = { beforeRandom: 0.3, random: 0.12, beforeWeak: 0.6, beforeTso: 0.85 };
 const LEAST_TSO_MS = 1000;
@@ -85,9 +83,7 @@ export class FailureSearch implements Observer {
 
   /** A measure of the time spent that is the same on every machine. */
   get work(): number {
-    return (
-      this.workBefore + (this.machine ? this.machine.work * (this.machine.model.findsRaces ? COST_WITH_VIEWS : 1) : 0)
-    );
+    return this.workBefore + (this.machine?.work ?? 0);
   }
 
   /** Plays a schedule on the user's code. If that rests on a wrong guess about a counter, the search starts again without. */
@@ -233,7 +229,8 @@ export class FailureSearch implements Observer {
     const isOver = () => this.isSatisfied() && (this.noteLimit({ kind: 'found-enough' }), true);
     const sequential = () => this.search('sc', deadline, criteria.model === 'sc' ? deadline : after(SHARE.beforeWeak));
     sequential();
-    for (const { index, flags } of sharing.all) if (flags & Flag.visible) this.options.visible?.add(index);
+    const visible = [...sharing.all].filter(({ flags }) => flags & Flag.visible);
+    if (visible.length <= MOST.sharedWords) for (const { index } of visible) this.options.visible?.add(index);
     for (let isTorn = true; isTorn;) {
       while (!isOver() && this.tear()) sequential();
       const weak =
@@ -252,8 +249,8 @@ export class FailureSearch implements Observer {
     return !this.limit;
   }
 
-  /** What a pass rests on. */
-  assumptions(): Assumption[] {
-    return assumptionsOf(this.machines, this.criteria, this.isBounded);
+  /** What a pass rests on. Given what like searches rested on, it looks up no more places for a kind that they have often named. */
+  assumptions(known: readonly Assumption[] = []): Assumption[] {
+    return assumptionsOf(this.machines, this.criteria, this.isBounded, known);
   }
 }

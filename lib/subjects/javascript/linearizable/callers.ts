@@ -1,7 +1,7 @@
 // The threads of a linearizable() test. Each makes whichever call the search names next, so all scenarios share their states.
 import { callText, makeCall } from '../../../actors/linearizable/calls';
 import { callsOf, type Call, type Scenario } from '../../../actors/linearizable/scenario';
-import type { LinearizableDefinition } from '../../../define/linearizable';
+import { writtenCallsOf, type LinearizableDefinition } from '../../../define/linearizable';
 import type { CallPlan } from '../../../search/states/primitives/calls';
 import { NO_CALL, Request, requestOf } from '../../../search/states/request';
 import { targetOf, type AnyFunction } from '../runtime/callees';
@@ -21,15 +21,21 @@ export class CallNumbers {
     return this.test.operations[operation].args ?? [];
   }
 
-  numberOf({ operation, picks }: Call): number {
+  /** A call that the test has written out gets an odd one. */
+  numberOf({ operation, picks, written }: Call): number {
+    if (written !== undefined) return 2 * written + 1;
     const lists = this.listsOf(operation);
     return (
-      picks.reduce((number, pick, at) => number * lists[at].length + pick, 0) * this.operations.length +
-      this.operations.indexOf(operation)
+      2 *
+      (picks.reduce((number, pick, at) => number * lists[at].length + pick, 0) * this.operations.length +
+        this.operations.indexOf(operation))
     );
   }
 
-  callOf(number: number): Call {
+  callOf(given: number): Call {
+    const number = Math.floor(given / 2);
+    if (given % 2 === 1)
+      return { operation: writtenCallsOf(this.test)[number][0], picks: [], actor: 0, written: number };
     const operation = this.operations[number % this.operations.length];
     let rest = Math.floor(number / this.operations.length);
     const picks = this.listsOf(operation)
@@ -79,12 +85,25 @@ function callers(
   return { count: copies.length, fields: [], copies, partsOf, bodyOf };
 }
 
+/** The last of the threads is the arbiter, if there is an `invariant` for it to call. */
+function withInvariant(actors: Actors): Actors {
+  if (!(actors.copies[0].definition as LinearizableDefinition).invariant) return actors;
+  const count = actors.count - 1;
+  const bodyOf: Actors['bodyOf'] = (definition, thread) =>
+    thread < count
+      ? actors.bodyOf(definition, thread)
+      : targetOf((definition as LinearizableDefinition).invariant as AnyFunction);
+  return { ...actors, count, bodyOf };
+}
+
 export const objectCallers = (copies: readonly ThreadCopy[], numbers: CallNumbers): Actors =>
-  callers(
-    copies,
-    numbers,
-    (definition) => definition,
-    (test, view, operation, args) => targetOf(test.operations[operation].run as AnyFunction)(view, ...args),
+  withInvariant(
+    callers(
+      copies,
+      numbers,
+      (definition) => definition,
+      (test, view, operation, args) => targetOf(test.operations[operation].run as AnyFunction)(view, ...args),
+    ),
   );
 
 /** One thread that calls the test's `spec`. */

@@ -1,16 +1,14 @@
 // Checks a linearizable() test, in the traced thread: each scenario in turn, and then the failing one cut down.
-import { BLOCKS } from '../../../actors/linearizable/calls';
-import type { Sequence } from '../../../actors/linearizable/history';
 import { stressSourceOf, tableOf } from '../../../actors/linearizable/print';
 import {
   actorsOf,
   callsOf,
   fits,
-  scenariosOf,
+  randomScenariosOf,
   simplerThan,
-  type Call,
   type Scenario,
 } from '../../../actors/linearizable/scenario';
+import { writtenScenariosOf } from '../../../actors/linearizable/written';
 import type { LinearizableDefinition } from '../../../define/linearizable';
 import type { Assumption } from '../../../results/check';
 import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
@@ -20,18 +18,42 @@ import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verd
 import { distinct } from '../check/assumptions';
 import { FailureSearch, type FoundFailure } from '../check/failure-search';
 import { failureOf, untraceable, verdictOn } from '../check/failures';
-import type { CheckSettings, Examination, Raceable } from '../check/messages';
+import type { CheckSettings, Examination } from '../check/messages';
 import { replayFailure } from '../check/replay';
 import { ThreadCopy } from '../threads/thread-copy';
+import { chooseScenarios, type Choosing } from './choose';
 import { CannotJudge } from './one-at-a-time';
+import { racingPlanOf } from './racing-plan';
 import { checkSpec, type Step } from './sequential';
 import { LinearizableSubject } from './subject';
 
-/** By default scenarios stop growing once one takes this much work, and stop coming after this much in all. */
-const WORK = { inLargest: 150_000, inAll: 6_000_000 };
-const SHRINKING_MS = 4000;
-/** A scenario may take this many fair shares of the time that is left. */
-const SHARES = 12;
+/** The work that a scenario may take in each of its turns. So a slow one hides no failure in the others. */
+const TURNS = [40_000, 400_000, Infinity];
+/** By default, a scenario of more than two calls gets no last turn, and none once there has been this much work in all. */
+const MOST_WORK = 7_000_000;
+/** A race over many words has many states, so it waits for the second turn. */
+const MOST_WORDS_AT_FIRST = 32;
+const SHRINKING_MS = 2000;
+
+/** What the searches of the scenarios add up to. */
+class Totals {
+  executions = 0;
+  states = 0;
+  sampled = 0;
+  work = 0;
+  isShared = false;
+  isBounded = false;
+  readonly races = new Map<string, DataRace>();
+  readonly assumptions: Assumption[] = [];
+  readonly searched = new Set<Scenario>();
+
+  add(search: FailureSearch, firstWord: number): void {
+    for (const key of ['executions', 'states', 'sampled', 'work'] as const) this[key] += search[key];
+    this.isShared ||= search.sharing.overlap(firstWord).active.size > 0;
+    this.isBounded ||= search.isBounded;
+    for (const [key, race] of search.races) this.races.set(key, race);
+  }
+}
 
 class LinearizableCheck {
   private readonly subject: LinearizableSubject;
@@ -40,7 +62,7 @@ class LinearizableCheck {
   private readonly visible = new Set<number>();
 
   constructor(
-    private readonly copies: readonly ThreadCopy[],
+    copies: readonly ThreadCopy[],
     private readonly settings: CheckSettings,
   ) {
     this.deadline = performance.now() + settings.milliseconds;
@@ -48,11 +70,14 @@ class LinearizableCheck {
     this.test = this.subject.test;
   }
 
-  private searchOf(scenario: Scenario, describesRaces = false): FailureSearch {
-    return new FailureSearch(this.subject.graphs, this.subject.criteriaFor(scenario), {
-      visible: this.visible,
+  private searchOf(scenario: Scenario, mostWork: number, describesRaces = false, mostWords = Infinity): FailureSearch {
+    const { subject, visible } = this;
+    const search: FailureSearch = new FailureSearch(subject.graphs, subject.criteriaFor(scenario), {
+      visible,
       describesRaces,
+      hasEnough: ({ conflicting }) => search.work > mostWork || conflicting > mostWords,
     });
+    return search;
   }
 
   /** Whether the calls before the race all return. */
@@ -67,7 +92,7 @@ class LinearizableCheck {
   private shrink(failing: Scenario, found: FoundFailure, end: number): [Scenario, FoundFailure] {
     for (const scenario of simplerThan(failing)) {
       if (performance.now() > end) break;
-      const search = this.canStart(scenario) && this.searchOf(scenario);
+      const search = this.canStart(scenario) && this.searchOf(scenario, TURNS[1], false, MOST_WORDS_AT_FIRST * 8);
       if (search && (search.run(end), search.found)) return this.shrink(scenario, search.found, end);
     }
     return [failing, found];
@@ -89,150 +114,112 @@ class LinearizableCheck {
 
   private replay({ kind, schedule, scenario: given }: Token): Examination {
     const [scenario, { subject }] = [given as Scenario, this];
-    const isPossible = fits(this.test, scenario) && actorsOf(scenario) <= this.copies.length;
+    const isPossible = fits(this.test, scenario) && actorsOf(scenario) <= subject.graphs.runner.actors.count;
     const found =
       isPossible && replayFailure(subject.graphs, subject.criteriaFor(scenario), kind, schedule!, this.deadline);
     return found ? this.report(scenario, found, 0) : { verdict: errored({ kind: 'stale-token' }) };
   }
 
-  private ownAssumptions(searched: readonly Scenario[], leftOut: number): Assumption[] {
-    const most = Math.max(...searched.map(({ during }) => during.length));
-    const slow = leftOut > 0 ? ` ${leftOut} larger ones would be slow, and were left out.` : '';
-    const blocking = [...this.subject.sequential.blocking].map((name) => `\`${name}\``).join(' and ');
-    return [
+  private ownAssumptions({ smallest }: Choosing, searched: ReadonlySet<Scenario>, leftOut: number): Assumption[] {
+    const isTried = (scenario: Scenario) => searched.has(scenario) || !this.canStart(scenario);
+    const levels = [...smallest, []].findIndex((all) => all.length === 0 || !all.every(isTried));
+    const largest = Math.max(...[...searched].map((scenario) => callsOf(scenario).length));
+    const extent =
+      levels > 0
+        ? `Every choice of up to ${levels + 1} calls was tried, and some of up to ${largest}.`
+        : `Only some choices of up to ${largest} calls were tried.`;
+    const slow = leftOut > 0 ? ` ${leftOut} scenarios would be slow, and were left out.` : '';
+    const isWritten = typeof this.test.scenarios === 'object';
+    const assumptions: Assumption[] = [
       {
         kind: 'scenarios',
-        text: `Only ${searched.length} scenarios were searched, with up to ${most} racing calls.${slow} \`scenarios\`, \`actors\` and \`calls\` give more.`,
+        text: isWritten
+          ? 'Only the scenarios that the test lists were tried.'
+          : `${extent}${slow} Set \`scenarios\` to try more.`,
       },
-      ...(blocking
-        ? [
-            {
-              kind: 'blocking',
-              text: `On one thread, ${blocking} sometimes never returns, which was taken to be on purpose. A \`spec\` says when a call should block.`,
-            } as const,
-          ]
-        : []),
     ];
+    const names = [...this.subject.sequential.blocking]
+      .filter((name) => this.test.operations[name].blocks === undefined)
+      .map((name) => `\`${name}\``);
+    const text = `Even alone, ${names.join(' and ')} may never return, which was taken to be on purpose. Say whether it is, with \`blocks\` or a \`spec\`.`;
+    return names.length > 0 ? [...assumptions, { kind: 'blocking', text }] : assumptions;
   }
 
-  private search(scenarios: readonly Scenario[], onProgress: (steps: number) => void): Examination {
-    const { model } = this.settings;
-    const [races, searched, assumptions] = [new Map<string, DataRace>(), [] as Scenario[], [] as Assumption[]];
-    let [executions, states, sampled, shares, isBounded] = [0, 0, 0, false, false];
-    let [steps, largest, leftOut, tried] = [0, Infinity, 0, 0];
-    let incomplete: SearchLimit | undefined;
-    // One that outlasts its share gets another turn after the rest.
-    const queue = [...scenarios];
-    for (const [at, scenario] of queue.entries()) {
-      const isFirstTurn = at < scenarios.length;
-      const now = performance.now();
-      if (now > this.deadline) incomplete ??= OUT_OF_TIME;
-      if (now > this.deadline) break;
-      const size = scenario.during.length + actorsOf(scenario);
-      if (isFirstTurn && this.test.scenarios === undefined && (size > largest || steps > WORK.inAll)) {
+  private search(choosing: Choosing, onProgress: (steps: number) => void): Examination {
+    const { subject, settings, deadline } = this;
+    const scenarios = [...choosing.smallest.flat(), ...choosing.others].filter((each) => this.canStart(each));
+    const isOptional = (scenario: Scenario) =>
+      this.test.scenarios === undefined && !settings.scenario && callsOf(scenario).length > 2;
+    const [totals, queue] = [new Totals(), scenarios.map((scenario) => ({ scenario, turn: 0 }))];
+    // Even the simplest schedule of long calls takes much work.
+    const scale = Math.max(1, subject.sequential.longestCall / 500);
+    let [leftOut, incomplete]: [number, SearchLimit?] = [0];
+    for (const [at, { scenario, turn }] of queue.entries()) {
+      if (performance.now() > deadline) incomplete ??= OUT_OF_TIME;
+      if (performance.now() > deadline) break;
+      if (isOptional(scenario) && (totals.work > MOST_WORK || TURNS[turn] === Infinity)) {
         leftOut++;
         continue;
       }
-      const search = this.searchOf(scenario, races.size < 4 && tried++ < 32);
-      if (search.run(now + (this.deadline - now) * Math.min(1, SHARES / (queue.length - at)))) searched.push(scenario);
-      [executions, states, sampled, steps] = [
-        executions + search.executions,
-        states + search.states,
-        sampled + search.sampled,
-        steps + search.work,
-      ];
-      if (isFirstTurn && search.limit === OUT_OF_TIME) queue.push(scenario);
-      else incomplete ??= search.limit;
-      if (search.work > WORK.inLargest) largest = Math.min(largest, size);
-      shares ||= search.sharing.overlap(this.subject.graphs.runner.addresses.stateStart / 4).active.size > 0;
-      isBounded ||= search.isBounded;
-      onProgress(steps);
+      const search = this.searchOf(
+        scenario,
+        TURNS[turn] * scale,
+        totals.races.size < 4 && at < 64,
+        turn === 0 ? MOST_WORDS_AT_FIRST : Infinity,
+      );
+      const isComplete = search.run(deadline);
+      totals.add(search, subject.graphs.runner.addresses.stateStart / 4);
+      onProgress(totals.work);
       if (search.found)
         return this.report(
           ...this.shrink(
             scenario,
             search.found,
-            performance.now() + Math.min(SHRINKING_MS, Math.max(500, this.settings.milliseconds)),
+            performance.now() + Math.min(SHRINKING_MS, Math.max(500, settings.milliseconds)),
           ),
-          executions,
+          totals.executions,
         );
-      assumptions.push(...search.assumptions());
-      for (const [key, race] of search.races) races.set(key, race);
+      if (isComplete) totals.searched.add(scenario);
+      if (isComplete) totals.assumptions.push(...search.assumptions(totals.assumptions));
+      else if (search.limit!.kind !== 'found-enough') incomplete ??= search.limit;
+      else queue.push({ scenario, turn: turn + 1 });
     }
-    this.subject.sequential.checkMistakes();
+    subject.sequential.checkMistakes();
+    const { executions, states, sampled, searched, races, isBounded } = totals;
     const doubt: Doubt | undefined = incomplete
-      ? { kind: 'check-incomplete', limit: incomplete, scenarios: { searched: searched.length, all: scenarios.length } }
-      : searched.length === 0
+      ? { kind: 'check-incomplete', limit: incomplete, scenarios: { searched: searched.size, all: scenarios.length } }
+      : searched.size === 0
         ? { kind: 'no-racing-scenario' }
-        : shares
+        : totals.isShared
           ? undefined
           : { kind: 'nothing-shared', threads: 2, idle: [0, 1] };
     const check = {
-      model,
+      model: settings.model,
       exhaustive: !doubt && !isBounded,
-      executions,
-      states,
-      sampled,
-      scenarios: searched.length,
-      preemptions: !doubt && isBounded ? this.settings.preemptions : undefined,
+      ...{ executions, states, sampled },
+      scenarios: searched.size,
+      preemptions: !doubt && isBounded ? settings.preemptions : undefined,
       outcomes: [],
-      assumptions: doubt ? [] : [...distinct(assumptions), ...this.ownAssumptions(searched, leftOut)],
+      assumptions: doubt ? [] : [...distinct(totals.assumptions), ...this.ownAssumptions(choosing, searched, leftOut)],
       races: races.size > 0 ? [...races.values()] : undefined,
     };
     return { verdict: doubt ? inconclusive(doubt) : PASSED, check };
   }
 
-  /** The results of each order of the calls, or undefined if some order leaves one blocked for good. */
-  private resultsOfOrders(scenario: Scenario, start: Sequence): string[] | undefined {
-    const calls = callsOf(scenario);
-    const ids = new Set<string>();
-    const extend = (sequence: Sequence, results: readonly string[], left: readonly Call[]): boolean => {
-      if (left.length === 0) return Boolean(ids.add(results.join(', ')));
-      const isNext = (call: Call) =>
-        call === left[0] ||
-        (scenario.during.includes(left[0]) &&
-          scenario.during.includes(call) &&
-          left.find(({ actor }) => actor === call.actor) === call);
-      const moves = left.filter((call) => isNext(call) && sequence.after(call).result !== BLOCKS);
-      return (
-        moves.length > 0 &&
-        moves.every((call) =>
-          extend(
-            sequence.after(call),
-            Object.assign([...results], { [calls.indexOf(call)]: sequence.after(call).result }),
-            left.filter((other) => other !== call),
-          ),
-        )
-      );
-    };
-    return extend(start, [], calls) ? [...ids] : undefined;
-  }
-
-  /** An even spread of the scenarios, for `run`. */
-  private plan(scenarios: readonly Scenario[], { most, actors }: NonNullable<CheckSettings['plan']>): Examination {
-    const possible = scenarios.filter((scenario) => actorsOf(scenario) <= actors);
-    const size = Math.ceil(possible.length / most);
-    const plan: Raceable[] = [];
-    // From each stretch, the largest that can be raced.
-    for (let from = 0; from < possible.length; from += size) {
-      for (const scenario of possible.slice(from, from + size).reverse()) {
-        const allowed =
-          performance.now() < this.deadline &&
-          this.subject.retrying(({ start }) => this.resultsOfOrders(scenario, start));
-        if (allowed && plan.push({ scenario, allowed })) break;
-      }
-    }
-    this.subject.sequential.checkMistakes();
-    return { verdict: PASSED, plan };
-  }
-
   examine(onProgress: (steps: number) => void): Examination {
-    const { replay, seed, plan, scenario } = this.settings;
+    const { test, subject, settings } = this;
+    const { replay, seed, plan, scenario } = settings;
     if (replay?.schedule) return this.replay(replay);
-    const scenarios = scenario
-      ? [scenario]
-      : scenariosOf(this.test, seed).filter((each) => plan ?? this.canStart(each));
-    return plan ? this.plan(scenarios, plan) : this.search(scenarios, onProgress);
+    if (plan) {
+      const scenarios = typeof test.scenarios === 'object' ? writtenScenariosOf(test) : randomScenariosOf(test, seed);
+      return { verdict: PASSED, plan: racingPlanOf(subject, scenarios, plan, this.deadline) };
+    }
+    return this.search(
+      scenario
+        ? { smallest: [], others: [scenario] }
+        : subject.retrying(({ start }) => chooseScenarios(test, start, seed)),
+      onProgress,
+    );
   }
 }
 

@@ -19,6 +19,8 @@ export interface Position {
 export interface Step extends Sequence {
   /** Undefined after a call that blocks. */
   readonly position: Position | undefined;
+  /** How many requests the call made. */
+  readonly requests: number;
   after(call: Call): Step;
 }
 
@@ -26,6 +28,8 @@ export class Sequential {
   readonly start: Step;
   /** With no `spec`, the operations that were seen never to return. */
   readonly blocking = new Set<string>();
+  /** In requests. */
+  longestCall = 0;
   private readonly positions = new Map<string, Position>();
   /** For each operation, whether it has thrown a slip of the pen every time so far, and the last such. */
   private readonly mistakes = new Map<string, string | null>();
@@ -39,23 +43,31 @@ export class Sequential {
     this.start = this.stepTo('', [], object.start, spec?.start);
   }
 
-  private stepTo(result: string, calls: readonly Call[], object: State | undefined, spec: State | undefined): Step {
+  private stepTo(
+    result: string,
+    calls: readonly Call[],
+    object: State | undefined,
+    spec: State | undefined,
+    requests = 0,
+  ): Step {
     const key = object && `${this.object.keyOf(object)} ${spec && this.spec!.keyOf(spec)}`;
     const position = object && remember(this.positions, key!, () => ({ calls, object, spec, next: new Map() }));
     return {
       result,
       position,
+      requests,
       after: (call) =>
-        remember(position!.next, `${call.actor} ${call.picks.join()} ${call.operation}`, () =>
-          this.take(position!, call),
-        ),
+        remember(position!.next, `${call.actor} ${this.numbers.numberOf(call)}`, () => this.take(position!, call)),
     };
   }
 
   private take(from: Position, call: Call): Step {
     const { test, object } = this;
     const [{ operation, actor }, number, calls] = [call, this.numbers.numberOf(call), [...from.calls, call]];
+    const { work } = object.machine;
     const { result, state } = object.call(from.object, actor, number, operation);
+    const requests = object.machine.work - work;
+    this.longestCall = Math.max(this.longestCall, requests);
     const where = () => `on one thread, ${calls.map((each) => callText(test, each)).join(', then ')}`;
     const again =
       object.machine.setAside.random.size > 0 ? object.call(from.object, actor, number, operation, 1).result : result;
@@ -74,7 +86,7 @@ export class Sequential {
     const isMistake =
       !expected && /^throws (ReferenceError|TypeError: .*(is not a function|Cannot read prop|is gone))/.test(result);
     this.mistakes.set(operation, isMistake && this.mistakes.get(operation) !== null ? result : null);
-    return this.stepTo(result, calls, state, expected?.state);
+    return this.stepTo(result, calls, state, expected?.state, requests);
   }
 
   /** An operation that only ever throws a slip of the pen would pass, with nothing tested. */

@@ -1,5 +1,5 @@
 // All that the scenarios of one linearizable() test share: its threads, its sequential behaviour, and what has been learnt.
-import { isExplained } from '../../../actors/linearizable/history';
+import { isExplained, type Entry } from '../../../actors/linearizable/history';
 import { callsOf, type Scenario } from '../../../actors/linearizable/scenario';
 import { remember } from '../../../collections';
 import type { LinearizableDefinition } from '../../../define/linearizable';
@@ -71,17 +71,24 @@ export class LinearizableSubject {
     const [calls, verdicts] = [callsOf(scenario), new WeakMap<CallHistory, boolean>()];
     const entriesOf = (history: CallHistory) =>
       calls.map((call, at) => history[at] && { call, result: history[at].result, follows: history[at].follows });
+    const blocksWrongly = (entry: Entry | undefined) =>
+      entry && entry.result === undefined && this.test.operations[entry.call.operation].blocks === false;
     return {
       model,
       patience: patienceOf(this.timeouts),
       bound: preemptions,
       forbidsHangs: true,
       forbidsRaces: Boolean(failRacy) || this.test.races === 'forbidden',
-      roleOf: (actor) => `actor ${actor}`,
+      roleOf: (actor) => (actor < this.graphs.runner.actors.count ? `actor ${actor}` : 'the invariant'),
       objectionTo: () => undefined,
       plan: this.numbers.planOf(scenario),
       titleOf: (reply) => this.numbers.titleOf(reply),
-      explains: (history) => remember(verdicts, history, () => isExplained(entriesOf(history), this.sequential.start)),
+      explains: (history) =>
+        remember(
+          verdicts,
+          history,
+          () => !entriesOf(history).some(blocksWrongly) && isExplained(entriesOf(history), this.sequential.start),
+        ),
       afterFailure: 'stop',
     };
   }

@@ -56,7 +56,7 @@ async function examine(
   tracing.seed = settings.replay?.seed ?? settings.seed;
   const copies = [await ThreadCopy.load(file, name, 0)];
   const { definition } = copies[0];
-  const wanted = threads + Number('arbiter' in definition && definition.arbiter !== undefined);
+  const wanted = threads + Number(Boolean('operations' in definition ? definition.invariant : definition.arbiter));
   while (copies.length < wanted) copies.push(await ThreadCopy.load(file, name, copies.length));
   counters.reset();
   const left = {
