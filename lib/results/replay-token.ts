@@ -14,6 +14,7 @@ export type SavedCounter = readonly [
   period: number,
   isExact: boolean,
   jumps: boolean,
+  exactBelow: number,
 ];
 
 /** The moves of a search of states. Which accesses end a step depends on the rest. */

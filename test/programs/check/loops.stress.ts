@@ -33,6 +33,36 @@ export const tests = [
   beside('good backs off, up to a limit', (cells) => {
     for (let turns = 0; isDown(cells); turns++) nap(2 ** Math.min(turns, 4));
   }),
+  beside('good backs off exponentially', (cells) => {
+    for (let attempt = 0, delay = 1; isDown(cells); attempt = attempt + 1, delay *= 2)
+      nap(Math.min(0.01 * 2 ** attempt, 9) + Math.min(delay, 50));
+  }),
+  beside('bad backs off for too long', (cells) => {
+    for (let attempt = 0; isDown(cells); attempt++) assert.ok(Math.min(3 * attempt, 500) < 400);
+  }),
+  beside('bad backs off until its shift overflows', (cells) => {
+    for (let attempt = 0; isDown(cells); attempt++) assert.ok(Math.min(1 << attempt, 64) > 0);
+  }),
+  beside('good counts in a closure, by twos and in two places', (cells) => {
+    let turns = 0;
+    const isWaiting = () => ((turns += 2), isDown(cells));
+    while (isWaiting()) if (turns > 20) turns++;
+  }),
+  beside('bad counts in a closure to a number that matters', (cells) => {
+    let turns = 0;
+    const isWaiting = () => ((turns += 2), isDown(cells));
+    while (isWaiting());
+    assert.ok(turns !== 60);
+  }),
+  beside('good keeps a statistic that nobody reads', (cells) => {
+    const stats = { spins: 0 };
+    while (isDown(cells)) stats.spins++;
+  }),
+  beside('bad keeps a statistic that is read by way of a copy', (cells) => {
+    const stats = { spins: 0 };
+    while (isDown(cells)) stats.spins += 1;
+    assert.notEqual(JSON.stringify({ ...stats }), '{"spins":20}');
+  }),
   beside('good backs off at random', (cells) => {
     while (isDown(cells)) nap(Math.random() * 3);
   }),
@@ -73,6 +103,13 @@ export const tests = [
   }),
   beside('good polls by promise', async (cells) => {
     while (isDown(cells)) await sleep(1);
+  }),
+  beside('good polls by a promise of its own', async (cells) => {
+    while (isDown(cells)) await new Promise((resolve) => setTimeout(resolve, 1));
+  }),
+  beside('good polls with a signal', async (cells) => {
+    const { signal } = new AbortController();
+    while (isDown(cells)) await sleep(1, null, { signal });
   }),
   beside('good polls by immediate', async (cells) => {
     do await turnOver();

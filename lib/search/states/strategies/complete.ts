@@ -8,7 +8,8 @@ import { Nudger } from '../nudges';
 import { Column, EdgeFlag, NONE, StateGraph } from '../state-graph';
 import { endingOf, type Observer, type Strategy } from './strategy';
 
-const MOST_STATES = 12_000_000;
+/** With their edges, these take about a gigabyte. */
+const MOST_STATES = 8_000_000;
 /** States of the weak models take far more memory. */
 const MOST_WEAK_STATES = 600_000;
 /** Longer paths wait until the shorter ones are done, so that an endless one cannot hide the rest. */

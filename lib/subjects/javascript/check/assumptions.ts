@@ -1,5 +1,5 @@
 // What a search has set aside, with the place and the way to lift it.
-import { unique } from '../../../collections';
+import { groupBy } from '../../../collections';
 import { describePlace, displayPath, type Place } from '../../../errors';
 import type { Assumption } from '../../../results/check';
 import type { Machine } from '../../../search/states/machine';
@@ -138,8 +138,9 @@ function racyAccesses(machine: Machine): Assumption[] {
   return found.flatMap(([kind, node, text]) => (node ? assume(kind, placeOf(machine, node), text) : []));
 }
 
+/** One for each kind of words at each place, though a time-out may be worked out afresh each time. */
 export const distinct = (assumptions: readonly Assumption[]): Assumption[] =>
-  unique(assumptions.map(({ text }) => text)).map((text) => assumptions.find((each) => each.text === text)!);
+  [...groupBy(assumptions, ({ text }) => text.replace(/ \(.* ms\)/, '')).values()].map(([first]) => first);
 
 export function assumptionsOf(
   machines: readonly Machine[],

@@ -1,17 +1,24 @@
-// Finds the variables that only count a loop's turns, and sorts the ways in which each is read.
+// Finds the variables that only count, and sorts the ways in which each is read.
 import type { AnyNode } from 'acorn';
-import { contains, isCaptured, nodeOf, offsetOf, type Variable, type Variables } from './variables';
+import { isCaptured, nodeOf, type Variable, type Variables } from './variables';
 
 export interface Counter {
   readonly variable: Variable;
-  readonly step: 1 | -1;
-  /** Where the source steps it. */
-  readonly offset: number;
+  /** Whether its steps make it greater or less. */
+  readonly direction: 1 | -1;
+  /** The expressions that step it. */
+  readonly steps: readonly AnyNode[];
+  readonly uses: readonly CounterUse[];
+  /** Set if only this loop steps it, by one in a turn at most. It can then jump to a limit. */
+  readonly loop: AnyNode | undefined;
 }
 
-/** How a counter is read. `node` is the other operand or, for the last two, the read itself. */
+/**
+ * A hook to put round an expression: round the other operand of a comparison, a remainder or a mask; round a term that
+ * grows with the counter, and round the `Math.min` that caps it; or else round the read itself.
+ */
 export interface CounterUse {
-  readonly kind: 'compare' | 'cap' | 'remainder' | 'mask' | 'test' | 'escape';
+  readonly kind: 'compare' | 'remainder' | 'mask' | 'term' | 'cap' | 'test' | 'shift' | 'escape';
   readonly node: AnyNode;
 }
 
@@ -20,10 +27,25 @@ export type Parents = ReadonlyMap<AnyNode, AnyNode>;
 export const isLoop = ({ type }: AnyNode): boolean => /^(While|DoWhile|For|ForIn|ForOf)Statement$/.test(type);
 const COMPARISONS = new Set(['<', '<=', '>', '>=', '==', '!=', '===', '!==']);
 
-function stepOf(node: AnyNode): 1 | -1 | undefined {
-  if (node.type === 'UpdateExpression') return node.operator === '++' ? 1 : -1;
-  if (node.type !== 'AssignmentExpression' || node.right.type !== 'Literal' || node.right.value !== 1) return undefined;
-  return node.operator === '+=' ? 1 : node.operator === '-=' ? -1 : undefined;
+const numberIn = (node: AnyNode) => (node.type === 'Literal' && typeof node.value === 'number' ? node.value : NaN);
+
+/** The step that reads a variable here, if one does: `k++`, `k += 2`, `k *= 2` or `k = k + 1`. */
+function stepAt(read: AnyNode, name: string, parents: Parents): { node: AnyNode; by: number } | undefined {
+  const parent = parents.get(read)!;
+  if (parent.type === 'UpdateExpression') return { node: parent, by: parent.operator === '++' ? 1 : -1 };
+  if ((parent.type !== 'AssignmentExpression' && parent.type !== 'BinaryExpression') || parent.left !== read)
+    return undefined;
+  const node = parent.type === 'BinaryExpression' ? parents.get(parent)! : parent;
+  if (
+    node.type !== 'AssignmentExpression' ||
+    node.left.type !== 'Identifier' ||
+    node.left.name !== name ||
+    (node !== parent && node.operator !== '=')
+  )
+    return undefined;
+  const [operator, amount] = [parent.operator.replace(/^(.)=$/, '$1'), numberIn(parent.right)];
+  if (!Number.isInteger(amount) || amount < 1 || !['+', '-', '*'].includes(operator)) return undefined;
+  return { node, by: operator === '*' ? Infinity : operator === '+' ? amount : -amount };
 }
 
 export function enclosingLoop(node: AnyNode, parents: Parents): AnyNode | undefined {
@@ -31,7 +53,7 @@ export function enclosingLoop(node: AnyNode, parents: Parents): AnyNode | undefi
   return undefined;
 }
 
-function isDiscarded(node: AnyNode, parents: Parents): boolean {
+export function isDiscarded(node: AnyNode, parents: Parents): boolean {
   const parent = parents.get(node)!;
   if (parent.type === 'SequenceExpression') return parent.expressions.at(-1) !== node || isDiscarded(parent, parents);
   return parent.type === 'ExpressionStatement' || (parent.type === 'ForStatement' && parent.update === node);
@@ -46,54 +68,71 @@ function isTested(node: AnyNode, parents: Parents): boolean {
   );
 }
 
-function useAt(read: AnyNode, step: number, variables: Variables, parents: Parents): CounterUse {
+/** Whether a positive result of `parent` can only grow as its positive operand `inner` does. */
+function growsWith(parent: AnyNode, inner: AnyNode): boolean {
+  if (parent.type !== 'BinaryExpression') return false;
+  const other = numberIn(parent.left === inner ? parent.right : parent.left);
+  if (parent.operator === '**') return other >= 1;
+  return parent.operator === '*' || (parent.operator === '+' && other >= 0);
+}
+
+/** As in `Math.min(base * 2 ** attempt, most)`. */
+function capOf(read: AnyNode, variables: Variables, parents: Parents): CounterUse[] | undefined {
+  let term = read;
+  while (growsWith(parents.get(term)!, term)) term = parents.get(term)!;
+  const call = parents.get(term)!;
+  if (call.type !== 'CallExpression' || call.optional || call.callee.type !== 'MemberExpression') return undefined;
+  const { object, property, computed, optional } = call.callee;
+  const isMath =
+    object.type === 'Identifier' && object.name === 'Math' && !variables.variableOf(object) && !computed && !optional;
+  if (!isMath || property.type !== 'Identifier' || property.name !== 'min') return undefined;
+  return [
+    { kind: 'term', node: term },
+    { kind: 'cap', node: call },
+  ];
+}
+
+function usesAt(read: AnyNode, direction: number, variables: Variables, parents: Parents): CounterUse[] {
   const parent = parents.get(read)!;
+  if (isDiscarded(read, parents)) return [];
   if (parent.type === 'BinaryExpression') {
     const node = parent.left === read ? parent.right : parent.left;
-    if (COMPARISONS.has(parent.operator)) return { kind: 'compare', node };
-    if (parent.operator === '&') return { kind: 'mask', node };
-    if (parent.operator === '%' && parent.left === read) return { kind: 'remainder', node };
+    if (COMPARISONS.has(parent.operator)) return [{ kind: 'compare', node }];
+    if (parent.operator === '&') return [{ kind: 'mask', node }];
+    if (parent.operator === '%' && parent.left === read) return [{ kind: 'remainder', node }];
+    if (parent.operator === '<<' && parent.right === read) return [{ kind: 'shift', node: read }];
   }
-  if (parent.type === 'CallExpression' && parent.arguments.length === 2 && parent.callee.type === 'MemberExpression') {
-    const { object, property, computed } = parent.callee;
-    const node = parent.arguments.find((each) => each !== read)!;
-    const isMath = object.type === 'Identifier' && object.name === 'Math' && !variables.variableOf(object) && !computed;
-    if (
-      isMath &&
-      property.type === 'Identifier' &&
-      property.name === (step > 0 ? 'min' : 'max') &&
-      node.type !== 'SpreadElement'
-    )
-      return { kind: 'cap', node };
-  }
-  return { kind: isTested(read, parents) ? 'test' : 'escape', node: read };
+  return (
+    (direction > 0 && capOf(read, variables, parents)) || [
+      { kind: isTested(read, parents) ? 'test' : 'escape', node: read },
+    ]
+  );
 }
 
-/** Each read of a counter, or undefined if one is of a form that cannot be watched. */
-export function usesOf({ variable, step }: Counter, variables: Variables, parents: Parents): CounterUse[] | undefined {
+/** A counter's steps all go one way. It may also be given a new value, and be read in any way that a hook can watch. */
+export function counterOf(variable: Variable, variables: Variables, parents: Parents): Counter | undefined {
+  const reads = variable.references.filter((each) => each.isRead());
+  const stepsOfReads = reads.map(({ identifier }) => stepAt(nodeOf(identifier), variable.name, parents));
+  const steps = stepsOfReads.filter((step) => step !== undefined);
+  const direction = steps[0]?.by > 0 ? 1 : -1;
+  const isAliased = variable.defs[0]?.type === 'Parameter' && variable.scope.set.get('arguments')?.references.length;
+  if (steps.length === 0 || isAliased || steps.some(({ by }) => by * direction < 0)) return undefined;
   const uses: CounterUse[] = [];
-  for (const reference of variable.references.filter((each) => each.isRead())) {
-    const identifier = nodeOf(reference.identifier);
-    const parent = parents.get(identifier)!;
-    if (reference.isWrite() ? !stepOf(parent) : parent.type === 'Property' && parent.shorthand) return undefined;
-    const read = reference.isWrite() ? parent : identifier;
-    if (!isDiscarded(read, parents)) uses.push(useAt(read, step, variables, parents));
+  for (const [at, reference] of reads.entries()) {
+    const read: AnyNode = stepsOfReads[at]?.node ?? nodeOf(reference.identifier);
+    const parent = parents.get(read)!;
+    // An index is never just a count, so it is spared the hooks.
+    const isIndex = parent.type === 'MemberExpression' && parent.property === read;
+    if (isIndex || (reference.isWrite() && !stepsOfReads[at]) || (parent.type === 'Property' && parent.shorthand))
+      return undefined;
+    uses.push(...usesAt(read, direction, variables, parents));
   }
-  return uses;
-}
-
-/** A counter is stepped by one in a single place, which no inner loop repeats, and no other function sees it. */
-export function countersOf(loop: AnyNode, candidates: readonly Variable[], parents: Parents): Counter[] {
-  return candidates.flatMap((variable) => {
-    const steps = variable.references.filter((each) => each.isReadWrite());
-    if (
-      steps.length !== 1 ||
-      isCaptured(variable) ||
-      variable.scope.variableScope.set.get('arguments')?.references.length
-    )
-      return [];
-    const [update, offset] = [parents.get(nodeOf(steps[0].identifier))!, offsetOf(steps[0])];
-    const step = stepOf(update);
-    return step && contains(loop, offset) && enclosingLoop(update, parents) === loop ? { variable, step, offset } : [];
-  });
+  const canJump = steps.length === 1 && Math.abs(steps[0].by) === 1 && !isCaptured(variable);
+  return {
+    variable,
+    direction,
+    uses,
+    steps: steps.map(({ node }) => node),
+    loop: canJump ? enclosingLoop(steps[0].node, parents) : undefined,
+  };
 }

@@ -47,6 +47,10 @@ export class Variables {
     for (const writes of this.ownWrites.values()) writes.sort((a, b) => offsetOf(a) - offsetOf(b));
   }
 
+  get all(): Variable[] {
+    return this.manager.scopes.flatMap(({ variables }) => variables);
+  }
+
   /** Undefined for a global. */
   variableOf(identifier: Identifier): Variable | undefined {
     return this.references.get(identifier)?.resolved ?? undefined;

@@ -3,11 +3,13 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { compileFunction } from 'node:vm';
 import { remember } from '../../../collections';
+import { describePlace } from '../../../errors';
 import { isTypeScript, noteScriptThatRan, originalScript, Script, transpiledScript } from '../../../modules/import';
 import type { RewrittenText } from '../instrument/code';
 import { instrument } from '../instrument/rewrite';
 import { counters } from '../runtime/counters';
 import { HOOKS } from '../runtime/names';
+import { session } from '../runtime/session';
 
 /** The last two are what jiti's form of an ES module calls for `import` and `import.meta.resolve`. */
 const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'jitiImport', 'jitiESMResolve'];
@@ -55,6 +57,15 @@ function rewriteScript(script: Script, isAsync: boolean): RewrittenText {
   return text;
 }
 
+/** A file that Node can run has syntax that the instrumenter does not know. */
+export class CannotInstrument extends Error {
+  constructor(script: Script, { message, pos }: Error & { pos?: number }) {
+    super(
+      `${describePlace(pos === undefined ? { file: script.file } : script.placeAt(pos))} cannot be instrumented: ${message.replace(/ \(\d+:\d+\)$/, '')}`,
+    );
+  }
+}
+
 function compile(file: string, mayAwait: boolean): CompiledModule {
   let text: RewrittenText | undefined;
   try {
@@ -64,8 +75,15 @@ function compile(file: string, mayAwait: boolean): CompiledModule {
     if (!(error instanceof SyntaxError)) throw error;
   }
   const isTranspiled = !text;
-  text ??= rewriteScript(transpiledScript(file, mayAwait), mayAwait);
-  return { run: compileFunction(text.text, PARAMETERS, { filename: file }) as CompiledModule['run'], isTranspiled };
+  const script = text ? originalScript(file) : transpiledScript(file, mayAwait);
+  try {
+    text ??= rewriteScript(script, mayAwait);
+    return { run: compileFunction(text.text, PARAMETERS, { filename: file }) as CompiledModule['run'], isTranspiled };
+  } catch (error) {
+    const failure = new CannotInstrument(script, error as Error);
+    session.actor?.blind(`a module of which ${failure.message}`);
+    throw failure;
+  }
 }
 
 const compiled = new Map<string, CompiledModule>();

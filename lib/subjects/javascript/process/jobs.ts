@@ -5,6 +5,7 @@ import { untraceable } from '../check/failures';
 import type { CheckJob, Examination } from '../check/messages';
 import { examineSharing, examineStress } from '../check/stress';
 import { examineLinearizable } from '../linearizable/examine';
+import { CannotInstrument } from '../loader/compile';
 import { trusted } from '../runtime/callees';
 import { counters } from '../runtime/counters';
 import { attempt, CannotReload, currentRun, failCurrentRun } from '../threads/actor-runner';
@@ -72,7 +73,8 @@ async function examine(
 }
 
 function verdictOnError(error: unknown): Verdict {
-  if (error instanceof CannotReload) return untraceable({ kind: 'untraceable', what: error.message });
+  if (error instanceof CannotReload || error instanceof CannotInstrument)
+    return untraceable({ kind: 'untraceable', what: error.message });
   const words = process.env.WEAKMEM_DEBUG ? (error as Error).stack : messageOf(error);
   return errored({ kind: 'breakdown', report: `the test could not be set up: ${words}` });
 }

@@ -228,11 +228,8 @@ function declareWaiting(): void {
   };
   methods([globalThis, timers], clears, 'clearTimeout clearInterval clearImmediate');
   methods([VirtualTimer.prototype], UNSEEN_IN_THIS);
-  const listens: Effects = {
-    before: (_, args: unknown[]) => args.forEach((arg) => isObject(arg) && unseen(Reflect.get(arg, 'signal'))),
-  };
-  methods([promises, promises.scheduler], listens, 'setTimeout setImmediate wait yield');
-  methods([promises], { ...listens, makes: true }, 'setInterval');
+  methods([promises, promises.scheduler], {}, 'setTimeout setImmediate wait yield');
+  methods([promises], MAKES, 'setInterval');
   methods([process], DIRECT, 'cwd exit abort kill');
   methods([performance, process, process.hrtime, Date, Math], { usesChance: true }, 'now uptime hrtime bigint random');
   declare(Date, { makes: true, usesChance: true });

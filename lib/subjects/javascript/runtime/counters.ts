@@ -11,6 +11,7 @@ const MOST = { limits: 12, period: 4096 };
 /** A loop is searched turn by turn until it has made this many identical turns, or if its limit is this near. */
 const IDENTICAL_TURNS = 12;
 const LEAST_GAP = 24;
+const FIRST_TURNS = 2;
 
 const remainder = (value: number, divisor: number) => ((value % divisor) + divisor) % divisor;
 const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
@@ -23,8 +24,10 @@ class Counter {
   isExact = false;
   /** Its loop has been seen to spin towards a distant limit. */
   jumps = false;
-  /** Its value is used as it is, below its last limit. */
+  /** It goes into a `Math.min`, where its value matters below `exactBelow`. */
   isCapped = false;
+  exactBelow = 0;
+  term = NaN;
   /** Some state has been given a value for it that is not the real one. */
   isSetBack = false;
 
@@ -53,9 +56,9 @@ export class Counters {
   }
 
   private make(name: string, step: number): Counter {
-    const [, limits = [], period = 1, isExact = false, jumps = false] =
+    const [, limits = [], period = 1, isExact = false, jumps = false, exactBelow = 0] =
       this.saved?.find(([other]) => other === name) ?? [];
-    return Object.assign(new Counter(name, step), { limits, period, isExact, jumps });
+    return Object.assign(new Counter(name, step), { limits, period, isExact, jumps, exactBelow });
   }
 
   add(name: string, step: number): number {
@@ -70,8 +73,17 @@ export class Counters {
   }
 
   save(): SavedCounter[] {
-    const used = this.all.filter(({ limits, period, isExact }) => limits.length > 0 || period > 1 || isExact);
-    return used.map(({ name, limits, period, isExact, jumps }) => [name, limits, period, isExact, jumps]);
+    const used = this.all.filter(
+      ({ limits, period, isExact, isCapped }) => isCapped || limits.length > 0 || period > 1 || isExact,
+    );
+    return used.map(({ name, limits, period, isExact, jumps, exactBelow }) => [
+      name,
+      limits,
+      period,
+      isExact,
+      jumps,
+      exactBelow,
+    ]);
   }
 
   private outdate(): void {
@@ -83,6 +95,14 @@ export class Counters {
     if (this.saved) return;
     Object.assign(counter, change);
     if (counter.isSetBack) this.outdate();
+  }
+
+  isUnread(number: number): boolean {
+    return !this.all[number].isExact;
+  }
+
+  noteSetBack(number: number): void {
+    this.all[number].isSetBack = true;
   }
 
   escape(number: number): void {
@@ -99,11 +119,33 @@ export class Counters {
     this.learn(counter, { limits: [...counter.limits, limit].sort((a, b) => a - b) });
   }
 
-  cap(number: number, other: unknown): void {
+  /** `result` is that of the `Math.min` whose other argument was last given to `noteTerm`. */
+  cap(number: number, result: unknown, value: unknown): void {
     const counter = this.all[number];
+    if (counter.isExact) return;
+    if (typeof value !== 'number' || typeof result !== 'number') return this.escape(number);
     if (!counter.isCapped) this.learn(counter, { isCapped: true, jumps: false });
-    if (Number.isFinite(other)) this.compare(number, other);
-    else this.escape(number);
+    // Once the term has passed the cap, a greater value changes nothing.
+    if (!(result > 0 && result < counter.term) && value >= counter.exactBelow)
+      this.learn(counter, { exactBelow: value + 1 });
+  }
+
+  noteTerm(number: number, term: unknown): void {
+    this.all[number].term = typeof term === 'number' ? term : NaN;
+  }
+
+  /** The value that a counter takes after a step. Well past its last limit, it goes back to the least that acts alike. */
+  afterStep(number: number, value: number): number {
+    const counter = this.all[number];
+    const { limits, period, step, exactBelow } = counter;
+    // A limit is learnt only when it is first used, which is mostly within the first turns.
+    const first = Math.ceil(Math.max(0, exactBelow, limits.at(-1) ?? 0)) + FIRST_TURNS;
+    const place = step * value;
+    if (counter.isExact || !(place >= first + period) || (period > 1 && !Number.isSafeInteger(place))) return value;
+    counter.isSetBack = true;
+    return session.actor!.countsExactly
+      ? value
+      : step * (period > 1 ? first + remainder(place - first, period) : first);
   }
 
   divide(number: number, divisor: unknown): void {
@@ -140,12 +182,7 @@ export class Counters {
     if (counter.isExact || !Number.isSafeInteger(value)) return value;
     const place = step * value;
     const [lower, upper] = [limits.findLast((limit) => limit <= place), limits.find((limit) => limit > place)];
-    if (place === lower) return value;
-    const setBack = (first: number) => {
-      counter.isSetBack = true;
-      return actor.countsExactly ? value : step * (first + remainder(place - first, period)) + 0;
-    };
-    if (upper === undefined) return setBack((lower ?? 0) + 1);
+    if (place === lower || upper === undefined) return value;
     // A read may come before or after the step, so the last two values before a limit are kept apart.
     const near = upper - 2 - period;
     const first = near - 2 * period;
@@ -160,7 +197,8 @@ export class Counters {
       if (isAtChoice && near - place > LEAST_GAP) this.noteTurn(number, turns);
       return value;
     }
-    const far = setBack(first);
+    counter.isSetBack = true;
+    const far = actor.countsExactly ? value : step * (first + remainder(place - first, period)) + 0;
     session.history.learn(far);
     return isAtChoice && actor.count(number, near - place) && !actor.countsExactly ? step * near + 0 : far;
   }

@@ -6,6 +6,7 @@ import type { Mark } from './history';
 import { Loop, Where } from './loops';
 import { isObject } from './objects';
 import { session, STOP } from './session';
+import { skipsTally } from './tallies';
 import { noteRewrite, noteWrite } from './writes';
 
 const { apply } = Reflect;
@@ -83,9 +84,14 @@ export const hooks = {
   },
 
   compare: (counter: number, other: unknown) => (counters.compare(counter, other), other),
-  cap: (counter: number, other: unknown) => (counters.cap(counter, other), other),
+  term: (counter: number, term: unknown) => (counters.noteTerm(counter, term), term),
+  cap: (counter: number, result: unknown, value: unknown) => (counters.cap(counter, result, value), result),
+  shift: (counter: number, value: unknown) => (counters.divide(counter, 32), value),
+  stepped: (counter: number, value: unknown) =>
+    session.actor && typeof value === 'number' ? counters.afterStep(counter, value) : value,
   remainder: (counter: number, divisor: unknown) => (counters.divide(counter, divisor), divisor),
   mask: (counter: number, mask: unknown) => (counters.mask(counter, mask), mask),
+  skipsTally,
   test: (counter: number, value: unknown) => (counters.compare(counter, 0), value),
   escape: (counter: number, value: unknown) => (counters.escape(counter), value),
 
