@@ -33,7 +33,7 @@ export interface LinearizableDefinition<Shared = unknown, View = Shared, Args = 
   ScenarioSizes,
   'scenarios'
 > {
-  /** How many scenarios to make, or the very ones to try. */
+  /** How many scenarios to make at random, or the very ones to try. */
   readonly scenarios?: number | readonly WrittenScenario[];
   /** Asserts what must hold of the object after each scenario. */
   invariant?(object: View): unknown;

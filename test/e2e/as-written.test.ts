@@ -26,7 +26,7 @@ it('awaits actors, counts assertions by line, and refuses what it would misread'
 
 it('tells what every actor of a hang is doing', () => {
   const { tests } = projectOf('as-written/tells-every-actor-hang').run(['--stressor', 'hardware']);
-  expect(tests.t.reason).toMatch(/Atomics.wait on \[1\] = 0 \(stress\/a.stress.ts:8\); actor 1 spins.*a.stress.ts:10/);
+  expect(tests.t.reason).toMatch(/Atomics.wait on \[1\] = 0 \(stress\/a.stress.ts:7\); actor 1 spins.*a.stress.ts:9/);
 });
 
 it('opens the window before a wait under delay, also for destructured functions', (context) => {

@@ -81,6 +81,9 @@ export function keyOf(scenario: Scenario): string {
   return JSON.stringify([text(scenario.before), racing.sort(), text(scenario.after)]);
 }
 
+/** Calls that race cost the most, to search and to read. */
+export const weightOf = (scenario: Scenario): number => callsOf(scenario).length + 2 * scenario.during.length;
+
 /** The smallest first. */
 export function randomScenariosOf(test: LinearizableDefinition, seed: number): Scenario[] {
   const sizes = sizesOf(test);
@@ -90,7 +93,6 @@ export function randomScenariosOf(test: LinearizableDefinition, seed: number): S
     const scenario = randomScenario(test, sizes, Math.min(1, (4 * tries) / sizes.scenarios), random);
     if (scenario) found.set(keyOf(scenario), scenario);
   }
-  const weightOf = (scenario: Scenario) => callsOf(scenario).length + 2 * scenario.during.length;
   return [...found.values()].sort((a, b) => weightOf(a) - weightOf(b));
 }
 

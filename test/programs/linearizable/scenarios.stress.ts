@@ -6,9 +6,9 @@ const state = () => new Int32Array(new SharedArrayBuffer(8));
 const test = (name: string, rest: Partial<LinearizableDefinition<Int32Array>>) =>
   linearizable({ name, state, operations: {}, ...rest });
 
-/** It counts to 11, and then starts again. */
+/** It counts to 9, and then starts again. */
 function tick(cells: Int32Array) {
-  if (Atomics.add(cells, 0, 1) === 10) Atomics.store(cells, 0, 0);
+  if (Atomics.add(cells, 0, 1) === 8) Atomics.store(cells, 0, 0);
 }
 const get = { run: (cells: Int32Array) => Atomics.load(cells, 0) };
 

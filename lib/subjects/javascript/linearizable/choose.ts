@@ -1,12 +1,19 @@
 // Which scenarios to search: all the smallest, then races in states where the object acts in a new way, then random ones.
 import { BLOCKS } from '../../../actors/linearizable/calls';
-import { keyOf, randomScenariosOf, sizesOf, type Scenario } from '../../../actors/linearizable/scenario';
+import {
+  callsOf,
+  keyOf,
+  randomScenariosOf,
+  sizesOf,
+  weightOf,
+  type Scenario,
+} from '../../../actors/linearizable/scenario';
 import { allScenariosOf, arranged, choicesOf, type Choice } from '../../../actors/linearizable/smallest';
 import { writtenScenariosOf } from '../../../actors/linearizable/written';
-import { MOST_CALLS, type LinearizableDefinition } from '../../../define/linearizable';
+import type { LinearizableDefinition } from '../../../define/linearizable';
 import type { Step } from './sequential';
 
-/** By default, on top of the random ones. Given a number of scenarios, each kind gets up to a third. */
+/** By default, on top of the random ones. Given a number of those, each kind gets a third as many. */
 const MOST = { smallest: 400, guided: 300, size: 4 };
 /** How far the object is followed on one thread, in states and in requests. */
 const SURVEY = { states: 400, work: 300_000 };
@@ -24,6 +31,12 @@ interface Reached {
   readonly parent?: Reached;
 }
 
+/** An object may have room for no more calls than its test's sizes allow in all. */
+function mostCallsOf(test: LinearizableDefinition): number {
+  const { before, calls, after } = sizesOf(test);
+  return before + 2 * calls + after;
+}
+
 /** One call of each operation. Each takes its next value, so that what is lost or doubled shows. */
 const nextChoices = (test: LinearizableDefinition, calls: readonly Choice[]): Choice[] =>
   Object.entries(test.operations).map(([operation, { args = [] }]) => {
@@ -33,7 +46,7 @@ const nextChoices = (test: LinearizableDefinition, calls: readonly Choice[]): Ch
 
 /** The states in which some operation first takes a new course, as a push does once a ring is full, and those just before. */
 function notableStates(test: LinearizableDefinition, start: Step): Reached[] {
-  const deepest = test.before ?? MOST_CALLS - 6;
+  const deepest = test.before ?? mostCallsOf(test) - 2;
   const queue: Reached[] = [{ step: start, calls: [] }];
   const [seen, courses, notable] = [new Set([start.position]), new Set<string>(), new Set<Reached>()];
   let work = 0;
@@ -65,7 +78,9 @@ function racesIn(test: LinearizableDefinition, { step, calls }: Reached): Scenar
       (choice) => !blocks(choice) && !blocks(sleeper, step.after({ ...choice, actor: 0 })),
     ))
       races.unshift([[sleeper], [sleeper], [waker]], [[sleeper], [sleeper], [waker, waker]]);
-  return races.flatMap((actors) => arranged(test, calls, actors, []) ?? []);
+  return races
+    .flatMap((actors) => arranged(test, calls, actors, []) ?? [])
+    .filter((each) => callsOf(each).length <= mostCallsOf(test));
 }
 
 /** The first of each list, then the second of each, and so on. */
@@ -92,5 +107,5 @@ export function chooseScenarios(test: LinearizableDefinition, start: Step, seed:
     third ?? MOST.guided,
   );
   const others = [...guided, ...randomScenariosOf(test, seed).filter(isNew)];
-  return { smallest, others: others.slice(0, (test.scenarios ?? Infinity) - smallest.flat().length) };
+  return { smallest, others: others.sort((a, b) => weightOf(a) - weightOf(b)) };
 }
