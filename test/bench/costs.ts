@@ -9,9 +9,9 @@ export async function startUp(): Promise<void> {
   writeFileSync(
     probe,
     `const { prototype } = require('node:child_process').ChildProcess, { emit } = prototype;
-    prototype.emit = function (event, reply, ...rest) {
-      if (event === 'message' && reply.findings) { require('node:fs').writeSync(1, String(performance.timeOrigin + performance.now())); process.exit(0); }
-      return emit.call(this, event, reply, ...rest);
+    prototype.emit = function (event, message, ...rest) {
+      if (event === 'message' && message.reply?.done?.findings) { require('node:fs').writeSync(1, String(performance.timeOrigin + performance.now())); process.exit(0); }
+      return emit.call(this, event, message, ...rest);
     };`,
   );
   const test = join(root, 'templates/first.stress.ts');
