@@ -95,7 +95,7 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
   const calm = tests.filter((test) => !isBad(test));
   const doubts = groupBy(
     calm.filter(({ status }) => status === 'inconclusive'),
-    ({ reason }) => reason,
+    ({ reason, cause }) => (cause === 'too-few-samples' ? 'too few samples overlapped; give them more time' : reason),
   );
   return [
     ...(survey.length > 0 ? survey : [...summarize(calm, style), '']),

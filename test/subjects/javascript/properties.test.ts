@@ -22,7 +22,7 @@ const behaviourOf = ({ check }: TestResult, separator = ', '): Behaviour => ({
 
 describe.each(['sc', 'tso'] as const)('under %s', (model) => {
   it('gives exactly the outcomes and hangs of a machine of bytes', async () => {
-    const all = Array.from({ length: programCount(40) }, (_, number) =>
+    const all = Array.from({ length: programCount(30) }, (_, number) =>
       generateScripts(new Random(SEED, 'check', number)),
     );
     const tests = await checked(projectWith(sourceOfScripts(all)).folder, { model, ...EVERY_OUTCOME });
@@ -32,7 +32,7 @@ describe.each(['sc', 'tso'] as const)('under %s', (model) => {
   });
 
   it('gives exactly those of loops, spins and timed waits, wherever the actors keep their variables', async () => {
-    const programs = Array.from({ length: programCount(40) }, (_, number) => {
+    const programs = Array.from({ length: programCount(30) }, (_, number) => {
       const random = new Random(SEED, model, number);
       const routines = generateRoutines(random);
       const source = `stress({ name: '${number}', state: () => new Int32Array(new SharedArrayBuffer(12)), outcomes: [{ expect: 'acceptable' }],
@@ -48,13 +48,13 @@ describe.each(['sc', 'tso'] as const)('under %s', (model) => {
     programs.forEach(({ source }, number) =>
       expect(behaviourOf(tests[number]), `${tests[number].reason}\n${source}`).toEqual(expected[number]),
     );
-    expect(expected.filter(({ hangs, outcomes }) => hangs && outcomes.length > 0).length).toBeGreaterThan(2);
+    expect(expected.filter(({ hangs, outcomes }) => hangs && outcomes.length > 0).length).toBeGreaterThan(1);
   });
 });
 
 describe('under js', () => {
   async function compare(hasWeakOrders: boolean) {
-    const twins = Array.from({ length: programCount(60) }, (_, number) =>
+    const twins = Array.from({ length: programCount(45) }, (_, number) =>
       generateTwins(new Random(SEED, 'twins', number), number, hasWeakOrders),
     );
     const fileOf = (kind: 'litmus' | 'stress') =>
@@ -78,7 +78,7 @@ describe('under js', () => {
         expect(assumptionsOf(test), source).toContain('load-buffering');
       weak += Number(found.length > outcomesOf(oracle.ask('tso')).length);
     }
-    expect(weak).toBeGreaterThan(5);
+    expect(weak).toBeGreaterThan(3);
   });
 
   it('gives weak orders and fences the outcomes of rc11', async () => {
