@@ -90,7 +90,7 @@ export class Machine {
   plan: CallPlan | undefined = undefined;
   /** Changes every random number. */
   salt = 0;
-  /** How many requests have been carried out, and as many more as would take the time that the model has taken. */
+  /** How many requests have been carried out, and as many more as would take the time of its other work. */
   work = 0;
   private readonly bytes: Bytes;
   private readonly queues = new WaitQueues();
@@ -188,10 +188,10 @@ export class Machine {
   private advance(state: State, node: ThreadNode, reply: Reply, isStale?: boolean): ThreadNode {
     this.work++;
     if (this.records) this.event = { node, reply, isStale, time: state.clock.now, previous: this.event };
-    return this.enter(
-      state,
-      node.after(reply) ?? this.threads.explore(node, reply, this.predictor(state, node.thread)),
-    );
+    const known = node.after(reply);
+    // To explore, the thread is run again from its start.
+    if (!known) this.work += node.depth;
+    return this.enter(state, known ?? this.threads.explore(node, reply, this.predictor(state, node.thread)));
   }
 
   /** The last part of a step. */
