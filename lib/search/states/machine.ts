@@ -90,8 +90,10 @@ export class Machine {
   plan: CallPlan | undefined = undefined;
   /** Changes every random number. */
   salt = 0;
-  /** How many requests have been carried out, and as many more as would take the time of its other work. */
+  /** How many requests have been carried out, and as many more as would take the time of its model. */
   work = 0;
+  /** How many requests threads have made again, since one is run from its start to be explored. */
+  rework = 0;
   private readonly bytes: Bytes;
   private readonly queues = new WaitQueues();
   private readonly raceFinder: RaceFinder;
@@ -189,8 +191,7 @@ export class Machine {
     this.work++;
     if (this.records) this.event = { node, reply, isStale, time: state.clock.now, previous: this.event };
     const known = node.after(reply);
-    // To explore, the thread is run again from its start.
-    if (!known) this.work += node.depth;
+    if (!known) this.rework += node.depth;
     return this.enter(state, known ?? this.threads.explore(node, reply, this.predictor(state, node.thread)));
   }
 

@@ -116,7 +116,7 @@ export class FailureSearch implements Observer {
       counters: counters.save(),
     };
     this.found = { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved };
-    this.workAtFailure = this.work;
+    this.workAtFailure = this.work + machine.rework;
   }
 
   private noteLimit(limit: SearchLimit): void {
@@ -152,7 +152,9 @@ export class FailureSearch implements Observer {
     if (++this.looks % 8192 === 0) this.options.onProgress?.();
     if (this.options.hasEnough?.(this.sharing)) return true;
     if (this.phase === 'tso in part') return this.found?.model === 'tso';
-    return this.found !== undefined && this.work >= this.workAtFailure + WORK_AFTER_FAILURE[this.criteria.afterFailure];
+    if (!this.found) return false;
+    const extra = WORK_AFTER_FAILURE[this.criteria.afterFailure];
+    return extra === 0 || this.work + this.machine.rework >= this.workAtFailure + extra;
   }
 
   private describeRaces(): void {
