@@ -5,10 +5,20 @@ import type { RunOptions } from './runner/options';
 export { linearizable, litmus, stress } from './define/definitions';
 export { blocked } from './define/linearizable';
 export type { LinearizableDefinition, WrittenCall, WrittenScenario } from './define/linearizable';
-export { array, bool, f32, f64, i16, i32, i64, i8, string, u16, u32, u64, u8 } from './define/types';
+export { array, bool, condition, f32, f64, i16, i32, i64, i8, mutex, string, u16, u32, u64, u8 } from './define/types';
 export { InputError } from './errors';
 
-export type { BoolCell, Cell, FloatCell, IntegerCell, State, Tools, WaitableCell } from './define/cells';
+export type {
+  BoolCell,
+  Cell,
+  ConditionCell,
+  FloatCell,
+  IntegerCell,
+  MutexCell,
+  State,
+  Tools,
+  WaitableCell,
+} from './define/cells';
 export type {
   LinearizableTest,
   LitmusBody,
@@ -20,7 +30,7 @@ export type {
 } from './define/definitions';
 export type { LoadOrder, MemoryOrder, StoreOrder } from './define/orders';
 export type { Expectation, OutcomeRule } from './define/outcomes';
-export type { ArrayType, Result, ScalarType, StringType } from './define/types';
+export type { ArrayType, ConditionType, MutexType, Result, ScalarType, StringType } from './define/types';
 export type { Host } from './platform/describe';
 export type {
   EngineName as Engine,

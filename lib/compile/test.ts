@@ -44,7 +44,7 @@ export interface LoadedTest {
 /** JSON for hashing: it keeps bigints, patterns and the sign of zero, and leaves out places. */
 export function canonicalJson(value: unknown): string {
   return JSON.stringify(value, (key, inner: unknown) => {
-    if (key === 'at') return undefined;
+    if (key === 'at' || key === 'partOf' || key === 'hasGivenOrder') return undefined;
     // The ids of assertions are places too. What each one tests is in the statements.
     if (key === 'assertions' && Array.isArray(inner)) return inner.length;
     if (Object.is(inner, -0)) return '-0';

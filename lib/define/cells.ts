@@ -1,6 +1,6 @@
 import type { LoadOrder, MemoryOrder, StoreOrder } from './orders';
 import type { ScalarName, Value } from './scalars';
-import type { ArrayOf, ScalarType, StateShape, ValueOf } from './types';
+import type { ArrayOf, ConditionType, MutexType, ScalarType, StateShape, ValueOf } from './types';
 
 /** A shared memory location with the operations of `std::atomic`. Every order defaults to `'seq_cst'`. */
 export interface Cell<V extends Value> {
@@ -26,30 +26,52 @@ interface Bitwise<V> {
   fetchXor(operand: V, order?: MemoryOrder): V;
 }
 
-export interface IntegerCell<V extends number | bigint = number> extends Cell<V>, Arithmetic<V>, Bitwise<V> {}
-export interface WaitableCell extends IntegerCell {
-  /** As `Atomics.wait`, with no timeout. */
-  wait(expected: number): 'ok' | 'not-equal';
+interface Waitable<V> {
+  /** As `Atomics.wait`, with no timeout. `order` is that of its load. */
+  wait(expected: V, order?: LoadOrder): 'ok' | 'not-equal';
   /** As `Atomics.notify`. */
   notify(count?: number): number;
 }
+
+export interface IntegerCell<V extends number | bigint = number>
+  extends Cell<V>, Arithmetic<V>, Bitwise<V>, Waitable<V> {
+  fetchMax(operand: V, order?: MemoryOrder): V;
+  fetchMin(operand: V, order?: MemoryOrder): V;
+}
+export type WaitableCell = IntegerCell;
 export interface FloatCell extends Cell<number>, Arithmetic<number> {}
-export interface BoolCell extends Cell<boolean>, Bitwise<boolean> {}
+export interface BoolCell extends Cell<boolean>, Bitwise<boolean>, Waitable<boolean> {}
+
+/** Locking acquires and unlocking releases, as with `std::mutex`. */
+export interface MutexCell {
+  lock(): void;
+  tryLock(): boolean;
+  unlock(): void;
+}
+
+/** As `std::condition_variable`, except that it never wakes without a notify. */
+export interface ConditionCell {
+  /** Unlocks the mutex, sleeps until it is notified, and locks the mutex again. */
+  wait(mutex: MutexCell): void;
+  notifyOne(): void;
+  notifyAll(): void;
+}
 
 type CellOf<N extends ScalarName> = N extends 'bool'
   ? BoolCell
   : N extends 'f32' | 'f64'
     ? FloatCell
-    : N extends 'i32'
-      ? WaitableCell
-      : IntegerCell<Exclude<ValueOf<N>, boolean>>;
+    : IntegerCell<Exclude<ValueOf<N>, boolean>>;
 
-type Shared<T> =
-  T extends ArrayOf<infer Element>
-    ? { readonly [index: number]: Shared<Element>; readonly length: number } & Iterable<Shared<Element>>
-    : T extends ScalarType<infer N>
-      ? CellOf<N>
-      : { readonly [K in keyof T]: Shared<T[K]> };
+type Shared<T> = T extends ArrayOf<infer Element> | readonly (infer Element)[]
+  ? { readonly [index: number]: Shared<Element>; readonly length: number } & Iterable<Shared<Element>>
+  : T extends ScalarType<infer N>
+    ? CellOf<N>
+    : T extends MutexType
+      ? MutexCell
+      : T extends ConditionType
+        ? ConditionCell
+        : { readonly [K in keyof T]: Shared<T[K]> };
 
 /** The `s` of a litmus() actor. */
 export type State<S extends StateShape> = { readonly [K in keyof S]: Shared<S[K]> };

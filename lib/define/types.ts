@@ -36,6 +36,19 @@ export const u64 = scalarType('u64');
 export const f32 = scalarType('f32');
 export const f64 = scalarType('f64');
 
+export interface MutexType {
+  readonly type: 'mutex';
+}
+
+export interface ConditionType {
+  readonly type: 'condition';
+}
+
+/** A mutex in the state of a litmus() test. */
+export const mutex = (): MutexType => ({ type: 'mutex' });
+/** A condition variable in the state of a litmus() test. */
+export const condition = (): ConditionType => ({ type: 'condition' });
+
 export interface StringType {
   readonly type: 'string';
   readonly initial: string;
@@ -58,14 +71,25 @@ export function array(element: StateType, size: number | readonly Value[], ...su
     : { type: 'array', element, length: size as number };
 }
 
-export type StateType = ScalarType | ArrayOf<StateType> | StateShape;
+export type CellType = ScalarType | MutexType | ConditionType;
+/** A plain list is an array whose elements have one shape, and their own initial values. */
+export type StateType = CellType | ArrayOf<StateType> | readonly StateType[] | StateShape;
 export interface StateShape {
   readonly [name: string]: StateType;
 }
 
-export const isArrayType = (type: StateType): type is ArrayOf<StateType> => type.type === 'array';
-export const isScalarType = (type: StateType): type is ScalarType =>
-  typeof type.type === 'string' && type.type !== 'array';
+const tagOf = (type: StateType) => (type as { readonly type?: unknown }).type;
+
+/** Undefined for a cell or a struct. */
+export const asArrayType = (type: StateType): ArrayOf<StateType> | undefined =>
+  Array.isArray(type)
+    ? { type: 'array', element: type[0] as StateType, length: type.length }
+    : tagOf(type) === 'array'
+      ? (type as ArrayOf<StateType>)
+      : undefined;
+
+export const isCellType = (type: StateType): type is CellType =>
+  typeof tagOf(type) === 'string' && tagOf(type) !== 'array';
 
 export type ResultShape = Readonly<Record<string, ScalarType | StringType>>;
 

@@ -75,10 +75,37 @@ function checkScalar(path: string, field: unknown): void {
   );
 }
 
+/** What is left of a type without its initial values. */
+function shapeOf(field: unknown): string {
+  if (Array.isArray(field)) return `${shapeOf(field[0])}[${field.length}]`;
+  const { type, element, length } = field as Fields;
+  if (typeof type === 'string') return type === 'array' ? `${shapeOf(element)}[${String(length)}]` : type;
+  const fields = Object.entries(field as Fields).map(([key, inner]) => `${key}: ${shapeOf(inner)}`);
+  return `{ ${fields.sort().join(', ')} }`;
+}
+
+function checkList(path: string, list: readonly unknown[], around: number): void {
+  checkStateType(path, { type: 'array', element: list[0], length: list.length }, around);
+  for (const [at, element] of list.entries()) {
+    checkStateType(`${path}[${at}]`, element, list.length * around);
+    demand(
+      shapeOf(element) === shapeOf(list[0]),
+      `\`${path}[${at}]\` is ${shapeOf(element)}, but \`${path}[0]\` is ${shapeOf(list[0])}.`,
+      'Give every element of a list the same types. Only their initial values may differ.',
+    );
+  }
+}
+
 /** `around` is the number of elements in the arrays that hold it. */
 function checkStateType(path: string, field: unknown, around = 1): void {
+  if (Array.isArray(field)) return checkList(path, field, around);
+  if (isFields(field) && (field.type === 'mutex' || field.type === 'condition')) return;
   if (!isFields(field) || (typeof field.type === 'string' && field.type !== 'array')) return checkScalar(path, field);
-  demand(path.split('.').length <= 8, `\`${path}\` is nested too deeply.`, 'The limit is seven levels.');
+  demand(
+    path.split(/[.[]/).length <= 16 && path.split('.').length <= 8,
+    `\`${path}\` is nested too deeply.`,
+    'The limit is seven levels.',
+  );
   if (field.type !== 'array')
     return Object.entries(field).forEach(([key, inner]) => checkStateType(`${path}.${key}`, inner, around));
   const cells = field.length as number;

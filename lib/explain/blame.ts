@@ -4,6 +4,7 @@ import { acquires, releases, type AccessMode } from '../define/orders';
 import { INITIAL, type Trace, type TraceEvent } from '../search/graph/trace';
 import { isAllowed, type Judgement, type Model } from '../models/axioms';
 import { Execution } from '../models/execution';
+import { ownerOf } from '../program/waits';
 import { covers } from './levels';
 
 export interface Blame {
@@ -14,6 +15,10 @@ export interface Blame {
   /** It is the order of a compare-exchange that failed. */
   readonly failure: boolean;
 }
+
+/** The orders inside a primitive are not the user's to change, but for that of the load in a wait. */
+const isUsersOrder = ({ partOf, cellName }: TraceEvent) =>
+  !partOf || (partOf.name === 'wait' && ownerOf(cellName) === cellName);
 
 type Group = readonly TraceEvent[];
 
@@ -37,7 +42,7 @@ export function blameFor(
     Boolean(instruction?.locked) && kind === 'read' && events[id + 1]?.read !== id;
   const groups = [
     ...groupBy(
-      events.filter(({ thread }) => thread !== INITIAL && thread !== arbiter),
+      events.filter((event) => event.thread !== INITIAL && event.thread !== arbiter && isUsersOrder(event)),
       (event) =>
         JSON.stringify([
           event.place ?? event.id,

@@ -1,7 +1,6 @@
 // Lays an execution's actions out in one line, with the fewest stale reads and then the fewest switches.
 import { groupBy } from '../collections';
 import type { Trace, TraceEvent } from '../search/graph/trace';
-import { isHidden } from '../search/graph/waiting';
 
 const MOST_STATES = 20_000;
 const STALE_COST = 1000;
@@ -38,13 +37,9 @@ function needsOf({ actions, trace }: Grouped<Group>): Needs[][] {
   for (const writes of trace.coherence.values())
     writes.filter((id, at) => at === 0 || places.has(id)).forEach((id, at, kept) => nextWrite.set(id, kept[at + 1]));
   for (const id of places.keys()) {
-    const { kind, thread, cell } = trace.events[id];
+    const { kind, thread } = trace.events[id];
     order(trace.readsFrom[id], id, 'hard');
-    order(
-      id,
-      nextWrite.get(kind === 'read' ? trace.readsFrom[id] : id),
-      isHidden(cell) && kind === 'write' ? 'hard' : 'soft',
-    );
+    order(id, nextWrite.get(kind === 'read' ? trace.readsFrom[id] : id), 'soft');
     if (thread === trace.arbiter) actions.forEach((own) => order(own.at(-1)?.events[0].id, id, 'hard'));
   }
   return needs;
@@ -99,7 +94,5 @@ export function lineOfEvents(trace: Trace): TraceEvent[] {
     const own = trace.events.filter(({ thread }) => thread === actor);
     return [...groupBy(own, ({ id, read }) => (read === id - 1 ? read : id)).values()].map((events) => ({ events }));
   });
-  return lineUp({ trace, actions }).actions.flatMap(({ events }) =>
-    events.filter(({ cell, kind }) => kind === 'fence' || !isHidden(cell)),
-  );
+  return lineUp({ trace, actions }).actions.flatMap(({ events }) => events);
 }

@@ -3,7 +3,18 @@ import { failureOrderOf, type AccessMode, type LoadOrder, type MemoryOrder } fro
 import { scalars, type ValueKind } from '../define/scalars';
 import type { Place } from '../errors';
 import { constant } from './expressions';
-import type { Address, Block, Expression, Local, Location, Routine, Statement, UpdateOperation } from './program';
+import type {
+  Address,
+  Block,
+  Expression,
+  Local,
+  Location,
+  Primitive,
+  Routine,
+  Statement,
+  UpdateOperation,
+} from './program';
+import { rewrite } from './walk';
 
 export const addressOf = (location: number, index: Expression = constant(0)): Address => ({ location, index });
 
@@ -22,6 +33,7 @@ export class RoutineBuilder {
   statements: Statement[] = [];
   private readonly locals: string[] = [];
   private labels = 0;
+  private calls = 0;
 
   constructor(readonly locations: readonly Location[]) {}
 
@@ -36,6 +48,11 @@ export class RoutineBuilder {
 
   label(): number {
     return this.labels++;
+  }
+
+  /** A number for a call of a primitive. */
+  call(): number {
+    return this.calls++;
   }
 
   emit(statement: Statement): void {
@@ -105,6 +122,13 @@ export class RoutineBuilder {
     fill();
     [this.statements, this.at] = [outer, at];
     return inner;
+  }
+
+  /** Emits the statements of `fill`, marked as parts of the primitive that it returns. */
+  primitive(fill: () => Primitive): void {
+    let partOf: Primitive;
+    const statements = this.nested(() => (partOf = fill()));
+    this.statements.push(...rewrite(statements, (statement) => ({ ...statement, partOf })));
   }
 
   finish(): Routine {

@@ -58,9 +58,13 @@ export function evaluate(expression: Expression, locals: readonly Value[]): Valu
 
 export const updateOperators = { fetchAdd: '+', fetchSub: '-', fetchAnd: '&', fetchOr: '|', fetchXor: '^' } as const;
 
+export const isExtremum = (operation: UpdateOperation): operation is 'fetchMax' | 'fetchMin' =>
+  operation === 'fetchMax' || operation === 'fetchMin';
+
 /** The value that a read-modify-write leaves in a cell. */
 export function updatedValue(operation: UpdateOperation, type: ScalarName, seen: Value, operand: Value): Value {
   if (operation === 'exchange') return operand;
+  if (isExtremum(operation)) return seen < operand === (operation === 'fetchMax') ? operand : seen;
   const asOperand = (value: Value) => (scalars[type].kind === 'boolean' ? Number(value) : (value as number));
   return wrap(type, operators[updateOperators[operation]](asOperand(seen), asOperand(operand)));
 }

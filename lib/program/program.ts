@@ -68,7 +68,26 @@ export interface Address {
   readonly size?: number;
 }
 
-export type UpdateOperation = 'exchange' | 'fetchAdd' | 'fetchSub' | 'fetchAnd' | 'fetchOr' | 'fetchXor';
+export type UpdateOperation =
+  'exchange' | 'fetchAdd' | 'fetchSub' | 'fetchAnd' | 'fetchOr' | 'fetchXor' | 'fetchMax' | 'fetchMin';
+
+/** One call of a wait, a notify, a mutex or a condition variable. It is written out in atomics, which all refer to this. */
+export interface Primitive {
+  readonly name: 'wait' | 'notify' | 'lock' | 'tryLock' | 'unlock' | 'await' | 'resume' | 'notifyOne' | 'notifyAll';
+  /** Equal for the parts of one call, and different for other calls in the routine. */
+  readonly call: number;
+  /** What the part amounts to, for a search that has wait queues of its own. */
+  readonly effect?:
+    | {
+        readonly kind: 'enqueue';
+        readonly address: Address;
+        readonly expected: Expression;
+        readonly order: LoadOrder;
+        readonly sleeps: Local;
+      }
+    | { readonly kind: 'sleep' }
+    | { readonly kind: 'notify'; readonly address: Address; readonly count: Expression; readonly woken: Local };
+}
 
 interface Access {
   readonly address: Address;
@@ -76,7 +95,12 @@ interface Access {
 }
 
 /** Values that go to memory have already been wrapped to the location's type. */
-export type Statement = { readonly at?: Place } & (
+export type Statement = {
+  readonly at?: Place;
+  readonly partOf?: Primitive;
+  /** In a primitive: its order is the one that the user gave. */
+  readonly hasGivenOrder?: boolean;
+} & (
   | { readonly kind: 'assign'; readonly target: Local; readonly value: Expression }
   | ({ readonly kind: 'load'; readonly target: Local; readonly order: AccessMode } & Access)
   // An exclusive store may fail, and says in `stored` whether it happened.
@@ -155,6 +179,7 @@ export interface Location extends Field {
   readonly length?: number;
   /** Set where its cells start differently. */
   readonly initials?: readonly Value[];
+  readonly role?: 'mutex' | 'condition';
 }
 
 /** One thread of an assembly test, as instructions rebuilt from their parsed form. */

@@ -55,7 +55,7 @@ WEAKMEM_INLINE Float Canonical(Float value) {
   return __builtin_isnan(value) ? static_cast<Float>(__builtin_nan("")) : value;
 }
 
-// C++17 has no fetch operations on floats and booleans.
+// C++17 has no fetch operations on floats and booleans, and no fetch_max.
 template <std::memory_order kOrder, class Atomic, class Change>
 WEAKMEM_INLINE auto FetchUpdate(Atomic& cell, Change change) {
   auto seen = cell.load(relaxed);

@@ -77,7 +77,7 @@ it('admits when no order helps, and speaks assembly for assembly', () => {
   const lost = projectOf('advice/admits-when-order-helps');
   expect(lost.weakmem(['fix'])).toMatchObject({
     status: 1,
-    stdout: expect.stringContaining('No order or fence rules it out'),
+    stdout: expect.stringContaining('No order, fence or read-modify-write rules it out'),
   });
   expect(
     projectOf('advice/admits-when-order-helps-2')

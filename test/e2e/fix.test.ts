@@ -129,3 +129,10 @@ it('makes random programs behave as under sc and lose their races, with or witho
     expect(new Set(statusesOf(project, '--model', 'sc,tso,armv8,cpp20'))).toEqual(new Set(['passed']));
   }
 });
+
+it('turns a load into a read-modify-write that changes nothing, where that is the cheapest cure', () => {
+  const project = projectOf('advice/skipped-write');
+  expect(project.weakmem(['fix', '--write']).status).toBe(0);
+  expect(project.read(FILE)).toContain("if (!s.dirty.fetchOr(false, 'acq_rel')) s.dirty.store(true, 'release');");
+  expect(statusesOf(project)).toEqual(['passed']);
+});

@@ -78,6 +78,24 @@ it('counts a failed assertion with its line and message, and lets fix repair it'
 describe.each(['native', 'js'])('on %s', (engine) => {
   const project = projectOf('natural/shared');
 
+  it('runs extremes, listed structs, waits on any type, mutexes and condition variables', (context) => {
+    if (engine === 'native') needsCompiler(context);
+    const { tests } = projectOf('natural/primitives').run([
+      '--engine',
+      engine,
+      '--stressor',
+      'hardware',
+      '-t',
+      '^(?!bad [og])',
+    ]);
+    const { 'bad unlock': unheld, ...correct } = tests;
+    expect(unheld.reason).toContain('`lock` is unlocked, though nobody holds it');
+    for (const test of Object.values(correct)) {
+      expect(idsOf(test).length, test.name).toBeGreaterThan(0);
+      expect(test.models!.sc.outcomes).toEqual(expect.arrayContaining(idsOf(test)));
+    }
+  });
+
   it('sleeps and wakes, says who waits for what, and reports an assertion that leaves another actor stuck', (context) => {
     if (engine === 'native') needsCompiler(context);
     const { tests } = project.run(['--engine', engine, '--stressor', 'hardware']);

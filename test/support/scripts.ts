@@ -1,6 +1,5 @@
 // Random scripts of accesses of mixed sizes, waits and notifies, and a machine of bytes that tries every order of them.
 import type { Random } from '../../dist/random.js';
-import type { Datum } from '../../dist/search/graph/actor.js';
 import { exhaust, type Behaviour } from './interleavings';
 
 interface Operation {
@@ -18,8 +17,8 @@ export type Script = readonly Operation[];
 export const BYTES = 8;
 export const wrapped = (value: number, size: number) => value % 256 ** size;
 
-export function generateScripts(random: Random): Script[] {
-  const waits = random.chance(0.5);
+export function generateScripts(random: Random, mayWait = true): Script[] {
+  const waits = mayWait && random.chance(0.5);
   const operation = (): Operation => {
     const kind = random.pick(
       waits
@@ -38,7 +37,7 @@ export function generateScripts(random: Random): Script[] {
 }
 
 interface State {
-  readonly cpus: { at: number; seen: Datum[]; buffer: Operation[] }[];
+  readonly cpus: { at: number; seen: (number | string)[]; buffer: Operation[] }[];
   readonly memory: number[];
   sleepers: [cpu: number, address: number][];
 }

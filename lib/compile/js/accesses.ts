@@ -1,7 +1,7 @@
 // Reads and assignments of properties: of a body's `s`, `r` and `t`, of its records, and of constants.
 import type { Node } from 'acorn';
 import { scalars } from '../../define/scalars';
-import { isArrayType, isScalarType, type StateShape, type StateType } from '../../define/types';
+import { asArrayType, isCellType, type StateShape, type StateType } from '../../define/types';
 import { addressOf } from '../../program/builder';
 import { apply, constant, wrapped } from '../../program/expressions';
 import type { Address, Expression, Field } from '../../program/program';
@@ -85,6 +85,8 @@ function chooseConstant(context: Context, node: Node, choices: readonly unknown[
 }
 
 function plainSlot(context: Context, node: Node, address: Address): Slot {
+  const { name, role } = context.test.locations[address.location];
+  if (role) context.refuse(node, `\`${name}\` is a ${role}, and has no value.`, 'Call its methods.');
   return {
     isScalar: true,
     read() {
@@ -167,16 +169,17 @@ export function slotOf(context: Context, node: Node, object: Meaning, key: Meani
 }
 
 function partOf({ test }: Context, type: StateType, path: string, index: Expression): Meaning {
-  return isScalarType(type)
+  return isCellType(type)
     ? { is: 'cell', address: addressOf(test.stateIndex.get(path)!, index) }
     : { is: 'shared', type, path, index };
 }
 
-function sharedProperty(context: Context, node: Node, { type, path, index }: SharedPart, key: Meaning): Meaning {
-  if (!isArrayType(type)) {
+function sharedProperty(context: Context, node: Node, { type: given, path, index }: SharedPart, key: Meaning): Meaning {
+  const type = asArrayType(given);
+  if (!type) {
     const name = keyOf(context, node, key);
-    if (!Object.hasOwn(type, name)) refuseName(context, node, `\`${path || 'state'}\``, name, Object.keys(type));
-    return partOf(context, (type as StateShape)[name], pathOf(path, name), index);
+    if (!Object.hasOwn(given, name)) refuseName(context, node, `\`${path || 'state'}\``, name, Object.keys(given));
+    return partOf(context, (given as StateShape)[name], pathOf(path, name), index);
   }
   if (key.is === 'static') {
     const name = String(key.value);

@@ -6,6 +6,7 @@ import { apply, constant } from '../../program/expressions';
 import type { Address, UpdateOperation } from '../../program/program';
 import { keyOf, refuseName, storable } from './accesses';
 import { checkCount, type Context } from './context';
+import { callLockMethod } from './locks';
 import { computed, isNothing, nothing, type Meaning } from './meanings';
 import { lowerNotify, lowerWait } from './waits';
 
@@ -52,15 +53,18 @@ export function callCellMethod(
   const { code } = context;
   const location = context.test.locations[address.location];
   const method = keyOf(context, node, key);
+  if (location.role) return callLockMethod(context, node, address, method, args);
   const methods = [
     ...['load', 'store', 'exchange', 'compareExchange', 'compareExchangeWeak'],
     ...(location.type === 'bool' ? [] : ['fetchAdd', 'fetchSub']),
-    ...(location.type === 'i32' ? ['wait', 'notify'] : []),
-    ...(isFloat(location.type) ? [] : ['fetchAnd', 'fetchOr', 'fetchXor']),
+    ...(isFloat(location.type) ? [] : ['fetchAnd', 'fetchOr', 'fetchXor', 'wait', 'notify']),
+    ...(isFloat(location.type) || location.type === 'bool' ? [] : ['fetchMax', 'fetchMin']),
   ];
   if (!methods.includes(method)) refuseName(context, node, `A cell of type ${location.type}`, `${method}()`, methods);
   if (method === 'wait' || method === 'notify') {
-    checkCount(context, node, method, args, Number(method === 'wait'), 1);
+    checkCount(context, node, method, args, Number(method === 'wait'), method === 'wait' ? 2 : 1);
+    const order =
+      args[1] && !isNothing(args[1]) ? orderOf(context, node, 'wait()', loadOrders, args[1], 'seq_cst') : undefined;
     const operand =
       method === 'wait'
         ? storable(context, node, location, args[0])
@@ -68,7 +72,9 @@ export function callCellMethod(
           ? constant(Infinity)
           : apply('Number', context.valueOf(node, args[0]).value);
     context.mark(node);
-    return method === 'wait' ? lowerWait(context, node, address, operand) : lowerNotify(context, address, operand);
+    return method === 'wait'
+      ? lowerWait(context, node, address, operand, order)
+      : lowerNotify(context, address, operand);
   }
   const comparing = method.startsWith('compare');
   const operands = comparing ? 2 : method === 'load' ? 0 : 1;

@@ -1,7 +1,7 @@
 // What a name means on a record or a constant object: a field, an accessor, or something inherited.
 import type { Node } from 'acorn';
 import { types } from 'node:util';
-import { isArrayType } from '../../define/types';
+import { asArrayType } from '../../define/types';
 import { constant } from '../../program/expressions';
 import type { Expression } from '../../program/program';
 import { privateFieldOf } from './captured';
@@ -96,7 +96,7 @@ export function hasMember(context: Context, node: Node, object: Meaning, name: M
   const has = (option: Meaning): Expression => {
     if (option.is === 'record')
       return constant(keysOfRecord(option).includes(name.value) || name.value in option.prototype);
-    if (option.is === 'shared' && !isArrayType(option.type)) return constant(name.value in option.type);
+    if (option.is === 'shared' && !asArrayType(option.type)) return constant(name.value in option.type);
     if (option.is === 'static' && Object(option.value) === option.value)
       return constant(name.value in Object(option.value));
     return context.refuse(node, '`in` needs a record or a struct, and this may be something else.');
@@ -123,5 +123,5 @@ export const isList = (meaning: Meaning): boolean =>
   meaning.is === 'record'
     ? isArray(meaning)
     : meaning.is === 'shared'
-      ? isArrayType(meaning.type)
+      ? asArrayType(meaning.type) !== undefined
       : meaning.is === 'static' && (Array.isArray(meaning.value) || types.isTypedArray(meaning.value));

@@ -1,6 +1,6 @@
 // Taking values apart: destructuring, and the entries that spreading copies.
 import type { Node, Pattern } from 'acorn';
-import { isArrayType } from '../../define/types';
+import { asArrayType } from '../../define/types';
 import { keyOf, propertyOf } from './accesses';
 import { forEachOption, forEachPresent, isNullish } from './choices';
 import type { Context, SubexpressionLowering } from './context';
@@ -13,9 +13,9 @@ import { newArray, newRecord } from './records';
 export function keysOf(context: Context, node: Node, object: Meaning): string[] {
   if (object.is === 'record' && !object.isSparse) return keysOfRecord(object);
   if (object.is === 'shared')
-    return isArrayType(object.type)
-      ? Array.from({ length: object.type.length }, (_, at) => String(at))
-      : Object.keys(object.type);
+    return Object.keys(
+      asArrayType(object.type) ? Array.from({ length: asArrayType(object.type)!.length }) : object.type,
+    );
   if (object.is === 'result') return context.test.results.map(({ name }) => name);
   if (object.is === 'static' && typeof object.value === 'object' && object.value) return Object.keys(object.value);
   return context.refuse(node, 'The keys of this are not known before the test runs.');

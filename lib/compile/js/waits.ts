@@ -5,23 +5,32 @@
 // Until then a waiter sleeps on the count of those called, which on Linux is a futex.
 import type { Node } from 'acorn';
 import { remember } from '../../collections';
+import type { LoadOrder } from '../../define/orders';
 import { apply, constant, wrapped } from '../../program/expressions';
-import type { Address, Expression, Statement } from '../../program/program';
+import type { Address, Expression, Local, Statement } from '../../program/program';
 import { hiddenPartOf } from '../../program/waits';
 import { merge } from './choices';
 import type { Context } from './context';
 import { computed, meaningOf, type Meaning } from './meanings';
 
-function queueOf({ test: { locations, stateIndex } }: Context, { location, index }: Address) {
+export function hiddenCell(
+  { test: { locations, stateIndex } }: Context,
+  { location, index }: Address,
+  part: Parameters<typeof hiddenPartOf>[1],
+): Address {
   const { name, length } = locations[location];
-  const [lock, issued, called] = (['queue lock', 'waits', 'wake-ups'] as const).map((part): Address => {
-    const hidden = { name: hiddenPartOf(name, part), type: 'i32', initial: 0, length } as const;
-    return { location: remember(stateIndex, hidden.name, () => locations.push(hidden) - 1), index };
-  });
-  return { lock, issued, called };
+  const hidden = { name: hiddenPartOf(name, part), type: 'i32', initial: 0, length } as const;
+  return { location: remember(stateIndex, hidden.name, () => locations.push(hidden) - 1), index };
 }
 
-function loopUntil({ code }: Context, isOver: () => Expression, idle = (): Statement => ({ kind: 'pause' })): void {
+const queueOf = (context: Context, address: Address) =>
+  (['queue lock', 'waits', 'wake-ups'] as const).map((part) => hiddenCell(context, address, part));
+
+export function loopUntil(
+  { code }: Context,
+  isOver: () => Expression,
+  idle = (): Statement => ({ kind: 'pause' }),
+): void {
   const label = code.label();
   const body = code.nested(() => {
     code.when(isOver(), [{ kind: 'break', label }]);
@@ -30,29 +39,49 @@ function loopUntil({ code }: Context, isOver: () => Expression, idle = (): State
   code.emit({ kind: 'loop', label, body });
 }
 
-function underLock<T>(context: Context, lock: Address, work: () => T): T {
-  const { code } = context;
-  loopUntil(context, () => code.compareExchange(lock, constant(0), constant(1), { order: 'seq_cst' }).stored);
-  const result = work();
-  code.emit({ kind: 'store', address: lock, value: constant(0), order: 'seq_cst' });
-  return result;
+/** Sleeps until `called` has passed a ticket of the queue of `address`. */
+export function awaitTicket(context: Context, address: Address, ticket: Expression, order: LoadOrder): void {
+  const [called, waitsOn] = [hiddenCell(context, address, 'wake-ups'), context.test.locations[address.location].name];
+  let value: Expression;
+  loopUntil(
+    context,
+    () => apply('>', (value = context.code.load(called, order)), ticket),
+    () => ({ kind: 'sleep', on: called, value, waitsOn }),
+  );
 }
 
-export function lowerWait(context: Context, node: Node, address: Address, expected: Expression): Meaning {
+function underLock(context: Context, lock: Address, work: () => void): void {
   const { code } = context;
-  const { lock, issued, called } = queueOf(context, address);
-  const [sleeps, ticket] = underLock(context, lock, () => {
-    const isEqual = code.hold(apply('===', code.load(address, 'seq_cst'), expected));
-    return [isEqual, code.update('fetchAdd', issued, wrapped('i32', apply('Number', isEqual)), { order: 'relaxed' })];
+  loopUntil(context, () => code.compareExchange(lock, constant(0), constant(1), { order: 'seq_cst' }).stored);
+  work();
+  code.emit({ kind: 'store', address: lock, value: constant(0), order: 'seq_cst' });
+}
+
+export function lowerWait(
+  context: Context,
+  node: Node,
+  address: Address,
+  expected: Expression,
+  givenOrder: LoadOrder | undefined,
+): Meaning {
+  const { code } = context;
+  const [lock, issued] = queueOf(context, address);
+  const [call, order] = [code.call(), givenOrder ?? 'seq_cst'];
+  let [sleeps, ticket] = [] as Local[];
+  code.primitive(() => {
+    underLock(context, lock, () => {
+      const target = code.localFor(address);
+      code.emit({ kind: 'load', target, address, order, hasGivenOrder: givenOrder && true });
+      sleeps = code.hold(apply('===', target, expected)) as Local;
+      ticket = code.update('fetchAdd', issued, wrapped('i32', apply('Number', sleeps)), { order: 'relaxed' });
+    });
+    return { name: 'wait', call, effect: { kind: 'enqueue', address, expected, order, sleeps } };
   });
   function sleep(): Meaning {
-    let value: Expression;
-    const waitsOn = context.test.locations[address.location].name;
-    loopUntil(
-      context,
-      () => apply('>', (value = code.load(called, 'seq_cst')), ticket),
-      () => ({ kind: 'sleep', on: called, value, waitsOn }),
-    );
+    code.primitive(() => {
+      awaitTicket(context, address, ticket, 'seq_cst');
+      return { name: 'wait', call, effect: { kind: 'sleep' } };
+    });
     return meaningOf('ok');
   }
   return merge(context, node, [
@@ -63,13 +92,16 @@ export function lowerWait(context: Context, node: Node, address: Address, expect
 
 export function lowerNotify(context: Context, address: Address, count: Expression): Meaning {
   const { code } = context;
-  const { lock, issued, called } = queueOf(context, address);
-  const woken = underLock(context, lock, () => {
-    const asleep = apply('-', code.load(issued, 'relaxed'), code.load(called, 'relaxed'));
-    const chosen = code.hold(wrapped('i32', apply('Math.min', asleep, apply('Math.max', count, constant(0)))));
-    code.update('fetchAdd', called, chosen, { order: 'seq_cst' });
-    return chosen;
+  const [lock, issued, called] = queueOf(context, address);
+  let woken!: Local;
+  code.primitive(() => {
+    underLock(context, lock, () => {
+      const asleep = apply('-', code.load(issued, 'relaxed'), code.load(called, 'relaxed'));
+      woken = code.hold(wrapped('i32', apply('Math.min', asleep, apply('Math.max', count, constant(0))))) as Local;
+      code.update('fetchAdd', called, woken, { order: 'seq_cst' });
+    });
+    code.when(apply('>', woken, constant(0)), [{ kind: 'wake', on: called }]);
+    return { name: 'notify', call: code.call(), effect: { kind: 'notify', address, count, woken } };
   });
-  code.when(apply('>', woken, constant(0)), [{ kind: 'wake', on: called }]);
   return computed(woken);
 }

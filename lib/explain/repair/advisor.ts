@@ -24,11 +24,18 @@ export const changesIn = (choices: Choices): Change[] =>
   [...choices].filter(([site, to]) => to !== site.written).map(([site, to]) => ({ site, to }));
 
 /** Making a plain access atomic changes what the data is, so ordering the atomic ones comes first. */
-const COSTS = { order: 0.25, atomic: 2.25, fence: 1.5, unwritable: 100 };
+const COSTS = { order: 0.25, atomic: 2.25, fence: 1.5, update: 0.5, unwritable: 100 };
 
 const costOf = (choices: Choices) =>
   sum(changesIn(choices), ({ site, to }) => {
-    const kind = site.kind === 'new fence' ? 'fence' : site.written === 'plain' ? 'atomic' : 'order';
+    const kind =
+      site.kind === 'new fence'
+        ? 'fence'
+        : site.kind === 'update'
+          ? 'update'
+          : site.written === 'plain'
+            ? 'atomic'
+            : 'order';
     return strengths[to] - strengths[site.written] + COSTS[kind] + (site.spell ? 0 : COSTS.unwritable);
   });
 
@@ -73,12 +80,14 @@ export class Advisor {
       remember(verdicts, keyOf(choices), () => performance.now() < this.deadline && this.passes(test, choices, isBad));
     const stronger = (site: Site) => site.levels.filter((level) => covers(level, site.written));
     const open = sites.filter((site) => stronger(site).length > 0);
-    const writable = open.filter(({ spell }) => spell);
+    const writable = open.filter(({ spell, kind }) => spell && kind !== 'update');
+    const updates = open.filter(({ kind }) => kind === 'update');
     const families = [
       writable.filter(({ kind, written }) => kind === 'order' && written !== 'plain'),
       writable.filter(({ kind }) => kind === 'order'),
       writable.filter(({ slots, kind }) => kind === 'new fence' || slots[0].statement.kind === 'fence'),
       writable,
+      ...(updates.length > 0 ? [[...updates, ...writable.filter(({ kind }) => kind === 'order')]] : []),
     ];
     const found = new Map<string, Choices>();
     const tryFamily = (family: readonly Site[], attempt: number) => {
@@ -129,8 +138,11 @@ export class Advisor {
     base: Choices,
     unwanted: readonly string[],
   ): Change[] {
+    const updated = changesIn(base).flatMap(({ site }) => (site.kind === 'update' ? site.slots : []));
+    const isUpdated = ({ slots }: Site) =>
+      slots.some((slot) => updated.some(({ statement }) => statement === slot.statement));
     const untouched = sites.filter(
-      (site) => site.kind === 'order' && (base.get(site) ?? site.written) === site.written,
+      (site) => site.kind === 'order' && !isUpdated(site) && (base.get(site) ?? site.written) === site.written,
     );
     const statements = new Map(tests.map((test) => [test, new Set(orderedIn(test.program))]));
     const checks = new Map<ModelledTest, (choices: Choices) => boolean>();

@@ -98,12 +98,15 @@ export class Repair {
   private readonly isBad = (answer: Answer): boolean =>
     this.problemsIn(answer).length > 0 || [...answer.outcomes.keys()].some(this.isUnwanted);
 
-  private async sites(withFences: boolean): Promise<Site[]> {
+  private async sites(isBroken: boolean): Promise<Site[]> {
     const { workspace, test, model } = this;
     if (isLitmusFile(test.file)) return litmusSites(test.program, workspace.sources.of(test.file), model);
     const finder = scriptSites.get(workspace) ?? new ScriptSites(workspace, model);
     scriptSites.set(workspace, finder);
-    return [...(await finder.orders(test)), ...(withFences ? await finder.fences(test) : [])];
+    return [
+      ...(await finder.orders(test)),
+      ...(isBroken ? [...(await finder.fences(test)), ...finder.updates(test)] : []),
+    ];
   }
 
   private describe(change: Change): DescribedChange {

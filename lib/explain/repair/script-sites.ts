@@ -6,6 +6,7 @@ import { groupBy, remember, unique } from '../../collections';
 import type { LoadedTest } from '../../compile/test';
 import type { ModelName } from '../../define/models';
 import { memoryOrders } from '../../define/orders';
+import { isFloat } from '../../define/scalars';
 import { loadedFiles } from '../../modules/import';
 import type { Level } from '../levels';
 import {
@@ -14,6 +15,7 @@ import {
   orderedIn,
   orderIn,
   orderSite,
+  updateSite,
   type Choices,
   type Ordered,
   type OrderSlot,
@@ -25,7 +27,7 @@ import type { Workspace } from './workspace';
 
 /** Which argument of each kind of call is its order. */
 const ORDER_ARGUMENT = { load: 0, fence: 0, store: 1, update: 1, compareExchange: 2 };
-const CELL_METHOD = /^(load|store|exchange|fetch\w+|compareExchange(Weak)?|fence)$/;
+const CELL_METHOD = /^(load|store|exchange|fetch\w+|compareExchange(Weak)?|fence|wait)$/;
 
 const statementsOf = ({ program }: LoadedTest) => (program ? orderedIn(program) : []);
 const methodOf = ({ callee }: Syntax) => callee?.property?.name ?? callee?.name ?? '';
@@ -57,7 +59,7 @@ export class ScriptSites {
   }
 
   private slotsOf(statement: Ordered): (OrderSlot & { readonly position: number })[] {
-    const position = ORDER_ARGUMENT[statement.kind];
+    const position = statement.partOf ? 1 : ORDER_ARGUMENT[statement.kind];
     if (statement.kind !== 'compareExchange') return [{ statement, field: 'order', position }];
     if (this.nodeOf(statement)?.arguments!.length !== position + 2) return [{ statement, field: 'both', position }];
     return [
@@ -189,6 +191,17 @@ export class ScriptSites {
         .map(([position, slots]) => this.ownSite(slots, position, node));
     });
     return [...own, ...shared];
+  }
+
+  updates(test: LoadedTest): Site[] {
+    return unique(statementsOf(test).map((statement) => this.bySource.get(statement)!)).flatMap((group) => {
+      const load = statementsOf(test).find((statement) => group.includes(statement))!;
+      const node = this.nodeOf(load);
+      if (load.kind !== 'load' || load.order === 'plain' || load.partOf || !node?.callee?.property) return [];
+      if (isFloat(test.program!.locations[load.address.location].type)) return [];
+      const zero = { number: '0', bigint: '0n', boolean: 'false' }[load.target.kind];
+      return updateSite(group, { model: this.model }, this.speller(load.at!.file).update(node, zero));
+    });
   }
 
   async fences(test: LoadedTest): Promise<Site[]> {

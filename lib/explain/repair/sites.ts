@@ -4,9 +4,10 @@ import { groupBy } from '../../collections';
 import type { ModelName } from '../../define/models';
 import { failureOrderOf, type MemoryOrder } from '../../define/orders';
 import type { Place } from '../../errors';
-import type { Program, Statement } from '../../program/program';
+import { constant } from '../../program/expressions';
+import type { Program, Statement, StatementOf } from '../../program/program';
 import { isAccess, rewrite, statementsIn } from '../../program/walk';
-import type { Level } from '../levels';
+import { covers, type Level } from '../levels';
 import type { Edit } from './edits';
 
 export type Ordered = Extract<Statement, { order: unknown }>;
@@ -18,7 +19,8 @@ export interface OrderSlot {
 }
 
 export interface Site {
-  readonly kind: 'order' | 'new fence';
+  /** With `update`, a load becomes a read-modify-write that changes nothing. That always reads the newest value. */
+  readonly kind: 'order' | 'new fence' | 'update';
   /** Several where a helper is inlined more than once, or a constant has many uses, in this test or in others. */
   readonly slots: readonly OrderSlot[];
   readonly place?: Place;
@@ -36,9 +38,8 @@ export type Choices = ReadonlyMap<Site, Level>;
 export const orderedIn = ({ actors }: Program): Ordered[] =>
   actors
     .flatMap(({ body }) => statementsIn(body))
-    .filter(
-      (statement): statement is Ordered => 'order' in statement && !('barrier' in statement && statement.barrier),
-    );
+    .filter((statement): statement is Ordered => 'order' in statement && !('barrier' in statement && statement.barrier))
+    .filter(({ partOf, hasGivenOrder }) => !partOf || hasGivenOrder);
 
 /** The statements that came from each piece of source. */
 export const bySource = (statements: readonly Ordered[]): Ordered[][] => [
@@ -98,6 +99,17 @@ export function fenceSites(statements: readonly Ordered[], dialect: SiteLanguage
   ];
 }
 
+export function updateSite(statements: readonly Ordered[], dialect: SiteLanguage, spell: Site['spell']): Site {
+  const slots = statements.map((statement): OrderSlot => ({ statement, field: 'order' }));
+  const levels = levelsFor('update', dialect).filter((level) => statements.every(({ order }) => covers(level, order)));
+  return { kind: 'update', slots, place: statements[0].at, written: 'none', levels, spell };
+}
+
+function asUpdate(load: StatementOf<'load'>, order: MemoryOrder): Statement {
+  const value = constant({ number: 0, bigint: 0n, boolean: false }[load.target.kind]);
+  return { ...load, kind: 'update', operation: 'fetchOr', value, order };
+}
+
 /** The program with the chosen orders, and with the chosen fences before their accesses. */
 export function applyChoices(program: Program, choices: Choices): Program {
   const changes = groupBy(
@@ -109,9 +121,13 @@ export function applyChoices(program: Program, choices: Choices): Program {
   function change(original: Statement): Statement[] {
     let statement: Statement | undefined = original;
     const before: Statement[] = [];
-    for (const { site, field, level } of changes.get(original) ?? []) {
+    const own = changes.get(original) ?? [];
+    const update = own.find(({ site }) => site.kind === 'update');
+    if (update) statement = asUpdate(original as StatementOf<'load'>, update.level as MemoryOrder);
+    for (const { site, field, level } of own) {
       const order = level as MemoryOrder;
       if (site.kind === 'new fence') before.push({ kind: 'fence', order, at: original.at });
+      else if (update) continue;
       else if (level === 'none') statement = undefined;
       else if (field === 'both') statement = { ...statement, order, failure: failureOrderOf(order) } as Statement;
       else statement = { ...statement, [field]: order } as Statement;

@@ -48,6 +48,12 @@ export class Speller {
     ];
   }
 
+  /** Turns a call of `load` into a read-modify-write that changes nothing. */
+  update(call: Syntax, zero: string): Spell {
+    const span = { start: call.callee!.property!.start, end: call.end };
+    return (level) => [replacing(this.file, span, `fetchOr(${zero}, ${this.quoted(level)})`)];
+  }
+
   /** The edit that takes a fence's call away, with its line if it has one to itself. */
   removal(call: Syntax): Edit {
     const statement = call.parent!;

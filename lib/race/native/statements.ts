@@ -2,7 +2,7 @@
 import { unique } from '../../collections';
 import { strongerOf } from '../../define/orders';
 import { isFloat, scalars, type ScalarName } from '../../define/scalars';
-import { updateOperators } from '../../program/evaluate';
+import { isExtremum, updateOperators } from '../../program/evaluate';
 import type { AccessStatement, Address, Block, Local, Program, Routine, Statement } from '../../program/program';
 import { sleepsOf } from '../../program/waits';
 import { routinesOf, statementsIn, targetsOf } from '../../program/walk';
@@ -151,6 +151,8 @@ function update(
   operand: string,
 ): string {
   if (operation === 'exchange') return `${cell}.exchange(${operand}, ${order})`;
+  if (isExtremum(operation))
+    return `FetchUpdate<${order}>(${cell}, [given = ${type}(${operand})](${type} seen) { return seen ${operation === 'fetchMax' ? '<' : '>'} given ? given : seen; })`;
   if (!isFloat(type) && scalars[type].kind !== 'boolean')
     return `${cell}.fetch_${operation.slice(5).toLowerCase()}(${operand}, ${order})`;
   const changed = `${type}(seen ${updateOperators[operation]} ${operand})`;

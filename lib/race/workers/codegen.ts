@@ -1,7 +1,7 @@
 // Routines as JavaScript: one loop over samples for each, on typed arrays that V8 can treat as constants.
 import { unique } from '../../collections';
 import { isFloat, scalars, type ScalarName } from '../../define/scalars';
-import { updateOperators } from '../../program/evaluate';
+import { isExtremum, updateOperators } from '../../program/evaluate';
 import { JavaScriptPrinter, type Leaf } from '../../program/print';
 import type {
   AccessStatement,
@@ -129,9 +129,11 @@ class RunnablePrinter extends JavaScriptPrinter {
       return `{ ${exchange} ${this.local(statement.stored)} = seen === expected; ${target} = ${decode('seen')}; }`;
     }
     const { operation } = statement;
-    if (operation === 'exchange' || !byBits)
+    if (operation === 'exchange' || !(byBits || isExtremum(operation)))
       return `${target} = ${decode(atomic(operation.replace('fetch', '').toLowerCase(), encode(operand)))};`;
-    const changed = encode(`${decode('seen')} ${updateOperators[operation]} ${operand}`);
+    const changed = isExtremum(operation)
+      ? `seen ${operation === 'fetchMax' ? '<' : '>'} ${operand} ? ${operand} : seen`
+      : encode(`${decode('seen')} ${updateOperators[operation]} ${operand}`);
     return `{ let seen; do seen = ${atomic('load')}; while (${atomic('compareExchange', 'seen', changed)} !== seen); ${target} = ${decode('seen')}; }`;
   }
 }

@@ -39,9 +39,11 @@ function describeChange(program: Program, change: DescribedChange): TableRow {
   const action =
     site.kind === 'new fence'
       ? `put ${spelled('fence', to)} before`
-      : to === 'none'
-        ? 'remove the fence'
-        : `${what}${site.written === 'plain' ? `plain ${kind}` : spelled(kind, site.written)} -> ${spelled(kind, to)}`;
+      : site.kind === 'update'
+        ? `load -> a read-modify-write that changes nothing, '${to}'`
+        : to === 'none'
+          ? 'remove the fence'
+          : `${what}${site.written === 'plain' ? `plain ${kind}` : spelled(kind, site.written)} -> ${spelled(kind, to)}`;
   return {
     cells: [
       site.place ? describePlace(site.place) : '',
@@ -92,7 +94,7 @@ export function renderAdvice(
     wrong.length > 0 &&
       fixes.length === 0 &&
       !incomplete &&
-      'No order or fence rules it out: the logic itself allows it. `weakmem explain` shows how.',
+      'No order, fence or read-modify-write rules it out: the logic itself allows it. `weakmem explain` shows how.',
     incomplete && `The search is incomplete: ${describeLimit(incomplete)}.`,
     applied && applied.wrote.length > 0 && oneLine(`Wrote ${made} to ${applied.wrote.join(', ')}.`),
     applied && fixes.length > 0 && !fixes[0].written && 'Nothing was written: this fix must be made by hand.',

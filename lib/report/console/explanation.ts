@@ -1,13 +1,13 @@
 // `explain` on a terminal.
 import { groupBy } from '../../collections';
-import { describeEvent } from '../../explain/diagram';
 import type { AllowedCase, Case, ExplainedProblem, Explanation } from '../../explain/explain';
+import { shownOf, stepsOf, type ShownStep } from '../../explain/steps';
 import type { Program } from '../../program/program';
 import { routineName } from '../../program/walk';
 import type { Edge } from '../../results/diagram';
 import { describeFault, describeHang, describeRace } from '../../results/wording';
 import type { Hang } from '../../search/graph/findings';
-import { INITIAL, type Trace, type TraceEvent } from '../../search/graph/trace';
+import { INITIAL, type Trace } from '../../search/graph/trace';
 import { dataRaceOf, failedCheckOf, waitingActorsOf } from '../../subjects/litmus/problems';
 import { oneLine, plural } from '../text';
 import { sourceAt } from './source';
@@ -30,33 +30,45 @@ const glossary: Record<string, string> = {
   'memory-order': 'must come first among seq_cst operations',
 };
 
-const nameOf = ({ id }: TraceEvent) => `e${id + 1}`;
-const named = ({ events }: Trace, id: number) => oneLine(`${nameOf(events[id])} (${describeEvent(events[id])})`);
+const nameOf = ({ number }: ShownStep) => `e${number + 1}`;
 
-function eventTable(program: Program, { trace: { events, readsFrom } }: Case, style: Style): string[] {
-  const made = events.filter(({ thread }) => thread !== INITIAL);
-  const origin = (source: TraceEvent | undefined) =>
-    !source ? '' : source.thread === INITIAL ? 'from the initial value' : `from ${nameOf(source)}`;
-  const rowOf = (event: TraceEvent) => {
-    const { place } = event;
+function named(trace: Trace, id: number): string {
+  const step = stepsOf(trace)[id];
+  return oneLine(`${nameOf(step)} (${step.text})`);
+}
+
+/** An edge inside one step tells a reader nothing. */
+function betweenSteps(trace: Trace, edges: readonly Edge[]): Edge[] {
+  const steps = stepsOf(trace);
+  return edges.filter(({ from, to }) => steps[from] !== steps[to] || !steps[from].event.partOf);
+}
+
+function eventTable(program: Program, { trace }: Case, style: Style): string[] {
+  const steps = stepsOf(trace);
+  const made = shownOf(steps).filter(({ event }) => event.thread !== INITIAL);
+  const origin = (source: ShownStep | undefined) =>
+    !source ? '' : source.event.thread === INITIAL ? 'from the initial value' : `from ${nameOf(source)}`;
+  const rowOf = (step: ShownStep) => {
+    const { place, id, partOf } = step.event;
     return {
       cells: [
-        nameOf(event),
-        describeEvent(event),
-        origin(events[readsFrom[event.id]]),
+        nameOf(step),
+        step.text,
+        !partOf || partOf.name === 'wait' ? origin(steps[trace.readsFrom[id]]) : '',
         place?.line ? `line ${place.line}:` : '',
         sourceAt(program, place),
       ],
     };
   };
   const lines = table(made.map(rowOf), 'l', '    ');
-  return [...groupBy(made, ({ thread }) => thread)].flatMap(([thread, own]) => [
+  return [...groupBy(made, ({ event }) => event.thread)].flatMap(([thread, own]) => [
     style.dim(`  ${routineName(program, thread)}`),
-    ...own.map((event) => lines[made.indexOf(event)]),
+    ...own.map((step) => lines[made.indexOf(step)]),
   ]);
 }
 
-function reorderings(program: Program, { trace, reordered }: AllowedCase): string[] {
+function reorderings(program: Program, { trace, reordered: all }: AllowedCase): string[] {
+  const reordered = betweenSteps(trace, all);
   if (reordered.length === 0) return ['  No pair of accesses needs to be reordered for this.'];
   return [
     `  No interleaving gives this. Reordered${reordered.length > 1 ? ' (at least one of these pairs)' : ''}:`,
@@ -129,7 +141,7 @@ export function renderExplanation(
   const { trace } = shown!;
   const cycle = (edges: readonly Edge[]) =>
     table(
-      edges.map(({ from, to, name: relation }) => ({
+      betweenSteps(trace, edges).map(({ from, to, name: relation }) => ({
         cells: [named(trace, from), `--${relation}-->`, named(trace, to), glossary[relation] ?? ''],
       })),
       'l',

@@ -3,6 +3,7 @@ import { range } from '../../collections';
 import type { ModelName } from '../../define/models';
 import { isAssertionId } from '../../define/outcomes';
 import { lineOfEvents } from '../../explain/order';
+import { stepsOf } from '../../explain/steps';
 import { routineName } from '../../program/walk';
 import type { Failure } from '../../results/check';
 import { encodeToken, type Token } from '../../results/replay-token';
@@ -13,23 +14,25 @@ import { describeCause } from '../../results/wording';
 import { INITIAL, type Trace } from '../../search/graph/trace';
 import { consult, type Consultation } from '../../subjects/litmus/consult';
 import { Oracle, type ModelledTest } from '../../subjects/litmus/oracle';
-import { cellAndValue, waitingActorsOf } from '../../subjects/litmus/problems';
+import { waitingActorsOf } from '../../subjects/litmus/problems';
 import { judge } from '../../subjects/litmus/results';
 import type { Finding } from '../runner';
 
 function rowsOf(trace: Trace): TraceRow[] {
   const latest = new Map<number, number>();
-  return lineOfEvents(trace).map((event): TraceRow => {
+  const steps = stepsOf(trace);
+  return lineOfEvents(trace).flatMap((event): TraceRow | [] => {
     const { id, kind, order, thread, place, cell, value } = event;
     const source = trace.events[trace.readsFrom[id]];
     const newest = trace.events[latest.get(cell) ?? -1];
     if (kind === 'write') latest.set(cell, id);
+    if (steps[id].event !== event) return [];
     const isEarly = source && source.thread !== INITIAL && !newest;
     const isStale = source && newest && newest.value !== value;
     return {
       actor: thread,
       place,
-      text: kind === 'fence' ? `fence ${order}` : `${kind} ${cellAndValue(event)} (${order})`,
+      text: kind === 'fence' || event.partOf ? steps[id].text : `${steps[id].text} (${order})`,
       note: isEarly ? 'reads a write that comes later' : isStale ? 'stale' : undefined,
     };
   });

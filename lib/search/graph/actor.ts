@@ -3,11 +3,12 @@ import type { Barrier, Trait } from '../../architectures';
 import type { AccessMode } from '../../define/orders';
 import type { Value } from '../../define/scalars';
 import type { Place } from '../../errors';
+import type { Primitive } from '../../program/program';
 import type { SearchLimit } from '../../results/limits';
 import type { Facts } from './facts';
 
 /** What a cell holds. Where accesses of different sizes overlap, it must be their bytes as an unsigned integer. */
-export type Datum = Value | string;
+export type Datum = Value;
 
 /** A set of an actor's reads, with one bit for each ordinal. */
 export type Reads = bigint;
@@ -39,12 +40,14 @@ export interface Instruction {
   readonly barrier?: Barrier;
 }
 
+/** A call, such as a wait or a lock, that is made of several actions. */
+export type Call = Pick<Primitive, 'name' | 'call'>;
+
 interface Action {
   /** How many actions the actor took before this one. */
   readonly ordinal: number;
   readonly place?: Place;
-  /** Whatever the actor wants to find again in a trace. */
-  readonly origin?: unknown;
+  readonly partOf?: Call;
 }
 
 export interface Label extends Action {
@@ -71,10 +74,6 @@ export interface Reply {
 
 export interface Read extends AccessStep {
   readonly kind: 'read';
-  /** A loop that makes this read need not see the same value again to go round for ever. */
-  readonly incidental?: boolean;
-  /** Whether the actor would only go round a loop from here, were memory to stay as it is. */
-  idles?(latest: (bytes: Bytes) => Datum): boolean;
   resume(value: Datum): readonly Reply[];
 }
 
@@ -95,21 +94,6 @@ export interface Fence extends Label {
   resume(): Step;
 }
 
-/** As `Atomics.wait` with no timeout. */
-export interface Wait extends Action, Bytes {
-  readonly kind: 'wait';
-  readonly expected: Datum;
-  resume(result: 'ok' | 'not-equal'): Step;
-}
-
-/** As `Atomics.notify`. */
-export interface Notify extends Action {
-  readonly kind: 'notify';
-  readonly address: number;
-  readonly count: number;
-  resume(woken: number): Step;
-}
-
 export interface Fork {
   readonly kind: 'fork';
   readonly options: readonly Step[];
@@ -122,18 +106,15 @@ export interface Finished {
   readonly result: unknown;
   /** It gave up, and so this is the execution's outcome if the others never end. */
   readonly failed?: boolean;
-  readonly origin?: unknown;
 }
 
 /** The actor is back in a state that it was in before, and has changed nothing since. */
 export interface Spinning {
   readonly kind: 'spinning';
-  /** The ordinal of the first action that it would repeat, or Infinity for its last read alone. */
+  /** The ordinal of the first action that it would repeat. */
   readonly since: number;
   /** False if it came round by bad luck, such as a weak compare-exchange that failed for no reason. */
   readonly forEver: boolean;
-  /** Set where it is asleep in a wait on this address. */
-  readonly asleepOn?: number;
   readonly place?: Place;
 }
 
@@ -141,7 +122,6 @@ export interface Faulted {
   readonly kind: 'faulted';
   readonly message: string;
   readonly place?: Place;
-  readonly origin?: unknown;
 }
 
 export interface Cut {
@@ -149,7 +129,7 @@ export interface Cut {
   readonly limit: SearchLimit;
 }
 
-export type Step = Read | Write | Fence | Wait | Notify | Fork | Finished | Spinning | Faulted | Cut;
+export type Step = Read | Write | Fence | Fork | Finished | Spinning | Faulted | Cut;
 
 export interface Settings {
   /** How often one loop may repeat on the strength of what it read. */

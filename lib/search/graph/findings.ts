@@ -27,8 +27,6 @@ export interface StuckActor {
   readonly place?: Place;
   /** The reads that it repeats for ever, by their ids. */
   readonly reads: readonly number[];
-  /** The cell that it waits on, if it is asleep. */
-  readonly asleepOn?: string;
 }
 
 export interface Hang extends Witness {
@@ -38,7 +36,6 @@ export interface Hang extends Witness {
 export interface Fault extends Witness {
   readonly actor: number;
   readonly message: string;
-  readonly origin?: unknown;
   readonly place?: Place;
 }
 

@@ -1,6 +1,6 @@
 // Whether actors that cannot move will never move: the test of VSync (Oberhauser et al., ASPLOS 2021).
 // An actor spins for ever if one turn of its loop changed nothing and saw only values that nobody will change.
-import type { Read, Spinning } from './actor';
+import type { Spinning } from './actor';
 import { happensBefore, Kind, Node, type Event } from './event';
 import { isOverwritten, type Graph, type ThreadEvents } from './graph';
 import type { Rules } from './rules';
@@ -14,13 +14,10 @@ export interface Spinner {
 }
 
 /** The reads that an actor would repeat, of those that it has made. */
-export function repeatedReads({ thread, step }: Spinner, lastIsMade: boolean): Event[] {
-  const reads = thread.events
+export const repeatedReads = ({ thread, step }: Spinner): Event[] =>
+  thread.events
     .slice(0, thread.length)
-    .filter(({ node }) => node.kind === Kind.read && !(node.step as Read).incidental);
-  const takesLast = lastIsMade && step.since === Infinity;
-  return reads.filter((read, at) => read.node.label.ordinal >= step.since || (takesLast && at === reads.length - 1));
-}
+    .filter(({ node }) => node.kind === Kind.read && node.label.ordinal >= step.since);
 
 function mayRepeat(read: Event, thread: ThreadEvents, rules: Rules): boolean {
   const { cell, plain } = read.node;
@@ -47,7 +44,7 @@ export function spinnerOn(thread: ThreadEvents, trees: ActorTrees, rules: Rules)
   const end = reply?.spin ?? node;
   if (end.kind !== Kind.spinning || !(end.step as Spinning).forEver) return undefined;
   const spinner = { thread, step: end.step as Spinning, reply };
-  return repeatedReads(spinner, !reply).every((read) => mayRepeat(read, thread, rules)) ? spinner : undefined;
+  return repeatedReads(spinner).every((read) => mayRepeat(read, thread, rules)) ? spinner : undefined;
 }
 
 /** The unfinished actors, if every one of them spins or sleeps for ever. */

@@ -2,8 +2,6 @@
 import type { Bytes, Datum, Subject } from './actor';
 import { Cell } from './event';
 import { refute, type Facts } from './facts';
-import { assemble } from './splitting';
-import { EMPTY, isHidden } from './waiting';
 
 const NEGATIVE_ZERO = Symbol('-0');
 
@@ -31,14 +29,14 @@ export class Memory {
   }
 
   nameOf({ address }: Cell): string {
-    return isHidden(address) ? '(waiters)' : this.subject.nameOf(address);
+    return this.subject.nameOf(address);
   }
 
   cellAt({ address, size }: Bytes): Cell {
     const known = this.cellsByAddress.get(address);
     if (known?.size === size) return known;
     const unordered = this.facts.unordered.includes(address);
-    const initial = this.idOf(isHidden(address) ? EMPTY : this.subject.initial({ address, size }));
+    const initial = this.idOf(this.subject.initial({ address, size }));
     const cell = new Cell(address, size, initial, unordered, unordered || this.facts.mixed.includes(address));
     const at = this.countBelow(address);
     for (const other of this.ascending.slice(Math.max(0, at - 1), at + 1))
@@ -58,8 +56,4 @@ export class Memory {
     }
     return low;
   }
-
-  /** What some bytes hold after the last writes of the execution so far. */
-  readonly latest = (bytes: Bytes): Datum =>
-    assemble(bytes, this.facts.boundary, (piece) => this.datumOf(this.cellAt(piece).writes.at(-1)!.value));
 }

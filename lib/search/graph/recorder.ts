@@ -87,10 +87,9 @@ export class Recorder {
     if (node.reported) return;
     if (node.kind === Kind.cut) return void (this.findings.cut ??= (node.step as Cut).limit);
     node.reported = true;
-    const { message, place, origin } = node.step as Faulted;
+    const { message, place } = node.step as Faulted;
     const key = `${keyOfPlace(place)} ${message}`;
-    if (this.isNew(key))
-      this.findings.faults.set(key, { ...this.witness(), actor: node.actor, message, place, origin });
+    if (this.isNew(key)) this.findings.faults.set(key, { ...this.witness(), actor: node.actor, message, place });
   }
 
   /** No actor can move. `concluding` says that the arbiter has begun. */
@@ -175,19 +174,18 @@ export class Recorder {
   }
 
   private hang(spinners: readonly Spinner[]): void {
-    const { graph, subject } = this.parts;
+    const { graph } = this.parts;
     const added = spinners.flatMap(({ thread, reply }) =>
       reply ? { thread, read: graph.addRead(thread, reply, reply.cell.writes.at(-1)) } : [],
     );
     const snapshot = this.snapshot();
-    const repeated = spinners.map((spinner) => repeatedReads(spinner, true));
+    const repeated = spinners.map(repeatedReads);
     const doubtful = repeated.flat().filter(({ node }) => node.cell.unordered && !node.plain);
     if (this.canBeLast(doubtful, snapshot)) {
-      const stuck = spinners.map(({ thread, step: { place, asleepOn } }, at) => ({
+      const stuck = spinners.map(({ thread, step: { place } }, at) => ({
         actor: thread.actor,
         place: repeated[at].at(-1)?.node.label.place ?? place,
         reads: repeated[at].map((read) => snapshot.ids.get(read)!),
-        asleepOn: asleepOn === undefined ? undefined : subject.nameOf(asleepOn),
       }));
       this.hung = true;
       this.findings.hang = { ...this.witness(snapshot.trace), stuck };

@@ -11,7 +11,7 @@ export interface Snapshot {
   readonly ids: ReadonlyMap<Event, number>;
 }
 
-/** From ordinals to ids. A wait or a split access makes several events of one action. */
+/** From ordinals to ids. A split access makes several events of one action. */
 function renumbered(node: Node, firstId: number): Dependencies | undefined {
   const { dependencies } = node.label;
   const positions = (ordinals: Reads) =>
@@ -47,7 +47,7 @@ export function snapshotOf(graph: Graph, memory: Memory, supplied?: ReadonlyMap<
       instruction: node.label.instruction,
       dependencies: renumbered(node, id - index),
       joined: node.joined || undefined,
-      origin: node.label.origin,
+      partOf: node.label.partOf,
       read: node.pair < 0 ? undefined : id - index + node.pair,
     };
   });

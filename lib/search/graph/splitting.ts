@@ -1,5 +1,5 @@
 // Accesses of different sizes to the same bytes. Each becomes one joined piece for every cell that it covers.
-import type { Bytes, Datum, Read, Step, Write } from './actor';
+import type { Bytes, Read, Step, Write } from './actor';
 
 function piecesOf({ address, size }: Bytes, boundaries: readonly number[]): Bytes[] {
   const edges = [address, ...boundaries.filter((at) => at > address && at < address + size), address + size];
@@ -46,14 +46,3 @@ export function split(access: Read | Write, boundaries: readonly number[]): Step
 
 /** The access as several that need not take effect together. */
 export const tear = (access: Read | Write, pieces: readonly Bytes[]): Step => inPieces(access, pieces, false);
-
-/** The value of some bytes, from those of their pieces. */
-export function assemble(whole: Bytes, boundaries: readonly number[], valueOf: (piece: Bytes) => Datum): Datum {
-  const pieces = piecesOf(whole, boundaries);
-  if (pieces.length === 1) return valueOf(whole);
-  const shifted = (piece: Bytes) => BigInt(valueOf(piece)) << BigInt(8 * (piece.address - whole.address));
-  return datumOf(
-    pieces.reduce((bits, piece) => bits | shifted(piece), 0n),
-    whole.size,
-  );
-}

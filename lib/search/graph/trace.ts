@@ -1,7 +1,7 @@
 // An execution as plain data, which outlives the search and can be judged, explained and sent between threads.
 import type { AccessMode } from '../../define/orders';
 import type { Place } from '../../errors';
-import type { Datum, Dependencies, Instruction } from './actor';
+import type { Call, Datum, Dependencies, Instruction } from './actor';
 
 export const INITIAL = -1;
 export const NO_CELL = -Infinity;
@@ -24,7 +24,7 @@ export interface TraceEvent {
   readonly read?: number;
   /** It is a further piece of the access before it. */
   readonly joined?: boolean;
-  readonly origin?: unknown;
+  readonly partOf?: Call;
 }
 
 export interface Trace {

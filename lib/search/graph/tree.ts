@@ -7,7 +7,6 @@ import { Kind, Node } from './event';
 import { Memory } from './memory';
 import type { Rules } from './rules';
 import { split } from './splitting';
-import { spellOutNotify, spellOutWait } from './waiting';
 
 /** Past this many nodes the trees are forgotten, and grown again as needed. */
 const MOST_NODES = 30_000;
@@ -91,7 +90,7 @@ export class ActorTrees {
       let end = reply.updates && after.value === value ? this.after(after) : after;
       while (end.kind === Kind.fence) end = this.after(end);
       const since = end.step.kind === 'spinning' ? end.step.since : NaN;
-      if (since <= reply.label.ordinal || since === Infinity) reply.spin = end;
+      if (since <= reply.label.ordinal) reply.spin = end;
       return reply;
     });
     if (!read.replies) this.branching.push(read);
@@ -109,8 +108,6 @@ export class ActorTrees {
 
   private grow(given: Step, actor: number, parent: Node | undefined): Node {
     if (++this.nodes > MOST_NODES) this.forget();
-    if (given.kind === 'wait') return this.grow(spellOutWait(given, actor), actor, parent);
-    if (given.kind === 'notify') return this.grow(spellOutNotify(given), actor, parent);
     if (given.kind === 'fence') return this.eventNode(given, given.order, actor, parent);
     if (given.kind === 'read' || given.kind === 'write') {
       const { boundary } = this.settings.facts;

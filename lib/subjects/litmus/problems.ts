@@ -32,9 +32,11 @@ export const racesIn = ({ races }: Answer): Race[] =>
   [...races].sort(([a], [b]) => naturalOrder(a, b)).map(([, race]) => race);
 
 export function waitingActorsOf(program: Program, { trace, stuck }: Hang): WaitingActor[] {
-  return stuck.map(({ actor, place, reads, asleepOn }) => {
+  return stuck.map(({ actor, place, reads }) => {
     const values = [...new Set(reads.map((id) => cellAndValue(trace.events[id])))].join(' and ');
-    const waitedOn = asleepOn ?? (reads.length === 1 ? cellWaitedOn(trace.events[reads[0]].cellName) : undefined);
+    const waitedOn = reads.length === 1 ? cellWaitedOn(trace.events[reads[0]].cellName) : undefined;
+    const locking = reads.map((id) => trace.events[id]).find(({ partOf }) => partOf?.name === 'lock');
+    if (locking) return { ...positionOf(program, actor, place), state: `waits to lock ${locking.cellName}` };
     const state = waitedOn ? `sleeps on ${waitedOn}` : values ? `spins on ${values}` : 'loops without reading anything';
     return { ...positionOf(program, actor, place), state };
   });

@@ -1,4 +1,4 @@
-// The search apart from the program form: actors that mix sizes over the same bytes, wait and notify.
+// The search apart from the program form: actors that mix sizes over the same bytes.
 import { expect, it } from 'vitest';
 import { models } from '../../../dist/models/index.js';
 import { rulesOf } from '../../../dist/subjects/litmus/search.js';
@@ -22,8 +22,6 @@ function stepOf([operation, ...rest]: Script, ordinal = 0, seen: Datum[] = []): 
     instruction: { locked: kind === 'add' },
   } as const;
   const next = (...more: Datum[]) => stepOf(rest, ordinal + 2, [...seen, ...more]);
-  if (kind === 'wait') return { kind, ...label, expected: value, resume: next };
-  if (kind === 'notify') return { kind, ...label, count: value, resume: next };
   if (kind === 'store') return { kind: 'write', ...label, value, resume: next };
   const add = (old: Datum): Step => ({
     kind: 'write',
@@ -51,15 +49,12 @@ function searched(scripts: readonly Script[], model: 'sc' | 'tso'): Behaviour {
   return { outcomes: [...findings.outcomes.keys()].sort(), hangs: findings.hang !== undefined, faults: false };
 }
 
-it.each(['sc', 'tso'] as const)('%s equals a machine of bytes, with its hangs and its order of waking', (model) => {
-  let hangs = 0;
+it.each(['sc', 'tso'] as const)('%s equals a machine of bytes', (model) => {
   for (let number = 0; number < 4 * programCount(40); number++) {
-    const scripts = generateScripts(new Random(SEED, number));
+    const scripts = generateScripts(new Random(SEED, number), false);
     const expected = interleaved(scripts, model === 'tso');
     expect(searched(scripts, model), JSON.stringify(scripts)).toEqual(expected);
-    hangs += Number(expected.hangs && expected.outcomes.length > 0);
   }
-  expect(hangs).toBeGreaterThan(5);
 });
 
 it('lets a piece of a wide read wait for a write that does not tear it', () => {

@@ -1,0 +1,3 @@
+import { testsOfSize } from '../algorithms';
+
+export const tests = [...testsOfSize(3, 2), ...testsOfSize(3, 2, true)];
