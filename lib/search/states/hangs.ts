@@ -2,7 +2,7 @@
 import { EdgeFlag, NONE, type StateGraph } from './state-graph';
 
 /** For each state, whether an exit can be reached from it, whatever its plain reads see. */
-function statesThatCanEnd(graph: StateGraph, isExit: (id: number) => boolean): Uint8Array {
+export function statesThatCanEnd(graph: StateGraph, isExit: (id: number) => boolean): Uint8Array {
   const { size, edges, source, target, firstEdge, nextEdge } = graph;
   const [firstInto, nextInto] = [new Int32Array(size).fill(NONE), new Int32Array(edges)];
   for (let edge = 0; edge < edges; edge++) {

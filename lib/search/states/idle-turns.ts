@@ -1,12 +1,12 @@
 // A counter may be said to come near its limit only if its loop can go round without changing anything.
-import type { Machine, Move, Step } from './machine';
+import type { Machine } from './machine';
+import type { Move, Step } from './step';
 import type { State } from './state';
 
 const MOST_STEPS = 20_000;
 
 function keyOf(machine: Machine, state: State): string {
-  const model = state.model ? machine.model.keyOf(state) : '';
-  return `${state.nodes.map((node) => node?.id).join()} ${state.memory} ${state.queues} ${state.calls} ${model}`;
+  return `${state.nodes.map((node) => node?.id).join()} ${state.memory} ${state.queues} ${state.calls} ${machine.model.seal(state)}`;
 }
 
 /** The steps by which a thread, running alone, comes back to the same state. It starts at a `count` request. */
@@ -21,7 +21,7 @@ export function idleTurnOf(machine: Machine, start: State, thread: number): Step
     }
     if (!step) return undefined;
     steps.push(step);
-    state = step.state;
+    machine.model.seal((state = step.state));
     const { action, operand } = state.nodes[thread]!.request;
     if (action === 'count' && operand === head.request.operand)
       return keyOf(machine, state) === key ? steps : undefined;

@@ -15,6 +15,7 @@ import {
   NEAR,
   NO_CALL,
   Request,
+  requestOf,
   SPURIOUS,
   timerReply,
   wakeReply,
@@ -23,8 +24,11 @@ import {
   type Reply,
 } from './request';
 import { firstWordOf, Flag, type Sharing } from './sharing';
+import { Shortcuts } from './shortcuts';
 import { State } from './state';
-import { Restart, type Predictor, type ThreadNode, type Threads } from './threads';
+import { Step, type Event, type Move, type Nudge } from './step';
+import type { Symmetry } from './symmetry';
+import { Restart, type NodeSource, type Predictor, type ThreadNode, type Threads } from './threads';
 
 /** A step ends after this many requests, so that one of an endless loop does too. */
 const LONGEST_STEP = 100_000;
@@ -34,53 +38,22 @@ const RESTING = new Set<Action>(['sleep', 'begin', 'clock', 'random', 'count']);
 /** The queues by which the calls before a race, and those after it, are ordered. They are at no real address. */
 const [BEFORE_RACE, AFTER_RACE] = [0, 4];
 
-/** A request that was carried out. */
-export interface Event {
-  readonly node: ThreadNode;
-  readonly reply: Reply;
-  readonly isStale?: boolean;
-  /** The time on the clock afterwards. */
-  readonly time: number;
-  readonly previous: Event | undefined;
-}
-
-export interface Step {
-  readonly state: State;
-  /** What it does that a simple schedule would not: a stale read, a spurious failure, or a jump of the clock. */
-  readonly isUnusual?: boolean;
-  /** It is one of the values of a plain read, among which the program has no right to choose. */
-  readonly isPlainRead?: boolean;
-  /** It lets a counter come near its limit. */
-  readonly isJump?: boolean;
-  readonly firedTimer?: PendingTimer;
-  /** The last of its events, if they are recorded. */
-  readonly event?: Event;
-}
-
-/** What a stuck program is given to get on: one of its long timers, a later time, or another random number. */
-export type Nudge = readonly [kind: 'timer' | 'time' | 'random', value: number];
-
-/** A thread and which of its steps it takes. Threads from `count + 1` on stand for the store buffers. */
-export type Move = readonly [thread: number, choice: number | Nudge];
-
 /** What the search has left out, and where. */
 export interface SetAside {
   readonly timers: Map<ThreadNode, Set<number>>;
   readonly clock: Set<ThreadNode>;
   readonly random: Set<ThreadNode>;
-  /** Visible reads that need not synchronise, and racy accesses that may tear. */
-  readonly weakReads: Set<ThreadNode>;
   readonly byModel: Map<'old-writes' | 'mixed-sizes', ThreadNode | undefined>;
 }
 
-export class Machine {
+export class Machine<T extends Threads = Threads> {
   readonly model: MemoryModel;
   readonly calls = new CallHistories();
+  readonly queues = new WaitQueues();
   readonly setAside: SetAside = {
     timers: new Map(),
     clock: new Set(),
     random: new Set(),
-    weakReads: new Set(),
     byModel: new Map(),
   };
   /** The visible accesses that it has made whole, though they may tear. */
@@ -95,39 +68,50 @@ export class Machine {
   /** How many requests threads have made again, since one is run from its start to be explored. */
   rework = 0;
   private readonly bytes: Bytes;
-  private readonly queues = new WaitQueues();
+  private readonly source: NodeSource;
   private readonly raceFinder: RaceFinder;
+  private readonly shortcuts: Shortcuts | undefined;
   // The step under way.
   private thread = 0;
   private node: ThreadNode | undefined = undefined;
   private request = new Request('load');
   private isVisible = false;
   private event: Event | undefined = undefined;
+  private skipsStaleReads = false;
   private static visits = 0;
 
   constructor(
-    readonly threads: Threads,
+    readonly threads: T,
     readonly sharing: Sharing,
     modelOf: (context: ModelContext) => MemoryModel,
     /** For how many milliseconds a thread that could run may be held up. */
     readonly patience: number,
+    /** If one machine has it, every machine on the same threads must. */
+    readonly symmetry?: Symmetry,
   ) {
+    this.source = symmetry ?? threads;
     this.bytes = new Bytes(threads);
     this.model = modelOf({
       threads: threads.count,
       bytes: this.bytes,
-      words: Math.ceil(threads.bytes / 4),
+      addresses: threads.bytes,
       sharing,
       addWork: (work) => void (this.work += work),
       endedCalls: (state) => this.calls.ended(state.calls),
       setAside: (kind) => void (this.setAside.byModel.has(kind) || this.setAside.byModel.set(kind, this.node)),
     });
-    this.raceFinder = new RaceFinder(sharing, this.model, threads.count);
+    this.shortcuts = sharing.isFrozen || sharing.forbidsRaces ? undefined : new Shortcuts(sharing);
+    this.raceFinder = new RaceFinder(sharing, this.model, threads.count, this.bytes, symmetry);
   }
 
   /** How many things can move: the threads, the last thread, and under `tso` their store buffers. */
   get movers(): number {
     return this.threads.count + 1 + (this.model.name === 'tso' ? this.threads.count : 0);
+  }
+
+  /** The size of the tables behind its states. */
+  get tableBytes(): number {
+    return this.bytes.used + this.model.bytes;
   }
 
   get lastEvent(): Event | undefined {
@@ -146,7 +130,7 @@ export class Machine {
     );
     this.model.start(state);
     for (let thread = 0; thread < this.threads.count; thread++) {
-      const node = this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+      const node = this.enter(state, this.source.root(thread, this.predictor(state, thread)));
       // A thread that has no call to make takes no part.
       if (node.request.action === 'begin' && this.plan?.calls.every((call) => call.thread !== thread))
         this.beginCall(state, node);
@@ -192,21 +176,17 @@ export class Machine {
     if (this.records) this.event = { node, reply, isStale, time: state.clock.now, previous: this.event };
     const known = node.after(reply);
     if (!known) this.rework += node.depth;
-    return this.enter(state, known ?? this.threads.explore(node, reply, this.predictor(state, node.thread)));
+    return this.enter(state, known ?? this.source.explore(node, reply, this.predictor(state, node.thread)));
   }
 
   /** The last part of a step. */
-  private conclude(
-    state: State,
-    node: ThreadNode,
-    reply: Reply,
-    details?: Omit<Step, 'state'> & { isStale?: boolean },
-  ): Step {
+  private conclude(state: State, node: ThreadNode, reply: Reply, isStale = false): Step {
     const before = this.event;
-    const next = this.advance(state, node, reply, details?.isStale);
+    const next = this.advance(state, node, reply, isStale);
     // The sooner a call ends, the more calls must come after it, so ending it later shows nothing new.
     if (next.request.action === 'end') this.endCall(state, next);
-    const step = details || this.records ? { ...details, state, event: this.event } : { state };
+    const step = new Step(state, this.event);
+    step.isUnusual = isStale;
     this.event = before;
     return step;
   }
@@ -241,28 +221,25 @@ export class Machine {
 
   private accessSteps(state: State, node: ThreadNode, request = node.request): Step[] {
     const { thread } = node;
-    [this.request, this.isVisible] = [request, true];
+    this.request = request;
+    this.isVisible = true;
     if (request.mayTear) this.tearable.add(request);
     const spurious = request.weak ? state.copy() : undefined;
     const effects = this.model.access(state, thread, request, this.noteUses);
     const isPlainRead =
       this.model.hoistsReads && request.order === 'plain' && request.action === 'load' && effects.length > 1;
-    if (this.model.hoistsReads && request.action !== 'store' && thread < this.threads.count)
-      this.setAside.weakReads.add(node);
-    const steps = effects.map(({ state: after, seen, isStale }) =>
-      this.conclude(
-        after,
-        node,
-        seen,
-        isStale || isPlainRead ? { isStale, isUnusual: isStale, isPlainRead } : undefined,
-      ),
-    );
+    if (this.model.hoistsReads && request.action !== 'store' && thread < this.threads.count) node.isWeakRead = true;
+    const steps: Step[] = [];
+    for (let at = 0; at < (this.skipsStaleReads ? 1 : effects.length); at++) {
+      steps.push(this.conclude(effects[at].state, node, effects[at].seen, effects[at].isStale));
+      steps[at].isPlainRead = isPlainRead;
+    }
     if (spurious) {
       const load = (this.request = Object.assign(new Request('load', request.address, request.size), {
         order: request.failure,
       }));
       for (const { state: after, seen } of this.model.access(spurious, thread, load, this.noteUses))
-        if (seen === request.expected) steps.push(this.conclude(after, node, SPURIOUS, { isUnusual: true }));
+        if (seen === request.expected) steps.push(this.conclude(after, node, SPURIOUS).with({ isUnusual: true }));
     }
     return steps;
   }
@@ -278,7 +255,8 @@ export class Machine {
   /** The ways in which a wait can read its word. */
   private loadFor(state: State, { thread, request }: ThreadNode) {
     this.makeVisible(request);
-    [this.request, this.isVisible] = [new Request('load', request.address, request.size), true];
+    this.request = requestOf('load', { order: request.order }, request.address, request.size);
+    this.isVisible = true;
     return this.model.access(state, thread, this.request, this.noteUses);
   }
 
@@ -289,7 +267,7 @@ export class Machine {
       this.model.useQueue(after, thread, request.address);
       if (seen === request.expected)
         after.queues = this.queues.join(after.queues, thread, request.operand as number, request.address);
-      return this.conclude(after, node, Number(seen === request.expected), { isStale, isUnusual: isStale });
+      return this.conclude(after, node, Number(seen === request.expected), isStale);
     });
   }
 
@@ -327,7 +305,7 @@ export class Machine {
     const { ticket } = node.request.sleep!.timers.find(({ id }) => id === timer.id)!;
     if (ticket !== undefined) this.endWait(state, node, ticket);
     state.clock = state.clock.fire(timer);
-    return this.conclude(state, node, timerReply(timer.id), { firedTimer: timer });
+    return this.conclude(state, node, timerReply(timer.id)).with({ firedTimer: timer });
   }
 
   private sleepSteps(state: State, node: ThreadNode): Step[] {
@@ -351,7 +329,7 @@ export class Machine {
     const isUnusual = clock !== state.clock;
     const after = state.copy();
     after.clock = clock;
-    return this.conclude(after, node, clock.now, { isUnusual });
+    return this.conclude(after, node, clock.now).with({ isUnusual });
   }
 
   /** The steps that end with a node's request. There are none if the thread is blocked there. */
@@ -373,10 +351,10 @@ export class Machine {
         this.setAside.random.add(node);
         return [this.conclude(state, node, (request.operand as number) + this.salt)];
       case 'count':
-        return [this.conclude(state.copy(), node, FAR), this.conclude(state, node, NEAR, { isJump: true })];
+        return [this.conclude(state.copy(), node, FAR), this.conclude(state, node, NEAR).with({ isJump: true })];
       case 'end':
         this.endCall(state, node);
-        return [{ state, event: this.event }];
+        return [new Step(state, this.event)];
       default:
         return this.accessSteps(state, node);
     }
@@ -387,7 +365,8 @@ export class Machine {
     const { request, thread } = node;
     if (isAccess(request)) {
       if (request.weak || this.sharing.has(request, Flag.visible)) return undefined;
-      [this.request, this.isVisible] = [request, false];
+      this.request = request;
+      this.isVisible = false;
       return this.advance(state, node, this.model.accessAtOnce(state, request, this.noteUses));
     }
     if (request.action === 'begin') return this.beginCall(state, node);
@@ -403,23 +382,38 @@ export class Machine {
       if (!this.model.isBuffering(from, thread - count - 1)) return [];
       const state = from.copy();
       this.model.flush(state, thread - count - 1);
-      return [{ state }];
+      return [new Step(state)];
     }
     const first = from.nodes[thread];
     if (first ? isEnding(first.request) : !this.areActorsDone(from)) return [];
-    [this.thread, this.event] = [thread, undefined];
+    this.thread = thread;
+    this.event = undefined;
     if (first?.request.sleep) return this.sleepSteps(from, first);
+    return this.walk(from, thread, this.records ? undefined : this.shortcuts);
+  }
+
+  private walk(from: State, thread: number, shortcuts?: Shortcuts): Step[] {
     const state = from.copy();
-    let node = first ?? this.enter(state, this.threads.root(thread, this.predictor(state, thread)));
+    const first = from.nodes[thread];
+    let node = first ?? this.enter(state, this.source.root(thread, this.predictor(state, thread)));
     const visit = ++Machine.visits;
-    for (let taken = 0; !isEnding(node.request) && node.lastVisit !== visit && taken < LONGEST_STEP; taken++) {
+    let taken = 0;
+    let hasJumped = false;
+    for (; !isEnding(node.request) && node.lastVisit !== visit && taken < LONGEST_STEP; taken++) {
       node.lastVisit = visit;
-      const next = this.takeInvisibly(state, (this.node = node));
+      const shortcut = shortcuts?.from(node);
+      const next = shortcut ? this.enter(state, shortcut.end) : this.takeInvisibly(state, (this.node = node));
+      if (next && !shortcut) shortcuts?.pass(node);
+      else shortcuts?.stopAt(node);
+      if (shortcut) [taken, hasJumped] = [taken + shortcut.length - 1, true];
       if (next) node = next;
-      else if (node !== first && RESTING.has(node.request.action)) break;
+      else if (node !== first && RESTING.has(node.request.action)) return [new Step(state, this.event)];
       else return this.lastSteps(state, node);
     }
-    return [{ state, event: this.event }];
+    shortcuts?.stopAt(node);
+    // A loop must be broken off at the same node as in a replay, which takes no shortcuts.
+    if (hasJumped && (!isEnding(node.request) || taken > LONGEST_STEP)) return this.walk(from, thread);
+    return [new Step(state, this.event)];
   }
 
   private areActorsDone(state: State): boolean {
@@ -438,6 +432,17 @@ export class Machine {
       return node?.request.action === 'random' ? this.conclude(state.copy(), node, value) : undefined;
     const timer = this.timersOf(state, thread).find(({ id }) => id === value);
     return timer && this.timerStep(state.copy(), node!, timer);
+  }
+
+  /** One thread's steps, less the unusual ones. Each of those may need a run of the user's code, so they can wait. */
+  expandUsually(state: State, thread: number): { steps: readonly Step[]; races: readonly Race[] } {
+    this.raceFinder.begin();
+    this.skipsStaleReads = true;
+    try {
+      return { steps: this.stepsOf(state, thread).filter(({ isUnusual }) => !isUnusual), races: this.raceFinder.end() };
+    } finally {
+      this.skipsStaleReads = false;
+    }
   }
 
   /** Every step of every thread, with the races among them. */

@@ -1,7 +1,8 @@
 // Threads that go round in circles may only be waiting for time to pass, or for another random number.
 import { remember } from '../../collections';
 import { Random } from '../../random';
-import type { Machine, Move } from './machine';
+import type { Machine } from './machine';
+import type { Move } from './step';
 import { END_OF_TIME, nextLandmark, type PendingTimer } from './primitives/timers';
 import type { State } from './state';
 import type { StateGraph } from './state-graph';

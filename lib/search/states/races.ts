@@ -1,8 +1,10 @@
 // Watches each access, to learn which words are shared and which of them race.
+import type { Bytes } from './memory/bytes';
 import type { MemoryModel } from './memory/model';
 import type { Request } from './request';
 import { conflicts, firstWordOf, Flag, lastWordOf, races, useOf, type Sharing, type Word } from './sharing';
 import type { State } from './state';
+import type { Symmetry } from './symmetry';
 import { Restart } from './threads';
 
 /** Two accesses to a word that nothing orders. The second is made by the next step of `threads[1]`. */
@@ -26,6 +28,8 @@ export class RaceFinder {
     private readonly sharing: Sharing,
     private readonly model: MemoryModel,
     private readonly threads: number,
+    private readonly bytes: Bytes,
+    private readonly symmetry: Symmetry | undefined,
   ) {}
 
   /**
@@ -40,6 +44,8 @@ export class RaceFinder {
   private noteConflict(word: Word, race: Race, isRace: boolean): void {
     if (word.flags & Flag.visible) {
       if (isRace) this.found.push(race);
+    } else if (isRace && !word.isChanged && !(word.flags & Flag.atomic)) {
+      if (!word.isSpared) this.found.push(race);
     } else if (this.open.get(word) !== 'atomic') {
       this.open.set(word, isRace ? 'racy' : 'atomic');
     }
@@ -62,13 +68,26 @@ export class RaceFinder {
     pendingRanges[thread] = range || pendingRanges[thread];
   }
 
+  private noteWrite(word: Word, { action, address, size, operand }: Request): void {
+    word.isChanged = action !== 'store' || operand !== this.bytes.read(0, address, size);
+    if (!word.isChanged || !(word.isSpared || word.isSkipped) || this.sharing.isFrozen) return;
+    if (word.isSpared) word.flags = (word.flags & ~Flag.reported) | Flag.visible;
+    this.mustRestart = true;
+  }
+
   note(state: State, thread: number, request: Request, writes: boolean, isVisible: boolean): void {
     const { sharing, model } = this;
     if (request.order !== 'plain' && (request.order !== 'seq_cst' || request.failure !== 'seq_cst'))
       sharing.hasWeakOrders = true;
     for (let at = firstWordOf(request), last = lastWordOf(request); at <= last; at++) {
-      const [word, use] = [sharing.word(at), useOf(at, request, writes)];
-      const newFlags = sharing.note(word, thread, request, use);
+      const word = sharing.word(at);
+      const use = useOf(at, request, writes);
+      const isNew = (word.uses[thread] | use) !== word.uses[thread];
+      let newFlags = sharing.note(word, thread, request, use);
+      if ((writes || (word.isSkipped && request.order !== 'plain')) && !word.isChanged) this.noteWrite(word, request);
+      // Its twins do the same, in the executions that are left out.
+      if (isNew && this.symmetry)
+        for (const twin of this.symmetry.membersOf(thread)) newFlags |= sharing.note(word, twin, request, use);
       if (!sharing.isFrozen && (newFlags !== 0 || isVisible) && model.mustRestart(word, newFlags, isVisible))
         this.mustRestart = true;
       if (thread < this.threads) {
@@ -92,8 +111,11 @@ export class RaceFinder {
     }
     if (this.mustRestart) throw new Restart();
     if (found.length === 0) return found;
-    for (const { word } of found) sharing.word(word).flags |= Flag.racy;
-    sharing.hasRaces = true;
+    for (const race of found) {
+      const word = sharing.word(race.word);
+      if (word.flags & Flag.visible) [word.flags, sharing.hasRaces] = [word.flags | Flag.racy, true];
+      else [word.flags, word.isSpared] = [word.flags | Flag.reported, true];
+    }
     this.found = [];
     return found;
   }

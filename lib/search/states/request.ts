@@ -4,6 +4,17 @@ import type { AccessMode } from '../../define/orders';
 /** Bytes as an unsigned little-endian integer: a number for up to four of them, and else a bigint. */
 export type Bits = number | bigint;
 
+/** Taken before tracing replaces the global. */
+const ByteArray = Uint8Array;
+
+export function bytesOf(bits: Bits, size: number): Uint8Array {
+  const bytes = new ByteArray(size);
+  const digits = size > 4 ? bits.toString(16).padStart(2 * size, '0') : '';
+  for (let at = 0; at < size; at++)
+    bytes[at] = digits ? parseInt(digits.slice(2 * (size - at - 1), 2 * (size - at)), 16) : Number(bits) >>> (8 * at);
+  return bytes;
+}
+
 /** How bits stand for a number. */
 export interface Codec {
   readonly name: string;
@@ -12,7 +23,8 @@ export interface Codec {
   decode(bits: Bits): number | bigint;
 }
 
-export type Operation = 'load' | 'store' | 'exchange' | 'add' | 'sub' | 'and' | 'or' | 'xor' | 'compareExchange';
+export type Operation =
+  'load' | 'store' | 'exchange' | 'add' | 'sub' | 'and' | 'or' | 'xor' | 'max' | 'min' | 'compareExchange';
 
 /** How a thread stops. `unknown` means that what it does next cannot be followed. */
 export type Ending = 'finished' | 'assertion' | 'fault' | 'unknown';
@@ -82,6 +94,19 @@ export class Request {
 export const requestOf = (action: Action, details: Partial<Request> = {}, address?: number, size?: number): Request =>
   Object.assign(new Request(action, address, size), details);
 
+const sleepText = ({ sleep }: Request) => sleep && JSON.stringify(sleep);
+
+/** A counter's distance from its limit, and a random number's seed, may differ between two runs to one state. */
+export const isSameRequest = (a: Request, b: Request): boolean =>
+  a.action === b.action &&
+  a.address === b.address &&
+  a.size === b.size &&
+  a.order === b.order &&
+  a.text === b.text &&
+  (a.operand === b.operand || a.action === 'random') &&
+  (a.expected === b.expected || a.action === 'count') &&
+  sleepText(a) === sleepText(b);
+
 export const isEnding = ({ action }: Request): boolean =>
   action === 'finished' || action === 'assertion' || action === 'fault' || action === 'unknown';
 
@@ -111,6 +136,8 @@ export function writtenBy(
 ): Bits | undefined {
   if (action === 'store' || action === 'exchange') return operand;
   if (action === 'compareExchange') return seen === expected ? operand : undefined;
+  if (action === 'max' || action === 'min')
+    return codec!.decode(seen) < codec!.decode(operand!) === (action === 'max') ? operand : seen;
   if (action !== 'add' && action !== 'sub' && action !== 'and' && action !== 'or' && action !== 'xor') return undefined;
   // The same operators serve numbers and bigints.
   const [a, b] = [codec!.decode(seen), codec!.decode(operand!)] as number[];

@@ -8,12 +8,15 @@ import { Restart } from './threads';
 /** An access to one word has four bits for its bytes, in one of these four places. */
 const [PLAIN_READ, PLAIN_WRITE, ATOMIC_READ, ATOMIC_WRITE] = [0, 4, 8, 12];
 
+const LOW_WORDS = 4096;
+
 export const firstWordOf = ({ address }: Request): number => address >>> 2;
 export const lastWordOf = ({ address, size }: Request): number => (address + size - 1) >>> 2;
 
 /** The bytes of a word that a request covers, one bit for each. */
 export function bytesIn(word: number, { address, size }: Request): number {
-  const [start, end] = [Math.max(0, address - 4 * word), Math.min(4, address + size - 4 * word)];
+  const start = Math.max(0, address - 4 * word);
+  const end = Math.min(4, address + size - 4 * word);
   return ((1 << end) - 1) & ~((1 << start) - 1);
 }
 
@@ -43,10 +46,18 @@ export const enum Flag {
   racy = 32,
   /** Five bits from here on say at which of its byte boundaries some access starts or ends. */
   cuts = 64,
+  /** A race on it has been reported, so a model need not look for more. */
+  reported = 2048,
 }
 
 export class Word {
   flags = 0;
+  /** Something other than a store of its initial value has written it. */
+  isChanged = false;
+  /** It races, but is not visible, since every order of its accesses gives the same. */
+  isSpared = false;
+  /** A shortcut jumps over accesses to it. */
+  isSkipped = false;
   /** Each thread's uses, in the whole search. */
   readonly uses: number[];
   /** For finding conflicts among the next steps of one state: that state's number, and each thread's uses. */
@@ -70,18 +81,28 @@ export type SavedSharing = readonly (readonly [number, number, number])[];
 export class Sharing {
   /** A replay must take the steps that the search took, so it learns nothing. */
   isFrozen = false;
+  /** A race on a word that never changes fails the test like any other, so none may be overlooked. */
+  forbidsRaces = false;
   hasWeakOrders = false;
   hasFences = false;
+  /** On words that change. */
   hasRaces = false;
+  /** Some state has had more writes than a small integer has bits. */
+  needsWideSets = false;
   /** How many words have been marked visible for a conflict. */
   conflicting = 0;
   private readonly words = new Map<number, Word>();
+  /** The first of them again, which is quicker. */
+  private readonly low = new Array<Word | undefined>(LOW_WORDS).fill(undefined);
 
   constructor(private readonly threads: number) {}
 
   word(index: number): Word {
-    let word = this.words.get(index);
-    if (!word) this.words.set(index, (word = new Word(index, this.threads)));
+    const isLow = index >= 0 && index < LOW_WORDS;
+    let word = isLow ? this.low[index] : this.words.get(index);
+    if (word) return word;
+    this.words.set(index, (word = new Word(index, this.threads)));
+    if (isLow) this.low[index] = word;
     return word;
   }
 
@@ -100,7 +121,8 @@ export class Sharing {
   note(word: Word, thread: number, request: Request, use: number): number {
     if (this.isFrozen) return 0;
     const before = word.flags;
-    const [start, end] = [request.address - 4 * word.index, request.address + request.size - 4 * word.index];
+    const start = request.address - 4 * word.index;
+    const end = start + request.size;
     if (start >= 0) word.flags |= Flag.cuts << start;
     if (end <= 4) word.flags |= Flag.cuts << end;
     if (thread < this.threads && (word.uses[thread] | use) !== word.uses[thread]) {

@@ -1,8 +1,10 @@
 // The states that a search has visited, and the steps between them.
 import { grown, KeyedTable, VectorTable } from './interner';
-import type { Machine, Move, Nudge } from './machine';
+import type { Machine } from './machine';
+import type { Move, Nudge } from './step';
+import { IDENTITY, Permutations } from './permutations';
 import { Clock } from './primitives/timers';
-import { State, type ModelState } from './state';
+import { State } from './state';
 
 export const NONE = -1;
 
@@ -17,8 +19,12 @@ export const enum EdgeFlag {
 export class Column {
   private values: Int32Array = new Int32Array(16);
 
+  get bytes(): number {
+    return this.values.byteLength;
+  }
+
   get(at: number): number {
-    return this.values[at];
+    return at < this.values.length ? this.values[at] : 0;
   }
 
   set(at: number, value: number): void {
@@ -37,13 +43,16 @@ export class StateGraph {
   readonly target = new Column();
   readonly nextEdge = new Column();
   private readonly labels = new Column();
+  /** How the threads were renumbered after an edge, and after the last `add`. */
+  private readonly renumberings = new Column();
+  private renumbering = IDENTITY;
+  readonly permutations: Permutations;
   private readonly nudges = new Map<number, Nudge>();
   /** The clock after an edge, where it has moved or holds timers. */
   private readonly clocks = new Map<number, Clock>();
   private readonly table: VectorTable;
   private readonly vector: Int32Array;
   private readonly clockKeys = new KeyedTable<null>();
-  private readonly models = new KeyedTable<ModelState | undefined>();
   private readonly firstClock: Clock;
 
   constructor(
@@ -54,6 +63,7 @@ export class StateGraph {
     this.table = new VectorTable(this.vector.length);
     this.clockKeys.intern(Clock.start.key(0), null);
     this.firstClock = start.clock;
+    this.permutations = new Permutations(machine);
     this.add(start);
   }
 
@@ -61,15 +71,20 @@ export class StateGraph {
     return this.table.size;
   }
 
-  /** Returns the state's number, which is `size - 1` if it is new. */
-  add(state: State): number {
+  get bytes(): number {
+    return this.table.bytes + 2 * this.parent.bytes + 4 * this.source.bytes + this.renumberings.bytes;
+  }
+
+  /** Returns the state's number. It may renumber the state's threads. */
+  private add(state: State): number {
     const { vector, machine, size } = this;
+    if (machine.symmetry?.groups.length) this.renumbering = this.permutations.normalise(state);
     const { nodes, clock, model } = state;
     vector[0] = state.memory;
     vector[1] = state.queues;
     vector[2] = state.calls;
     vector[3] = clock === Clock.start ? 0 : this.clockKeys.intern(clock.key(machine.patience), null);
-    vector[4] = model ? this.models.intern(machine.model.keyOf(state), model) : 0;
+    vector[4] = model ? machine.model.seal(state) : 0;
     for (let thread = 0; thread < nodes.length; thread++) vector[5 + thread] = nodes[thread]?.id ?? NONE;
     const id = this.table.intern(vector);
     if (id === size) {
@@ -81,16 +96,20 @@ export class StateGraph {
 
   stateOf(id: number): State {
     const { data, width } = this.table;
-    const [at, parent] = [id * width, this.parent.get(id)];
+    const at = id * width;
+    const parent = this.parent.get(id);
     const nodes = [];
     for (let index = 5; index < width; index++)
       nodes.push(data[at + index] === NONE ? undefined : this.machine.threads.nodes[data[at + index]]);
     const clock = parent === NONE ? this.firstClock : (this.clocks.get(parent) ?? Clock.start);
-    return new State(nodes, data[at], data[at + 1], data[at + 2], clock, this.models.values[data[at + 4]]);
+    return new State(nodes, data[at], data[at + 1], data[at + 2], clock, this.machine.model.restore(data[at + 4]));
   }
 
-  addEdge(from: number, to: number, thread: number, choice: number | Nudge, flags: number, clock: Clock): number {
+  addEdge(from: number, state: State, thread: number, choice: number | Nudge, flags: number): number {
+    const to = this.add(state);
+    const { clock } = state;
     const edge = this.edges++;
+    if (this.renumbering !== IDENTITY) this.renumberings.set(edge, this.renumbering);
     this.source.set(edge, from);
     this.target.set(edge, to);
     this.nextEdge.set(edge, this.firstEdge.get(from));
@@ -103,6 +122,10 @@ export class StateGraph {
 
   threadOf(edge: number): number {
     return (this.labels.get(edge) >> 3) & 255;
+  }
+
+  renumberingOf(edge: number): number {
+    return this.renumberings.get(edge);
   }
 
   has(edge: number, flag: EdgeFlag): boolean {
@@ -119,10 +142,10 @@ export class StateGraph {
     return edges.reverse();
   }
 
-  pathTo(id: number): Move[] {
-    const moves = [];
-    for (let edge = this.parent.get(id); edge !== NONE; edge = this.parent.get(this.source.get(edge)))
-      moves.push(this.moveOf(edge));
-    return moves.reverse();
+  /** The edges from the start to a state. */
+  pathTo(id: number): number[] {
+    const edges = [];
+    for (let edge = this.parent.get(id); edge !== NONE; edge = this.parent.get(this.source.get(edge))) edges.push(edge);
+    return edges.reverse();
   }
 }

@@ -7,6 +7,12 @@ export class ThreadNode {
   readonly depth: number;
   /** For the machine, to notice that a step has come back to this node. */
   lastVisit = 0;
+  /** It has been searched as a visible read under a model that lets reads be stale. */
+  isWeakRead = false;
+  /** Where its thread is like others: for each of those, by its number, the node that the same replies lead to. */
+  twins: readonly ThreadNode[] | undefined = undefined;
+  /** Equal for twins. */
+  shape = 0;
   private firstReply: Reply = 0;
   private first: ThreadNode | undefined = undefined;
   private others: Map<Reply, ThreadNode> | undefined = undefined;
@@ -29,7 +35,14 @@ export class ThreadNode {
 
   link(reply: Reply, next: ThreadNode): void {
     if (this.first) (this.others ??= new Map()).set(reply, next);
-    else [this.firstReply, this.first] = [reply, next];
+    else {
+      this.firstReply = reply;
+      this.first = next;
+    }
+  }
+
+  get replies(): Reply[] {
+    return this.first ? [this.firstReply, ...(this.others?.keys() ?? [])] : [];
   }
 
   get successors(): ThreadNode[] {
@@ -40,7 +53,13 @@ export class ThreadNode {
 /** Answers a thread's requests as if it ran alone from here on. Undefined where it cannot tell. */
 export type Predictor = (request: Request) => Reply | undefined;
 
-export interface Threads {
+/** These may run the program. `predict` lets one run find many nodes. */
+export interface NodeSource {
+  root(thread: number, predict: Predictor): ThreadNode;
+  explore(node: ThreadNode, reply: Reply, predict: Predictor): ThreadNode;
+}
+
+export interface Threads extends NodeSource {
   /** How many threads race. One more, with that number, runs when they have all finished. */
   readonly count: number;
   /** The end of the addresses in use. */
@@ -49,10 +68,12 @@ export interface Threads {
   readonly nodes: readonly ThreadNode[];
   /** The four bytes at four times `word`, before any thread runs. */
   initialWord(word: number): number;
-  /** These two may run the program. `predict` lets one run find many nodes. */
-  root(thread: number, predict: Predictor): ThreadNode;
-  explore(node: ThreadNode, reply: Reply, predict: Predictor): ThreadNode;
 }
 
 /** Something was learnt that the search so far had wrongly ruled out, so it must begin again. */
 export class Restart extends Error {}
+
+/** Each takes some 300 bytes. */
+export const MOST_NODES = 3_000_000;
+
+export class TooManyNodes extends Error {}

@@ -14,16 +14,30 @@ export class WordTree {
     this.nodes.intern(this.scratch);
   }
 
+  get bytes(): number {
+    return this.nodes.bytes;
+  }
+
+  /** The positions that are not zero. */
+  keys(node: number, found: number[] = [], first = 0, shift = this.topShift): number[] {
+    for (let at = 0; at < WIDTH && node !== 0; at++) {
+      const child = this.nodes.data[node * WIDTH + at];
+      if (shift > 0) this.keys(child, found, first + at * 2 ** shift, shift - BITS);
+      else if (child !== 0) found.push(first + at);
+    }
+    return found;
+  }
+
   get(root: number, word: number): number {
     const { data } = this.nodes;
     let node = root;
     for (let shift = this.topShift; shift >= 0; shift -= BITS)
-      node = data[node * WIDTH + ((word >> shift) & (WIDTH - 1))];
+      node = data[node * WIDTH + ((word >>> shift) & (WIDTH - 1))];
     return node;
   }
 
   set(node: number, word: number, value: number, shift = this.topShift): number {
-    const index = (word >> shift) & (WIDTH - 1);
+    const index = (word >>> shift) & (WIDTH - 1);
     const old = this.nodes.data[node * WIDTH + index];
     const child = shift === 0 ? value : this.set(old, word, value, shift - BITS);
     if (child === old) return node;

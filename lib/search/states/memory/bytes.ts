@@ -14,6 +14,10 @@ export class Bytes {
     this.tree = new WordTree(Math.ceil(threads.bytes / 4));
   }
 
+  get used(): number {
+    return this.tree.bytes;
+  }
+
   private word(version: number, word: number): number {
     return this.tree.get(version, word) ^ this.threads.initialWord(word);
   }

@@ -2,7 +2,7 @@
 import type { CheckModel } from '../../../results/check';
 import { writtenBy, type Bits, type Request } from '../request';
 import type { Sharing, Word } from '../sharing';
-import type { State } from '../state';
+import type { ModelState, State } from '../state';
 import type { Bytes } from './bytes';
 
 /** One way in which an access can go. */
@@ -19,7 +19,8 @@ export type UseNoter = (state: State, writes: boolean) => void;
 export interface ModelContext {
   readonly threads: number;
   readonly bytes: Bytes;
-  readonly words: number;
+  /** The end of the addresses in use. */
+  readonly addresses: number;
   readonly sharing: Sharing;
   /** The ended calls of a state's history. */
   endedCalls(state: State): number;
@@ -97,8 +98,26 @@ export class MemoryModel {
     return state.memory;
   }
 
-  /** Equal for states of the model that cannot be told apart. It may simplify the state. */
-  keyOf(_state: State): string {
-    return '';
+  /** Ends a step. Returns a number that is equal for states of the model that cannot be told apart. */
+  seal(_state: State): number {
+    return 0;
+  }
+
+  /** The opposite of `seal`. */
+  restore(_sealed: number): ModelState | undefined {
+    return undefined;
+  }
+
+  /** Something about a thread that does not depend on its number, by which to sort those that are alike. */
+  rankOf(_state: State, _thread: number): number {
+    return 0;
+  }
+
+  /** Gives each thread the number that `to` has for it. */
+  permute(_state: State, _to: readonly number[]): void {}
+
+  /** The size of its tables. */
+  get bytes(): number {
+    return 0;
   }
 }

@@ -1,4 +1,5 @@
 // x86: a store that is not seq_cst waits in its thread's buffer, where only that thread can read it.
+import { KeyedTable } from '../interner';
 import type { Bits, Request } from '../request';
 import { Flag, type Word } from '../sharing';
 import type { ModelState, State } from '../state';
@@ -27,6 +28,7 @@ const buffersIn = (state: State) => (state.model as Buffers).of;
 
 export class StoreBuffers extends MemoryModel {
   override readonly name = 'tso';
+  private readonly table = new KeyedTable<ModelState>();
 
   /** It cannot tell which words race, so it buffers every contested one, unless it is only to look for a failure. */
   constructor(
@@ -112,9 +114,24 @@ export class StoreBuffers extends MemoryModel {
     );
   }
 
-  override keyOf(state: State): string {
-    return buffersIn(state)
+  override seal(state: State): number {
+    const key = buffersIn(state)
       .map((stores) => stores.map(({ address, size, bits, calls }) => `${address} ${size} ${bits} ${calls}`).join())
       .join(';');
+    return this.table.intern(key, state.model!);
+  }
+
+  override restore(sealed: number): ModelState {
+    return this.table.values[sealed];
+  }
+
+  override rankOf(state: State, thread: number): number {
+    return buffersIn(state)[thread].length;
+  }
+
+  override permute(state: State, to: readonly number[]): void {
+    const moved: (readonly Store[])[] = [];
+    buffersIn(state).forEach((stores, thread) => (moved[to[thread]] = stores));
+    state.model = new Buffers(moved);
   }
 }

@@ -1,175 +1,203 @@
 // The state of the `js` model: the recent writes to each shared cell, and what each thread knows of them.
-//
-// Every write, and every segment of a thread's accesses, has one bit. A set of them is a bigint.
 import type { Bits } from '../request';
-import type { ModelState } from '../state';
+import { Restart } from '../threads';
+
+/**
+ * A set of writes and of segments, with one bit for each. It is a small integer or, in a search that needs more bits,
+ * a bigint. The same operators serve both, so the compiler is told of only one.
+ */
+export type BitSet = number;
 
 /** What comes before some point of an execution. */
 export interface View {
   /** The writes and segments that happen before it. */
-  readonly before: bigint;
+  readonly before: BitSet;
   /** The atomic writes that it must not read behind, or write behind (coherence). */
-  readonly seen: bigint;
+  readonly seen: BitSet;
   /** The writes that come before it in the one order of seq_cst operations. */
-  readonly ordered: bigint;
+  readonly ordered: BitSet;
   /** The same, for the last seq_cst fence that happens before it. */
-  readonly fenced: bigint;
+  readonly fenced: BitSet;
   /** The calls whose ends happen before it. */
   readonly calls: number;
 }
 
-export const EMPTY: View = { before: 0n, seen: 0n, ordered: 0n, fenced: 0n, calls: 0 };
+export const viewOf = (before: BitSet, seen: BitSet, ordered: BitSet, fenced: BitSet, calls: number): View => ({
+  before,
+  seen,
+  ordered,
+  fenced,
+  calls,
+});
 
-export function join(a: View, b: View): View {
-  if (a === b || b === EMPTY) return a;
-  return {
-    before: a.before | b.before,
-    seen: a.seen | b.seen,
-    ordered: a.ordered | b.ordered,
-    fenced: a.fenced | b.fenced,
-    calls: a.calls | b.calls,
-  };
+export const join = (a: View, b: View): View =>
+  a === b
+    ? a
+    : viewOf(a.before | b.before, a.seen | b.seen, a.ordered | b.ordered, a.fenced | b.fenced, a.calls | b.calls);
+
+/** The constants of one kind of set. */
+export interface Sets {
+  readonly none: BitSet;
+  readonly one: BitSet;
+  readonly empty: View;
+  /** The bit that comes after the last one that fits. */
+  readonly end: BitSet | undefined;
 }
 
-export interface Write {
-  bit: bigint;
-  readonly value: Bits;
+const setsOf = (none: BitSet, one: BitSet, end?: BitSet): Sets => ({
+  none,
+  one,
+  end,
+  empty: viewOf(none, none, none, none, 0),
+});
+
+export const NARROW = setsOf(0, 1, 1 << 30);
+export const WIDE = setsOf(0n as never, 1n as never);
+
+/** The sets must be wide. */
+export class OutOfBits extends Restart {}
+
+export const enum WriteKind {
   /** The value from before the threads started counts as atomic, and happens before everything. */
-  readonly kind: 'initial' | 'plain' | 'atomic';
+  initial,
+  plain,
+  atomic,
+}
+
+export class Write {
   /** The address and the size of the whole access. Only equal ones synchronise. */
-  readonly range: number;
+  range = 0;
   /** It is a read-modify-write of the atomic write before it, so nothing may come between them. */
-  readonly isUpdate: boolean;
-  /** The writes to its cell that happen before it. */
-  overwrites: bigint;
-  /** What a thread learns by acquiring it. */
-  released: View;
-  /** What must come before it in the seq_cst order, and what comes before the reads that saw it. */
-  earlier: bigint;
-  readers: bigint;
+  isUpdate = false;
   /** It is too old to be read, and is kept only for its place in the order. */
-  isForgotten: boolean;
+  isForgotten = false;
+
+  constructor(
+    readonly bit: BitSet,
+    readonly value: Bits,
+    readonly kind: WriteKind,
+    /** The writes to its cell that happen before it. */
+    readonly overwrites: BitSet,
+    /** What a thread learns by acquiring it. */
+    public released: View,
+    /** What must come before it in the seq_cst order, and what comes before the reads that saw it. */
+    public earlier: BitSet,
+    public readers: BitSet,
+  ) {}
+
+  copy(): Write {
+    const copy = new Write(this.bit, this.value, this.kind, this.overwrites, this.released, this.earlier, this.readers);
+    copy.range = this.range;
+    copy.isUpdate = this.isUpdate;
+    copy.isForgotten = this.isForgotten;
+    return copy;
+  }
 }
 
 export interface Cell {
   readonly address: number;
   readonly size: number;
   /** The atomic ones are in their modification order. */
-  writes: Write[];
+  readonly writes: Write[];
 }
 
 /** A stretch of one thread's accesses, all of which others have learnt of at once or not at all. */
 export interface Segment {
-  bit: bigint;
-  /** The root of a tree that holds each word's use. */
+  readonly bit: BitSet;
+  /** The roots of two trees: of each word's use, and of its writes to each plain cell. */
   uses: number;
+  writes: number;
   /** No other view holds it yet, so more may be added. */
   isOpen: boolean;
 }
 
-export class Views implements ModelState {
+export interface Queue {
+  readonly address: number;
+  /** What the last thread to use it knew. */
+  view: View;
+}
+
+export class Views {
   constructor(
+    readonly sets: Sets,
     /** Three for each thread: its own, what an acquire fence would add, and its own at its last release fence. */
-    readonly threads: View[],
-    /** By address. */
+    public threads: View[],
+    /** These two are by address. */
     readonly cells: Cell[],
-    readonly segments: Segment[][],
-    /** For each address that is waited on, what the last thread to use its queue knew. */
-    readonly queues: Map<number, View>,
-    private nextBit: bigint,
+    readonly queues: Queue[],
+    public segments: Segment[][],
+    /** The root of a tree of the cells that are only used plainly. */
+    public plainCells: number,
+    private nextBit: BitSet,
   ) {}
 
   copy(): Views {
     return new Views(
+      this.sets,
       this.threads.slice(),
-      this.cells.map(({ address, size, writes }) => ({ address, size, writes: writes.map((write) => ({ ...write })) })),
-      this.segments.map((own) => own.map(({ bit, uses }) => ({ bit, uses, isOpen: false }))),
-      new Map(this.queues),
+      this.cells.map(({ address, size, writes }) => ({ address, size, writes: writes.map((write) => write.copy()) })),
+      this.queues.map(({ address, view }) => ({ address, view })),
+      this.segments.map((own) => own.map(({ bit, uses, writes, isOpen }) => ({ bit, uses, writes, isOpen }))),
+      this.plainCells,
       this.nextBit,
     );
   }
 
-  newBit(): bigint {
-    this.nextBit <<= 1n;
-    return this.nextBit >> 1n;
+  newBit(): BitSet {
+    const { nextBit, sets } = this;
+    if (nextBit === sets.end) throw new OutOfBits();
+    this.nextBit <<= sets.one;
+    return nextBit;
   }
 
-  get writes(): Write[] {
-    return this.cells.flatMap(({ writes }) => writes);
+  /** The view of a thread that knows of every write. */
+  get everything(): View {
+    const { none, one } = this.sets;
+    return viewOf(this.nextBit - one, this.nextBit - one, none, none, 0);
   }
 
-  private mapViews(change: (view: View) => View): void {
-    const changed = (view: View) => (view === EMPTY ? view : change(view));
-    for (let at = 0; at < this.threads.length; at++) this.threads[at] = changed(this.threads[at]);
-    for (const { writes } of this.cells) for (const write of writes) write.released = changed(write.released);
-    for (const [address, view] of this.queues) this.queues.set(address, changed(view));
+  /** The segment that a thread's next access goes into. */
+  openSegment(thread: number): Segment {
+    const own = this.segments[thread];
+    if (own.length > 0 && own[own.length - 1].isOpen) return own[own.length - 1];
+    const segment = { bit: this.newBit(), uses: 0, writes: 0, isOpen: true };
+    const { before, seen, ordered, fenced, calls } = this.threads[3 * thread];
+    this.threads[3 * thread] = viewOf(before | segment.bit, seen, ordered, fenced, calls);
+    own.push(segment);
+    return segment;
+  }
+
+  closeSegment(thread: number): void {
+    const own = this.segments[thread];
+    if (own.length > 0) own[own.length - 1].isOpen = false;
   }
 
   /** Puts `first` before the writes of `second` in the seq_cst order, and so before all that follows them. */
-  order(first: bigint, second: bigint): void {
-    if (first === 0n || second === 0n) return;
-    const closed = (set: bigint) => (set & second ? set | first : set);
-    this.mapViews((view) => ({ ...view, ordered: closed(view.ordered), fenced: closed(view.fenced) }));
+  order(first: BitSet, second: BitSet): void {
+    if (!first || !second) return;
+    const closed = (set: BitSet) => (set & second ? set | first : set);
+    const closedView = (view: View) =>
+      (view.ordered | view.fenced) & second
+        ? viewOf(view.before, view.seen, closed(view.ordered), closed(view.fenced), view.calls)
+        : view;
+    this.threads = this.threads.map(closedView);
+    for (const queue of this.queues) queue.view = closedView(queue.view);
     for (const { writes } of this.cells) {
       for (const write of writes) {
+        write.released = closedView(write.released);
         write.earlier = write.bit & second ? write.earlier | first : closed(write.earlier);
         write.readers = closed(write.readers);
       }
     }
   }
 
-  /** Every view but a thread's own first one. */
-  viewsBeside(thread: number): View[] {
-    return [
-      ...this.threads.filter((_, at) => at !== 3 * thread),
-      ...this.writes.map(({ released }) => released),
-      ...this.queues.values(),
-    ];
-  }
-
-  /** Numbers the bits in the order of their owners, and forgets those that have none. */
-  renumber(): void {
-    const owners = [...this.writes, ...this.segments.flat()];
-    // Neighbours mostly move together.
-    const moves: { from: bigint; shift: bigint }[] = [];
-    let next = 1n;
-    owners.forEach((owner, at) => {
-      const last = moves.at(-1);
-      if (last && owner.bit << last.shift === next) last.from |= owner.bit;
-      else moves.push({ from: owner.bit, shift: BigInt(at - owner.bit.toString(2).length + 1) });
-      owner.bit = next;
-      next <<= 1n;
-    });
-    const isUnchanged = next === this.nextBit && moves.every(({ shift }) => shift === 0n);
-    this.nextBit = next;
-    if (isUnchanged) return;
-    const moved = (set: bigint) =>
-      set === 0n ? set : moves.reduce((all, { from, shift }) => all | ((set & from) << shift), 0n);
-    this.mapViews(({ before, seen, ordered, fenced, calls }) => ({
-      before: moved(before),
-      seen: moved(seen),
-      ordered: moved(ordered),
-      fenced: moved(fenced),
-      calls,
-    }));
-    for (const write of this.writes) {
-      write.overwrites = moved(write.overwrites);
-      write.earlier = moved(write.earlier);
-      write.readers = moved(write.readers);
-    }
-  }
-
-  key(): string {
-    const textOf = (view: View) =>
-      view === EMPTY ? '0 0 0 0 0' : `${view.before} ${view.seen} ${view.ordered} ${view.fenced} ${view.calls}`;
-    let key = this.threads.map(textOf).join();
-    for (const { address, writes } of this.cells) {
-      key += `@${address}`;
-      for (const { value, kind, range, isUpdate, overwrites, released, earlier, readers, isForgotten } of writes)
-        key += `;${value}${isForgotten ? 'f' : kind[0]}${range}${isUpdate ? '+' : ' '}${overwrites} ${earlier} ${readers} ${textOf(released)}`;
-    }
-    for (const own of this.segments) key += `|${own.map(({ uses }) => uses).join()}`;
-    for (const [address, view] of [...this.queues].sort(([a], [b]) => a - b)) key += `#${address} ${textOf(view)}`;
-    return key;
+  /** Whether some view but a thread's own first one holds one of two bits and not the other. */
+  tellsApart(thread: number, a: BitSet, b: BitSet): boolean {
+    const differs = ({ before }: View) => !(before & a) !== !(before & b);
+    return (
+      this.threads.some((view, at) => at !== 3 * thread && differs(view)) ||
+      this.queues.some(({ view }) => differs(view)) ||
+      this.cells.some(({ writes }) => writes.some(({ released }) => differs(released)))
+    );
   }
 }

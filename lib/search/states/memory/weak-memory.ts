@@ -1,38 +1,54 @@
 // The `js` model: ECMAScript's rules for plain and seq_cst accesses, and C++20's for the weaker orders.
+// A state's memory holds the newest value of each cell, and its views hold the older ones.
 import { range } from '../../../collections';
+import type { AccessMode } from '../../../define/orders';
 import type { CheckModel } from '../../../results/check';
 import { writtenBy, type Bits, type Request } from '../request';
 import { Flag, races, type Word } from '../sharing';
-import type { State } from '../state';
+import type { ModelState, State } from '../state';
 import { WordTree } from '../word-tree';
 import { bitsOfSize, maskOf } from './bytes';
-import {
-  atomicsAfter,
-  bitsOf,
-  canRead,
-  canReadPlainly,
-  fence,
-  placesFor,
-  read,
-  write,
-  type CellAccess,
-} from './cell-rules';
+import { canRead, fence, isAtomic, placesFor, read, write, type CellAccess } from './cell-rules';
+import { forgetSegments, forgetWrites, Use } from './forgetting';
 import { MemoryModel, type Effect, type ModelContext, type UseNoter } from './model';
-import { EMPTY, join, Views, type Cell, type View, type Write } from './views';
+import { PlainCells } from './plain-cells';
+import { ViewTable } from './view-table';
+import { join, NARROW, Views, WIDE, Write, WriteKind, type Cell, type View } from './views';
 
 /** A loop could make writes without end that some other thread has yet to learn of. */
 export const MOST_WRITES = 8;
+/** Storing a state takes about as long as this many requests under `sc`. */
+const STEP_COST = 24;
 
 const PLAIN = Flag.plainRead | Flag.plainWrite;
 
-const viewsIn = (state: State) => state.model as Views;
-const isActive = (state: State, thread: number) => state.nodes[thread]?.request.action !== 'finished';
+/** The number of a stored state, or the views of one that a step is changing. */
+class WeakState implements ModelState {
+  constructor(
+    public id: number,
+    public views?: Views,
+  ) {}
+
+  copy(): WeakState {
+    return new WeakState(this.id, this.views?.copy());
+  }
+}
+
+type Piece = readonly [address: number, size: number];
+
+const orderOf = (request: Request, seen: Bits): AccessMode =>
+  request.action === 'compareExchange' && seen !== request.expected ? request.failure : request.order;
 
 export class WeakMemory extends MemoryModel {
   override readonly name: CheckModel;
   override readonly hoistsReads: boolean;
   override readonly findsRaces = true;
   private readonly uses: WordTree;
+  private readonly plain: PlainCells;
+  private readonly table: ViewTable;
+  private readonly sets;
+  private readonly hasFences: boolean;
+  private lastLoaded = new WeakState(-1);
 
   /** With `isSequential` nothing is stale. That finds the data races of weak orders under `sc`. */
   constructor(
@@ -40,18 +56,47 @@ export class WeakMemory extends MemoryModel {
     private readonly isSequential = false,
   ) {
     super(context);
+    const { sharing, addresses, threads } = context;
     this.name = isSequential ? 'sc' : 'js';
     this.hoistsReads = !isSequential;
-    this.uses = new WordTree(context.words);
+    this.uses = new WordTree(Math.ceil(addresses / 4));
+    this.plain = new PlainCells(addresses);
+    this.hasFences = sharing.hasFences;
+    this.sets = sharing.needsWideSets || sharing.isFrozen ? WIDE : NARROW;
+    this.table = new ViewTable(this.sets, threads, this.hasFences);
+  }
+
+  override get bytes(): number {
+    return this.table.bytes + this.uses.bytes + this.plain.tree.bytes;
+  }
+
+  /** To change. */
+  private open(state: State): Views {
+    const model = state.model as WeakState;
+    return (model.views ??= this.table.load(model.id));
+  }
+
+  /** Only to read. */
+  private peek(state: State): Views {
+    const { id, views } = state.model as WeakState;
+    if (!views && this.lastLoaded.id !== id) this.lastLoaded = new WeakState(id, this.table.load(id));
+    return views ?? this.lastLoaded.views!;
   }
 
   override start(state: State): void {
-    state.model = new Views(
-      range(3 * state.nodes.length).map(() => EMPTY),
-      [],
-      state.nodes.map(() => []),
-      new Map(),
-      1n,
+    const [{ sets }, all] = [this, range(state.nodes.length)];
+    const threads = all.flatMap(() => [sets.empty, sets.empty, sets.empty]);
+    state.model = new WeakState(
+      0,
+      new Views(
+        sets,
+        threads,
+        [],
+        [],
+        all.map(() => []),
+        0,
+        sets.one,
+      ),
     );
     for (const word of this.context.sharing.all) this.mustRestart(word, 0, false);
   }
@@ -64,61 +109,81 @@ export class WeakMemory extends MemoryModel {
     return Boolean(word.flags & Flag.contested && newFlags & (Flag.contested | PLAIN));
   }
 
+  private mayRace({ flags }: Word): boolean {
+    return (flags & (Flag.contested | Flag.reported)) === Flag.contested && (flags & PLAIN) !== 0;
+  }
+
   override rivalOf(state: State, thread: number, word: Word, use: number): number | undefined {
-    if (!(word.flags & Flag.contested && word.flags & PLAIN)) return undefined;
-    const { threads, segments } = viewsIn(state);
+    if (!this.mayRace(word)) return undefined;
+    const { threads, segments } = this.peek(state);
     const { before } = threads[3 * thread];
-    const rival = segments.findIndex((own) =>
-      own.some(({ bit, uses }) => !(bit & before) && races(use, this.uses.get(uses, word.index))),
-    );
-    return rival < 0 ? undefined : rival;
+    for (let rival = 0; rival < segments.length; rival++)
+      for (const { bit, uses } of segments[rival])
+        if (!(bit & before) && races(use, this.uses.get(uses, word.index))) return rival;
+    return undefined;
   }
 
   override noteUse(state: State, thread: number, word: Word, use: number): void {
-    if (!(word.flags & Flag.contested && word.flags & PLAIN) || thread === this.context.threads) return;
-    const views = viewsIn(state);
-    let segment = views.segments[thread].at(-1);
-    if (!segment?.isOpen) {
-      views.segments[thread].push((segment = { bit: views.newBit(), uses: 0, isOpen: true }));
-      const view = views.threads[3 * thread];
-      views.threads[3 * thread] = { ...view, before: view.before | segment.bit };
-    }
+    if (!this.mayRace(word) || thread === this.context.threads) return;
+    const segment = this.open(state).openSegment(thread);
     segment.uses = this.uses.set(segment.uses, word.index, this.uses.get(segment.uses, word.index) | use);
   }
 
   /** The pieces of an access, cut wherever some other access starts or ends. */
-  private piecesOf({ address, size }: Request): [address: number, size: number][] {
+  private piecesOf({ address, size }: Request): Piece[] {
     const { sharing } = this.context;
-    const isCut = (at: number) =>
-      sharing.word(at >>> 2).flags & (Flag.cuts << (at & 3)) ||
-      ((at & 3) === 0 && sharing.word((at >>> 2) - 1).flags & (Flag.cuts << 4));
-    const pieces: [number, number][] = [[address, 1]];
+    const pieces: Piece[] = [];
+    let start = address;
     for (let at = address + 1; at < address + size; at++) {
-      if (isCut(at)) pieces.push([at, 1]);
-      else pieces.at(-1)![1]++;
+      const isCut =
+        sharing.word(at >>> 2).flags & (Flag.cuts << (at & 3)) ||
+        ((at & 3) === 0 && sharing.word((at >>> 2) - 1).flags & (Flag.cuts << 4));
+      if (isCut) start += pieces[pieces.push([start, at - start]) - 1][1];
     }
+    pieces.push([start, address + size - start]);
     return pieces;
   }
 
+  /** JavaScript has no fences. Where a program has them, they order its plain writes as they do relaxed ones. */
+  private isPlainCell(address: number): boolean {
+    return !this.hasFences && !(this.context.sharing.word(address >>> 2).flags & Flag.atomic);
+  }
+
+  private plainValues(state: State, thread: number, address: number, size: number): Bits[] {
+    const newest = this.context.bytes.read(state.memory, address, size);
+    if (this.isSequential) return [newest];
+    const views = this.peek(state);
+    const { before } = thread === this.context.threads ? views.everything : views.threads[3 * thread];
+    return this.plain.valuesFor(views, address, before, newest);
+  }
+
+  private writePlainly(state: State, thread: number, address: number, size: number, value: Bits): void {
+    const { bytes } = this.context;
+    const old = bytes.read(state.memory, address, size);
+    state.memory = bytes.write(state.memory, address, size, value);
+    if (!this.isSequential && !this.plain.write(this.viewsOf(state, thread), thread, address, old, value, MOST_WRITES))
+      this.context.setAside('old-writes');
+  }
+
+  /** The last thread runs after all the others, so it knows of everything. */
+  private viewsOf(state: State, thread: number): Views {
+    const views = this.open(state);
+    if (thread === this.context.threads) views.threads[3 * thread] = views.everything;
+    return views;
+  }
+
   private cellAt(state: State, address: number, size: number): Cell {
-    const views = viewsIn(state);
-    const at = views.cells.findIndex((cell) => cell.address >= address);
-    if (views.cells[at]?.address === address) return views.cells[at];
-    const value = this.context.bytes.read(state.memory, address, size);
-    const initial: Write = {
-      bit: views.newBit(),
-      value,
-      kind: 'initial',
-      range: 0,
-      isUpdate: false,
-      overwrites: 0n,
-      released: EMPTY,
-      earlier: 0n,
-      readers: 0n,
-      isForgotten: false,
+    const views = this.open(state);
+    let at = 0;
+    while (at < views.cells.length && views.cells[at].address < address) at++;
+    if (at < views.cells.length && views.cells[at].address === address) return views.cells[at];
+    const [value, { none, empty }] = [this.context.bytes.read(state.memory, address, size), this.sets];
+    const cell = {
+      address,
+      size,
+      writes: [new Write(views.newBit(), value, WriteKind.initial, none, empty, none, none)],
     };
-    const cell = { address, size, writes: [initial] };
-    views.cells.splice(at < 0 ? views.cells.length : at, 0, cell);
+    views.cells.splice(at, 0, cell);
     return cell;
   }
 
@@ -126,78 +191,99 @@ export class WeakMemory extends MemoryModel {
     state: State,
     thread: number,
     request: Request,
-    address: number,
-    size: number,
-    order = request.order,
+    [address, size]: Piece,
+    order: AccessMode,
   ): CellAccess {
     const cell = this.cellAt(state, address, size);
-    return {
-      views: viewsIn(state),
-      cell,
-      thread,
-      order,
-      range: request.address * 16 + request.size,
-      hasFences: this.context.sharing.hasFences,
-    };
+    const range = request.address * 16 + request.size;
+    return { views: this.viewsOf(state, thread), cell, thread, order, range, hasFences: this.hasFences };
   }
 
-  /** The writes that an access may see, the newest first. */
-  private sourcesFor(state: State, thread: number, request: Request, address: number, size: number): Write[] {
-    const { writes } = this.cellAt(state, address, size);
-    const orderFor = (value: Bits) =>
-      request.action === 'compareExchange' && value !== request.expected ? request.failure : request.order;
-    const sources = writes
-      .filter((each) => canRead(this.accessTo(state, thread, request, address, size, orderFor(each.value)), each))
-      .reverse();
-    if (this.isSequential) return sources.slice(0, 1);
-    return request.order === 'plain'
-      ? sources.filter(({ value }, at) => sources.findIndex((other) => other.value === value) === at)
-      : sources;
+  /** The positions of the writes that an access may see, the newest first. */
+  private sourcesFor(state: State, thread: number, request: Request, piece: Piece, isWhole = true): number[] {
+    const access = this.accessTo(state, thread, request, piece, request.order);
+    const { writes } = access.cell;
+    const sources: number[] = [];
+    for (let at = writes.length - 1; at >= 0 && !(this.isSequential && sources.length > 0); at--) {
+      const { value } = writes[at];
+      const order = isWhole ? orderOf(request, value) : request.order;
+      if (order === 'plain' && sources.some((other) => writes[other].value === value)) continue;
+      if (canRead(order === access.order ? access : { ...access, order }, writes[at])) sources.push(at);
+    }
+    return sources;
+  }
+
+  private write(state: State, access: CellAccess, value: Bits, previous?: Write, source?: Write): void {
+    const { address, size, writes } = access.cell;
+    write(access, value, previous, source);
+    state.memory = this.context.bytes.write(state.memory, address, size, writes[writes.length - 1].value);
   }
 
   /** Makes the write of an access at each place where it may go. */
-  private writesFor(state: State, thread: number, request: Request, value: Bits, sourceAt: number): State[] {
-    const inCopy = (copy: State) => this.accessTo(copy, thread, request, request.address, request.size);
-    const access = inCopy(state);
-    // JavaScript has no fences. Where a program has them, they order its plain writes as they do relaxed ones.
-    if (request.order === 'plain' && !access.hasFences) return (write(access, value), [state]);
-    const places = placesFor(access, access.cell.writes[sourceAt]).map((previous) =>
-      access.cell.writes.indexOf(previous),
-    );
-    return places.slice(0, this.isSequential ? 1 : undefined).map((place, at, all) => {
-      const copy = at === all.length - 1 ? state : state.copy();
-      const own = inCopy(copy);
-      write(own, value, own.cell.writes[place], own.cell.writes[sourceAt]);
-      return copy;
+  private addWrites(
+    effects: Effect[],
+    state: State,
+    request: Request,
+    access: CellAccess,
+    value: Bits,
+    sourceAt?: number,
+  ): void {
+    const { cell, thread, order } = access;
+    const source = sourceAt === undefined ? undefined : cell.writes[sourceAt];
+    const places = order === 'plain' && !this.hasFences ? [undefined] : placesFor(access, source);
+    if (this.isSequential && places.length > 1) places.length = 1;
+    for (let at = 0; at < places.length; at++) {
+      const copy = at === places.length - 1 ? state : state.copy();
+      const own = copy === state ? access : this.accessTo(copy, thread, request, [cell.address, cell.size], order);
+      const [place, { writes }] = [places[at], own.cell];
+      this.write(copy, own, value, place === undefined ? place : writes[place], source && writes[sourceAt!]);
+      effects.push({ state: copy, seen: source?.value ?? 0, isStale: effects.length > 0 });
+    }
+  }
+
+  private accessPlainCell(state: State, thread: number, request: Request, noteUses: UseNoter): Effect[] {
+    const { action, address, size } = request;
+    const values = action === 'store' ? [0] : this.plainValues(state, thread, address, size);
+    return values.map((seen, at) => {
+      const copy = at === values.length - 1 ? state : state.copy();
+      const written = writtenBy(action, request, seen);
+      noteUses(copy, written !== undefined);
+      if (written !== undefined) this.writePlainly(copy, thread, address, size, written);
+      return { state: copy, seen, isStale: at > 0 };
     });
   }
 
   override access(state: State, thread: number, request: Request, noteUses: UseNoter): Effect[] {
-    const { action, address, size } = request;
-    const onWrite = (copy: State, writes: boolean) => (noteUses(copy, writes), this.closeSegment(copy, thread));
     const pieces = this.piecesOf(request);
-    if (pieces.length > 1) return this.accessPieces(state, thread, request, pieces, onWrite);
-    if (action === 'store') {
-      onWrite(state, true);
-      return this.writesFor(state, thread, request, request.operand!, -1).map((each, at) => ({
-        state: each,
-        seen: 0,
-        isStale: at > 0,
-      }));
+    if (pieces.length > 1) return this.accessPieces(state, thread, request, pieces, noteUses);
+    if (this.isPlainCell(request.address)) return this.accessPlainCell(state, thread, request, noteUses);
+    const [piece, effects] = [pieces[0], [] as Effect[]];
+    if (request.action === 'store') {
+      noteUses(state, true);
+      this.addWrites(
+        effects,
+        state,
+        request,
+        this.accessTo(state, thread, request, piece, request.order),
+        request.operand!,
+      );
+      return effects;
     }
-    const { writes } = this.cellAt(state, address, size);
-    const sources = this.sourcesFor(state, thread, request, address, size).map((source) => writes.indexOf(source));
-    const effects = sources.flatMap((sourceAt, at) => {
+    const sources = this.sourcesFor(state, thread, request, piece);
+    const { writes } = this.cellAt(state, ...piece);
+    for (let at = 0; at < sources.length; at++) {
+      const seen = writes[sources[at]].value;
+      const written = writtenBy(request.action, request, seen);
+      // Most old writes have been updated already, which is quicker to see here than in a copy.
+      if (written !== undefined && isAtomic(writes[sources[at]]) && writes.at(sources[at] + 1)?.isUpdate) continue;
       const copy = at === sources.length - 1 ? state : state.copy();
-      const source = this.cellAt(copy, address, size).writes[sourceAt];
-      const written = writtenBy(action, request, source.value);
-      const order = action === 'compareExchange' && written === undefined ? request.failure : request.order;
-      read(this.accessTo(copy, thread, request, address, size, order), source);
-      onWrite(copy, written !== undefined);
-      const states = written === undefined ? [copy] : this.writesFor(copy, thread, request, written, sourceAt);
-      return states.map((each) => ({ state: each, seen: source.value }));
-    });
-    return effects.map((effect, at) => ({ ...effect, isStale: at > 0 }));
+      const access = this.accessTo(copy, thread, request, piece, orderOf(request, seen));
+      read(access, access.cell.writes[sources[at]]);
+      noteUses(copy, written !== undefined);
+      if (written === undefined) effects.push({ state: copy, seen, isStale: effects.length > 0 });
+      else this.addWrites(effects, copy, request, access, written, sources[at]);
+    }
+    return effects;
   }
 
   /** An access that others of another size overlap. Its pieces are all as new as can be or, if it is plain, all as old. */
@@ -205,37 +291,36 @@ export class WeakMemory extends MemoryModel {
     state: State,
     thread: number,
     request: Request,
-    pieces: readonly [number, number][],
-    onWrite: UseNoter,
+    pieces: readonly Piece[],
+    noteUses: UseNoter,
   ): Effect[] {
     if (!this.isSequential && thread < this.context.threads && this.context.sharing.has(request, Flag.racy))
       this.context.setAside('mixed-sizes', request);
     const shiftOf = (address: number) => BigInt(8 * (address - request.address));
-    const asLoad = Object.assign(Object.create(request) as Request, { action: 'load' });
+    const isPlain = pieces.map(([address]) => this.isPlainCell(address));
     const attempt = (copy: State, pick: number): Effect => {
-      const sources =
-        request.action === 'store'
-          ? []
-          : pieces.map((piece) => this.sourcesFor(copy, thread, asLoad, ...piece).at(pick)!);
+      const sources = (request.action === 'store' ? [] : pieces).map((piece, at) =>
+        isPlain[at]
+          ? this.plainValues(copy, thread, ...piece).at(pick)!
+          : this.cellAt(copy, ...piece).writes[this.sourcesFor(copy, thread, request, piece, false).at(pick)!],
+      );
+      const bits = sources.map(
+        (source, at) => BigInt(source instanceof Write ? source.value : source) << shiftOf(pieces[at][0]),
+      );
       const seen = bitsOfSize(
-        sources.reduce((all, { value }, at) => all | (BigInt(value) << shiftOf(pieces[at][0])), 0n),
+        bits.reduce((all, each) => all | each, 0n),
         request.size,
       );
       const written = writtenBy(request.action, request, seen);
-      const order = request.action === 'compareExchange' && written === undefined ? request.failure : request.order;
-      sources.forEach((source, at) => read(this.accessTo(copy, thread, request, ...pieces[at], order), source));
-      onWrite(copy, written !== undefined);
-      const accesses =
-        written === undefined ? [] : pieces.map((piece) => this.accessTo(copy, thread, request, ...piece));
-      accesses.forEach((access, at) => {
-        const { address, size, writes } = access.cell;
+      const accessOf = (piece: Piece) => this.accessTo(copy, thread, request, piece, orderOf(request, seen));
+      sources.forEach((source, at) => source instanceof Write && read(accessOf(pieces[at]), source));
+      noteUses(copy, written !== undefined);
+      (written === undefined ? [] : pieces).forEach(([address, size], at) => {
         const value = bitsOfSize((BigInt(written!) >> shiftOf(address)) & maskOf(size), size);
-        write(
-          access,
-          value,
-          order === 'plain' ? undefined : writes.findLast(({ kind }) => kind !== 'plain'),
-          sources[at],
-        );
+        if (isPlain[at]) return this.writePlainly(copy, thread, address, size, value);
+        const access = accessOf(pieces[at]);
+        const previous = request.order === 'plain' ? undefined : access.cell.writes.findLast(isAtomic);
+        this.write(copy, access, value, previous, sources[at] as Write | undefined);
       });
       return { state: copy, seen, isStale: pick !== 0 };
     };
@@ -246,101 +331,85 @@ export class WeakMemory extends MemoryModel {
 
   override fence(state: State, thread: number, { order }: Request): void {
     this.context.sharing.noteFence();
-    fence(viewsIn(state), thread, order);
-    this.closeSegment(state, thread);
-  }
-
-  private closeSegment(state: State, thread: number): void {
-    const segment = viewsIn(state).segments[thread].at(-1);
-    if (segment) segment.isOpen = false;
+    fence(this.open(state), thread, order);
+    this.open(state).closeSegment(thread);
   }
 
   override useQueue(state: State, thread: number, address: number): void {
-    const { threads, queues } = viewsIn(state);
-    queues.set(address, (threads[3 * thread] = join(threads[3 * thread], queues.get(address) ?? EMPTY)));
-    this.closeSegment(state, thread);
+    const views = this.open(state);
+    const { threads, queues } = views;
+    let at = 0;
+    while (at < queues.length && queues[at].address < address) at++;
+    if (queues.at(at)?.address !== address) queues.splice(at, 0, { address, view: this.sets.empty });
+    queues[at].view = threads[3 * thread] = join(threads[3 * thread], queues[at].view);
+    views.closeSegment(thread);
   }
 
   override finish(state: State, thread: number): void {
-    const { threads } = viewsIn(state);
-    const last = 3 * this.context.threads;
-    threads[last] = join(threads[last], threads[3 * thread]);
-    if (3 * thread !== last) threads.fill(EMPTY, 3 * thread, 3 * thread + 3);
+    this.open(state).threads.fill(this.sets.empty, 3 * thread, 3 * thread + 3);
   }
 
   override endCall(state: State, thread: number, call: number): void {
-    const { threads } = viewsIn(state);
+    const { threads } = this.open(state);
     threads[3 * thread] = { ...threads[3 * thread], calls: threads[3 * thread].calls | (1 << call) };
   }
 
   override callsBefore(state: State, thread: number): number {
-    return this.isSequential ? super.callsBefore(state, thread) : viewsIn(state).threads[3 * thread].calls;
+    return this.isSequential ? super.callsBefore(state, thread) : this.peek(state).threads[3 * thread].calls;
   }
 
-  override newest(state: State): number {
-    const { bytes } = this.context;
-    return viewsIn(state).cells.reduce(
-      (version, { address, size, writes }) => bytes.write(version, address, size, writes.at(-1)!.value),
-      state.memory,
-    );
+  private useOf({ address, size, writes }: Cell): Use {
+    const { sharing } = this.context;
+    const flags = sharing.word(address >>> 2).flags | sharing.word((address + size - 1) >>> 2).flags;
+    if (flags & Flag.plainRead) return Use.readPlainly;
+    return flags & Flag.plainWrite || !writes.every(isAtomic) ? Use.writtenPlainly : Use.atomicOnly;
   }
 
-  /** Forgets the writes that no thread can read any more, and the oldest if there are too many. */
-  private forgetWrites(cell: Cell, active: readonly View[], last: View): void {
-    const isReadPlainly = this.context.sharing.word(cell.address >>> 2).flags & Flag.plainRead;
-    const isGone = (each: Write) => {
-      const later = each.kind === 'plain' ? 0n : bitsOf(atomicsAfter(cell, each));
-      const isHidden = (view: View) =>
-        !canReadPlainly(cell, each, view) || (!isReadPlainly && (later & view.seen) !== 0n);
-      return !canReadPlainly(cell, each, last) && active.every(isHidden);
-    };
-    // The last atomic write holds the cell's place in the seq_cst order. Other atomic writes go oldest first, and not
-    // before the plain ones that they overwrite, since those may be hidden only by them.
-    const anchor = cell.writes.findLast(({ kind }) => kind !== 'plain')!;
-    const canGo = (each: Write) =>
-      each.kind === 'plain' ||
-      (each !== anchor &&
-        cell.writes.find(({ kind }) => kind !== 'plain') === each &&
-        (each.overwrites & bitsOf(cell.writes)) === 0n);
-    for (;;) {
-      let gone = cell.writes.find((each) => canGo(each) && isGone(each));
-      if (!gone && cell.writes.length > (this.isSequential ? 2 : MOST_WRITES)) {
-        gone = cell.writes.find((each) => each !== anchor)!;
-        if (!this.isSequential) this.context.setAside('old-writes');
-        if (gone.overwrites & anchor.bit) anchor.isForgotten = true;
-      }
-      if (!gone) return;
-      cell.writes.splice(cell.writes.indexOf(gone), 1);
+  private readonly isAtomicOnly = (cell: Cell): boolean => this.useOf(cell) === Use.atomicOnly;
+
+  override seal(state: State): number {
+    const model = state.model as WeakState;
+    const { views } = model;
+    if (!views) return model.id;
+    const active: View[] = [];
+    for (let thread = 0; thread < this.context.threads; thread++)
+      if (state.nodes[thread]!.request.action !== 'finished') active.push(views.threads[3 * thread]);
+    const most = this.isSequential ? 2 : MOST_WRITES;
+    for (const cell of views.cells)
+      if (cell.writes.length > 1 && !forgetWrites(views, cell, active, this.useOf(cell), most) && !this.isSequential)
+        this.context.setAside('old-writes');
+    forgetSegments(views, active, this.uses, this.plain);
+    this.context.addWork(STEP_COST);
+    model.views = undefined;
+    return (model.id = this.table.store(views, this.isAtomicOnly));
+  }
+
+  override restore(sealed: number): ModelState {
+    return new WeakState(sealed);
+  }
+
+  override rankOf(state: State, thread: number): number {
+    const { threads, cells, segments } = this.peek(state);
+    const { seen } = threads[3 * thread];
+    let rank = segments[thread].length;
+    for (const { writes } of cells)
+      rank =
+        (31 * rank +
+          Math.max(
+            0,
+            writes.findLastIndex(({ bit }) => bit & seen),
+          )) |
+        0;
+    return rank;
+  }
+
+  override permute(state: State, to: readonly number[]): void {
+    const views = this.open(state);
+    const { threads, segments } = views;
+    [views.threads, views.segments] = [threads.slice(), segments.slice()];
+    for (let thread = 0; thread < to.length; thread++) {
+      views.segments[to[thread]] = segments[thread];
+      for (let at = 0; at < 3; at++) views.threads[3 * to[thread] + at] = threads[3 * thread + at];
     }
-  }
-
-  /** Drops the segments that every thread knows of, and joins those that no view tells apart. */
-  private forgetSegments(views: Views, active: readonly View[]): void {
-    views.segments.forEach((own, thread) => {
-      if (own.length === 0) return;
-      const others = views.viewsBeside(thread);
-      const kept: typeof own = [];
-      for (const segment of own.filter(({ bit }) => active.some(({ before }) => !(bit & before)))) {
-        const last = kept.at(-1);
-        if (last && others.every(({ before }) => !(before & last.bit) === !(before & segment.bit)))
-          last.uses = this.uses.union(last.uses, segment.uses);
-        else kept.push(segment);
-      }
-      views.segments[thread] = kept;
-    });
-  }
-
-  override keyOf(state: State): string {
-    const views = viewsIn(state);
-    const active = range(this.context.threads)
-      .filter((thread) => isActive(state, thread))
-      .map((thread) => views.threads[3 * thread]);
-    const last = active.reduce(join, views.threads[3 * this.context.threads]);
-    for (const cell of views.cells) if (cell.writes.length > 1) this.forgetWrites(cell, active, last);
-    this.forgetSegments(views, active);
-    views.renumber();
-    const key = views.key();
-    this.context.addWork(key.length >> 2);
-    return key;
   }
 }

@@ -65,6 +65,15 @@ export class Clock {
     );
   }
 
+  permute(to: readonly number[]): Clock {
+    if (this.timers.length === 0) return this;
+    return new Clock(
+      this.now,
+      this.jumps,
+      this.timers.map((timer) => ({ ...timer, thread: to[timer.thread] })),
+    );
+  }
+
   at(time: number): Clock {
     return new Clock(Math.max(this.now, time), this.jumps, this.timers);
   }

@@ -8,9 +8,19 @@ interface Waiter {
   readonly isWoken: boolean;
 }
 
+const enum Change {
+  join,
+  notify,
+  leave,
+  permute,
+}
+
+const keyOf = (change: Change, operand: number) => 4 * operand + change;
+
 /** Each method takes the number of one state of all the queues, where 0 is empty. */
 export class WaitQueues {
   private readonly table = new KeyedTable<readonly Waiter[]>();
+  private readonly changes: Map<number | string, number>[] = [];
 
   constructor() {
     this.intern([]);
@@ -26,20 +36,34 @@ export class WaitQueues {
     );
   }
 
+  /** A search makes the same few changes again and again. */
+  private change(queues: number, key: number | string, changed: (all: readonly Waiter[]) => readonly Waiter[]): number {
+    const known = (this.changes[queues] ??= new Map());
+    let id = known.get(key);
+    if (id === undefined) known.set(key, (id = this.intern(changed(this.table.values[queues]))));
+    return id;
+  }
+
   join(queues: number, thread: number, ticket: number, address: number): number {
-    return this.intern([...this.table.values[queues], { thread, ticket, address, isWoken: false }]);
+    const key =
+      ticket < 1024 ? keyOf(Change.join, (address * 1024 + ticket) * 64 + thread) : `${thread} ${ticket} ${address}`;
+    return this.change(queues, key, (all) => [...all, { thread, ticket, address, isWoken: false }]);
   }
 
   /** Wakes the `most` that have waited longest. */
   notify(queues: number, address: number, most: number): { queues: number; woken: number } {
+    const sleeps = (waiter: Waiter) => waiter.address === address && !waiter.isWoken;
     const all = this.table.values[queues];
-    const woken = all.filter((each) => each.address === address && !each.isWoken).slice(0, most);
-    if (woken.length === 0) return { queues, woken: 0 };
-    const rest = all.filter((each) => !woken.includes(each));
-    return {
-      queues: this.intern([...rest, ...woken.map((each) => ({ ...each, isWoken: true }))]),
-      woken: woken.length,
-    };
+    let [first, woken] = [0, 0];
+    for (let at = all.length - 1; at >= 0; at--) if (sleeps(all[at])) [first, woken] = [at, woken + 1];
+    woken = Math.min(woken, Math.trunc(most));
+    if (!(woken > 0)) return { queues, woken: 0 };
+    // One address's sleepers stand together.
+    const wake = () => [
+      ...all.toSpliced(first, woken),
+      ...all.slice(first, first + woken).map((each) => ({ ...each, isWoken: true })),
+    ];
+    return { queues: this.change(queues, keyOf(Change.notify, first * all.length + woken - 1), wake), woken };
   }
 
   find(queues: number, thread: number, ticket: number): Waiter | undefined {
@@ -54,6 +78,20 @@ export class WaitQueues {
   }
 
   leave(queues: number, waiter: Waiter): number {
-    return this.intern(this.table.values[queues].filter((each) => each !== waiter));
+    const at = this.table.values[queues].indexOf(waiter);
+    return this.change(queues, keyOf(Change.leave, at), (all) => all.toSpliced(at, 1));
+  }
+
+  /** A thread's place among the sleepers, which does not depend on its number. */
+  rankOf(queues: number, thread: number): number {
+    return queues === 0 ? -1 : this.table.values[queues].findIndex((each) => each.thread === thread && !each.isWoken);
+  }
+
+  /** `id` stands for the permutation `to`. */
+  permute(queues: number, to: readonly number[], id: number): number {
+    if (queues === 0) return queues;
+    return this.change(queues, keyOf(Change.permute, id), (all) =>
+      all.map((each) => ({ ...each, thread: to[each.thread] })),
+    );
   }
 }

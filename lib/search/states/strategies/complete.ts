@@ -1,24 +1,28 @@
 // Visits every state once: first those that no preemption is needed to reach, then those that need one, and so on.
 // So the first failure is one of the simplest, and a search that is cut short has still finished some bound.
 import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
-import { stuckComponents } from '../hangs';
+import { statesThatCanEnd, stuckComponents } from '../hangs';
 import { idleTurnOf } from '../idle-turns';
-import type { Machine, Move, Nudge, Step } from '../machine';
+import type { Machine } from '../machine';
+import type { Nudge, Step } from '../step';
+import { DEFAULT_MEGABYTES, isFull } from '../memory-limit';
 import { Nudger } from '../nudges';
+import { IDENTITY } from '../permutations';
+import { scheduleRound, scheduleTo } from '../schedules';
+import type { State } from '../state';
 import { Column, EdgeFlag, NONE, StateGraph } from '../state-graph';
 import { endingOf, type Observer, type Strategy } from './strategy';
 
-/** With their edges, these take about a gigabyte. */
-const MOST_STATES = 8_000_000;
-/** States of the weak models take far more memory. */
-const MOST_WEAK_STATES = 600_000;
+const STATES_BETWEEN_LOOKS = 4096;
 /** Longer paths wait until the shorter ones are done, so that an endless one cannot hide the rest. */
-const DEPTH = { first: 256, growth: 4 };
+const DEPTH = { first: 256, growth: 4, statesForEach: 16 };
 const ANYONE = -1;
 
 const enum Status {
   queued,
   postponed,
+  /** Only the steps that cost nothing have been taken. The others wait for the next level. */
+  partial,
   expanded,
   /** An ending, or a hang that has been reported. */
   exit,
@@ -35,6 +39,7 @@ export class CompleteSearch implements Strategy {
   /** How many times a step has ended an execution. */
   executions = 0;
   steps = 0;
+  megabytes = DEFAULT_MEGABYTES;
   /** Whether `bound` has left some state out. */
   isBounded = false;
   readonly graph: StateGraph;
@@ -49,7 +54,9 @@ export class CompleteSearch implements Strategy {
   private readonly levels: { states: number[]; done: number }[] = [];
   private postponed: number[] = [];
   private mostDepth = DEPTH.first;
+  private highestCost = -1;
   private sizeAtLastLook = 0;
+  private sizeAtLastWeighing = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -74,20 +81,26 @@ export class CompleteSearch implements Strategy {
     return first - 1;
   }
 
-  private enqueue(id: number): void {
-    while (this.levels.length <= this.cost.get(id)) this.levels.push({ states: [], done: 0 });
-    this.levels[this.cost.get(id)].states.push(id);
+  private enqueue(id: number, level = this.cost.get(id)): void {
+    while (this.levels.length <= level) this.levels.push({ states: [], done: 0 });
+    this.levels[level].states.push(id);
   }
 
   /** Follows an edge, which may be a cheaper way to its target than was known. */
-  private relax(edge: number, isNew = false): void {
+  private relax(edge: number): void {
     const { graph, status, free } = this;
-    const [from, to, thread] = [graph.source.get(edge), graph.target.get(edge), graph.threadOf(edge)];
+    const from = graph.source.get(edge);
+    const to = graph.target.get(edge);
+    const thread = graph.threadOf(edge);
+    const isNew = to !== 0 && graph.parent.get(to) === NONE;
     // A store buffer is no thread, and a thread that cannot move is not preempted.
     const isBuffer = thread > this.machine.threads.count;
     const isFree = isBuffer || free.get(from) & (1 << thread) || free.get(from) & ~this.enabled.get(from);
     const cost = this.cost.get(from) + Number(!isFree) + Number(graph.has(edge, EdgeFlag.unusual));
-    const next = isBuffer ? free.get(from) : 1 << thread;
+    const renumbering = graph.renumberingOf(edge);
+    const next = isBuffer
+      ? graph.permutations.applyToSet(renumbering, free.get(from))
+      : 1 << graph.permutations.apply(renumbering, thread);
     const isDoubtful = graph.has(edge, EdgeFlag.doubtful);
     const depth = isDoubtful ? this.mostDepth + 1 : this.depth.get(from) + 1;
     const isSooner = !isNew && status.get(to) === Status.postponed && depth <= this.mostDepth;
@@ -103,79 +116,69 @@ export class CompleteSearch implements Strategy {
       else this.enqueue(to);
     } else if (cost === this.cost.get(to) && next & ~free.get(to)) {
       free.set(to, free.get(to) | next);
-      if (status.get(to) === Status.expanded) this.enqueue(to);
+      if (status.get(to) === Status.expanded || status.get(to) === Status.partial) this.enqueue(to);
     }
   }
 
-  private addStep(from: number, thread: number, choice: number | Nudge, step: Step, flags = 0): void {
-    const { graph } = this;
-    const { size } = graph;
-    const to = graph.add(step.state);
+  private addEdge(from: number, thread: number, choice: number | Nudge, step: Step, flags = 0): number {
     if (step.isUnusual && typeof choice === 'number') flags |= EdgeFlag.unusual;
     if (step.isPlainRead) flags |= EdgeFlag.plainRead;
-    this.relax(graph.addEdge(from, to, thread, choice, flags, step.state.clock), to === size);
     this.steps++;
+    return this.graph.addEdge(from, step.state, thread, choice, flags);
   }
 
-  private expand(id: number): void {
-    const { graph, machine, observer } = this;
-    const state = graph.stateOf(id);
-    const ending = endingOf(state);
-    this.status.set(id, ending ? Status.exit : Status.expanded);
-    if (ending) {
-      this.executions++;
-      return observer.onEnding(state, ending, () => graph.pathTo(id));
-    }
+  /**
+   * Takes just the next step of the running thread, if it gets on. Returns whether that is enough for now.
+   * It pays under the weak models, whose other steps are many. `sc` needs them all at once, to find races.
+   */
+  private expandInPart(id: number, state: State): boolean {
+    const { graph, machine } = this;
+    const free = this.free.get(id);
+    if (!machine.model.findsRaces || free & (free - 1) || state.clock.timers.length > 0) return false;
+    const thread = 31 - Math.clz32(free);
+    const { steps, races } = machine.expandUsually(state, thread);
+    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, id, race));
+    if (steps.length !== 1) return false;
+    const edge = this.addEdge(id, thread, 0, steps[0]);
+    if (graph.target.get(edge) === id) return false;
+    this.status.set(id, Status.partial);
+    this.enabled.set(id, free);
+    this.relax(edge);
+    this.enqueue(id, this.cost.get(id) + 1);
+    return true;
+  }
+
+  private expandInFull(id: number, state: State): void {
+    const { graph, machine } = this;
+    this.status.set(id, Status.expanded);
     const { steps, races, forced } = machine.expand(state);
-    for (const race of races) observer.onRace(race, () => graph.pathTo(id));
+    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, id, race));
+    const [first, known] = [graph.edges, graph.firstEdge.get(id)];
     let enabled = 0;
-    for (let thread = 0; thread < steps.length; thread++) if (steps[thread].length > 0) enabled |= 1 << thread;
-    this.enabled.set(id, enabled);
     for (let thread = 0; thread < steps.length; thread++) {
       for (let choice = 0; choice < steps[thread].length; choice++) {
         const step = steps[thread][choice];
-        this.addStep(
-          id,
-          thread,
-          choice,
-          step,
-          step.isJump && !idleTurnOf(machine, state, thread) ? EdgeFlag.doubtful : 0,
-        );
+        const flags = step.isJump && !idleTurnOf(machine, state, thread) ? EdgeFlag.doubtful : 0;
+        const isKnown = choice === 0 && known !== NONE && graph.threadOf(known) === thread;
+        const edge = isKnown ? known : this.addEdge(id, thread, choice, step, flags);
+        // A thread that would only spin is as good as blocked, so to leave it is no preemption.
+        if (graph.target.get(edge) !== id) enabled |= 1 << thread;
       }
     }
-    if (forced) this.addStep(id, ...forced, machine.take(state, forced)!);
-    else if (enabled === 0) this.reportHang([id]);
+    this.enabled.set(id, enabled);
+    if (forced) this.addEdge(id, ...forced, machine.take(state, forced)!);
+    if (known !== NONE) this.relax(known);
+    for (let edge = first; edge < graph.edges; edge++) this.relax(edge);
+    if (graph.firstEdge.get(id) === NONE) this.reportHang([id]);
   }
 
-  /** A walk through a component that takes a step of each thread that has one there. */
-  private cycleIn(component: readonly number[]): Move[] {
-    const { graph } = this;
-    const members = new Set(component);
-    const [moves, moved] = [[] as Move[], new Set<number>()];
-    const walk = (from: number, isGoal: (edge: number) => boolean): number | undefined => {
-      const ways = new Map<number, number[]>([[from, []]]);
-      for (const [id, way] of ways) {
-        for (const edge of graph.edgesFrom(id).filter((each) => members.has(graph.target.get(each)))) {
-          if (!isGoal(edge)) {
-            if (!ways.has(graph.target.get(edge))) ways.set(graph.target.get(edge), [...way, edge]);
-            continue;
-          }
-          for (const each of [...way, edge]) moves.push(graph.moveOf(each));
-          moved.add(graph.threadOf(edge));
-          return graph.target.get(edge);
-        }
-      }
-      return undefined;
-    };
-    let at = component[0];
-    for (
-      let next: number | undefined = at;
-      next !== undefined;
-      next = walk(at, (edge) => !moved.has(graph.threadOf(edge)))
-    )
-      at = next;
-    if (at !== component[0]) walk(at, (edge) => graph.target.get(edge) === component[0]);
-    return moves;
+  private expand(id: number): void {
+    const state = this.graph.stateOf(id);
+    const ending = endingOf(state);
+    if (!ending) return void (this.expandInPart(id, state) || this.expandInFull(id, state));
+    this.status.set(id, Status.exit);
+    this.executions++;
+    this.observer.onEnding(state, ending, () => scheduleTo(this.graph, id));
   }
 
   private reportHang(component: readonly number[]): void {
@@ -186,28 +189,49 @@ export class CompleteSearch implements Strategy {
       if (jump !== undefined)
         throw new DoubtfulCount(graph.stateOf(id).nodes[graph.threadOf(jump)]!.request.operand as number);
     }
-    this.observer.onHang(
-      graph.stateOf(component[0]),
-      () => graph.pathTo(component[0]),
-      () => this.cycleIn(component),
+    this.observer.onHang(graph.stateOf(component[0]), () => scheduleRound(graph, component));
+  }
+
+  /** Nudges follow one thread's timers round a component, which they cannot do if its number changes on the way. */
+  private checkNumbering(component: readonly number[]): void {
+    const { graph, machine } = this;
+    const isRenumbered = (id: number) => graph.edgesFrom(id).some((edge) => graph.renumberingOf(edge) !== IDENTITY);
+    const hasTimers = (id: number) => graph.stateOf(id).clock.timers.length > 0;
+    if (machine.symmetry && component.some(isRenumbered) && component.some(hasTimers)) machine.symmetry.giveUp();
+  }
+
+  /** A state with steps still to take may be part of a hang. Returns whether there were any such. */
+  private completeDoubtful(): boolean {
+    const { graph, status } = this;
+    if (!this.machine.model.findsRaces) return false;
+    const canEnd = statesThatCanEnd(
+      graph,
+      (id) => status.get(id) !== Status.expanded && status.get(id) !== Status.partial,
     );
+    const { edges } = graph;
+    for (let id = 0; id < canEnd.length; id++)
+      if (!canEnd[id] && status.get(id) === Status.partial) this.expandInFull(id, graph.stateOf(id));
+    return graph.edges > edges;
   }
 
   /** Reports the hangs among the states so far, where one that is yet to be visited may end. Returns whether it added steps. */
   private lookForHangs(): boolean {
     const { graph, cost } = this;
     this.sizeAtLastLook = graph.size;
+    const hasCompleted = this.completeDoubtful();
     const simplerFirst = (a: number, b: number) => cost.get(a) - cost.get(b) || a - b;
     const components = stuckComponents(graph, (id) => this.status.get(id) !== Status.expanded).map((each) =>
       each.sort(simplerFirst),
     );
     for (const component of components.sort(([a], [b]) => simplerFirst(a, b))) {
+      this.checkNumbering(component);
       const nudges = this.nudger.nudgesFor(component);
-      for (const [id, move] of nudges) this.addStep(id, ...move, this.machine.take(graph.stateOf(id), move)!);
+      for (const [id, move] of nudges)
+        this.relax(this.addEdge(id, ...move, this.machine.take(graph.stateOf(id), move)!));
       if (nudges.length === 0) this.reportHang(component);
     }
     // A component may have had a way out only into one that has now been dealt with.
-    return components.length > 0;
+    return hasCompleted || components.length > 0;
   }
 
   /** Returns whether there were any. */
@@ -222,30 +246,56 @@ export class CompleteSearch implements Strategy {
     return states.length > 0;
   }
 
+  /** Whether the bound has kept some state from being visited. */
+  private leavesSomeOut(): boolean {
+    const { graph, status } = this;
+    const isQueued = (id: number) => status.get(id) === Status.queued;
+    const beyond = this.levels.flatMap(({ states, done }) => states.slice(done));
+    return (
+      beyond.some(isQueued) ||
+      beyond.some((id) => {
+        const { size } = graph;
+        if (status.get(id) === Status.partial) this.expandInFull(id, graph.stateOf(id));
+        return graph.size > size;
+      })
+    );
+  }
+
+  private memoryLimit(): SearchLimit | undefined {
+    const { graph } = this;
+    this.sizeAtLastWeighing = graph.size;
+    const bytes = graph.bytes + 5 * this.status.bytes + this.machine.tableBytes;
+    return isFull(bytes, this.megabytes) ? { kind: 'too-many-states', most: graph.size } : undefined;
+  }
+
   run(deadline: number): SearchLimit | undefined {
     const { graph, status } = this;
-    const most = this.machine.model.findsRaces ? MOST_WEAK_STATES : MOST_STATES;
     for (;;) {
       const level = this.levels.find(({ states, done }, cost) => done < states.length && cost <= this.bound);
       if (!level) {
         if (performance.now() > deadline && this.steps > 1000) return OUT_OF_TIME;
         if (this.lookForHangs() || this.resumePostponed()) continue;
-        this.isBounded = this.levels.some(({ states, done }) =>
-          states.slice(done).some((id) => status.get(id) === Status.queued),
-        );
+        this.isBounded = this.leavesSomeOut();
         return undefined;
       }
       for (; level.done < level.states.length; level.done++) {
         if (this.observer.isSatisfied()) return { kind: 'found-enough' };
-        if (graph.size > most) return { kind: 'too-many-states', most };
+        const full = graph.size > this.sizeAtLastWeighing + STATES_BETWEEN_LOOKS && this.memoryLimit();
+        if (full) return full;
         if ((level.done & 15) === 15 && performance.now() > deadline) return OUT_OF_TIME;
         const id = level.states[level.done];
         if (status.get(id) === Status.queued) this.expand(id);
+        else if (status.get(id) === Status.partial) this.expandInFull(id, graph.stateOf(id));
         else if (status.get(id) === Status.expanded)
           for (let edge = graph.firstEdge.get(id); edge !== NONE; edge = graph.nextEdge.get(edge)) this.relax(edge);
       }
       [level.states, level.done] = [[], 0];
       if (graph.size > 2 * this.sizeAtLastLook) this.lookForHangs();
+      // A bound is not finished while paths wait, so they go on whenever that is cheap beside the work so far.
+      const cost = this.levels.indexOf(level);
+      if (cost > this.highestCost && graph.size > DEPTH.statesForEach * this.mostDepth && this.postponed.length > 0)
+        this.resumePostponed();
+      this.highestCost = Math.max(this.highestCost, cost);
     }
   }
 }

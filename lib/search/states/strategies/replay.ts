@@ -1,7 +1,8 @@
 // Follows one given schedule, and records what each thread did.
 import { idleTurnOf } from '../idle-turns';
-import type { Event, Machine, Move, Step } from '../machine';
+import type { Machine } from '../machine';
 import type { State } from '../state';
+import type { Event, Move, Step } from '../step';
 import type { Strategy } from './strategy';
 
 export interface RecordedEvent extends Omit<Event, 'previous'> {
@@ -9,7 +10,7 @@ export interface RecordedEvent extends Omit<Event, 'previous'> {
   readonly idleTurn?: readonly RecordedEvent[];
 }
 
-function eventsOf({ event }: Step): RecordedEvent[] {
+function eventsOf({ event }: Pick<Step, 'event'>): RecordedEvent[] {
   const events = [];
   for (let each = event; each; each = each.previous) events.push(each);
   return events.reverse();
@@ -28,7 +29,7 @@ export class Replay implements Strategy {
     machine.records = true;
     this.states = [machine.start()];
     machine.records = false;
-    this.events.push(...eventsOf({ state: this.states[0], event: machine.lastEvent }));
+    this.events.push(...eventsOf({ event: machine.lastEvent }));
     this.lengths = [this.events.length];
   }
 
@@ -46,7 +47,7 @@ export class Replay implements Strategy {
         if (!step) return;
         const idleTurn = step.isJump ? idleTurnOf(machine, states.at(-1)!, move[0])?.flatMap(eventsOf) : undefined;
         eventsOf(step).forEach((event, at) => events.push(at === 0 && idleTurn ? { ...event, idleTurn } : event));
-        if (step.state.model) machine.model.keyOf(step.state);
+        machine.model.seal(step.state);
         states.push(step.state);
         this.lengths.push(events.length);
       }

@@ -1,19 +1,18 @@
 // A strategy chooses which schedules of a machine to try.
 import type { SearchLimit } from '../../../results/limits';
-import type { Move } from '../machine';
 import type { Race } from '../races';
+import type { Schedule } from '../schedules';
 import type { State } from '../state';
 import type { ThreadNode } from '../threads';
 
-/** The moves from the start to a state. They are worked out only when they are wanted. */
-export type Path = () => Move[];
+/** How a state was reached. It is worked out only when it is wanted. */
+export type Path = () => Schedule;
 
 /** Hears what a strategy comes across. */
 export interface Observer {
   /** Every thread has finished, or `ending` has stopped one in some other way. */
   onEnding(state: State, ending: ThreadNode, path: Path): void;
-  /** `cycle` goes round the states that the hang stays in. */
-  onHang(state: State, path: Path, cycle: Path): void;
+  onHang(state: State, path: Path): void;
   onRace(race: Race, path: Path): void;
   /** Whether enough has been found. */
   isSatisfied(): boolean;

@@ -14,6 +14,8 @@ export interface CheckSettings {
   readonly keepGoing?: boolean;
   /** It stops as soon as two actors touch the same bytes. */
   readonly asksOnlyForSharing?: boolean;
+  /** Set where two threads share the work. */
+  readonly role?: 'prover' | 'helper';
   readonly seed: number;
   readonly milliseconds: number;
   readonly failRacy?: boolean;

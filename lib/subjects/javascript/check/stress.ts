@@ -12,11 +12,11 @@ import { targetOf, type AnyFunction } from '../runtime/callees';
 import { ActorRunner, type Actors } from '../threads/actor-runner';
 import { ThreadGraphs } from '../threads/actor-threads';
 import type { ThreadCopy } from '../threads/thread-copy';
-import type { Criteria } from './criteria';
-import { FailureSearch } from './failure-search';
-import { blindSpotLimit, failureOf, untraceable, verdictOn } from './failures';
+import type { Criteria } from '../../../search/failures/criteria';
+import { FailureSearch } from '../../../search/failures/failure-search';
+import { blindSpotLimit, failureOf, untraceable, verdictOn } from '../../../search/failures/failures';
 import type { CheckSettings, Examination } from './messages';
-import { replayFailure } from './replay';
+import { replayFailure } from '../../../search/failures/replay';
 
 function actorsOf(copies: readonly ThreadCopy[], count: number): Actors {
   return {
@@ -133,6 +133,8 @@ export function examineStress(
   const search: FailureSearch = new FailureSearch(new ThreadGraphs(runner), criteria, {
     onProgress: () => onProgress(search.work),
     describesRaces: true,
+    usesSymmetry: true,
+    role: settings.role,
   });
   const isComplete = search.run(deadline);
   const failure = search.found && failureOf(search.found, criteria, { test: name, timeouts });
@@ -145,11 +147,12 @@ export function examineStress(
     states,
     sampled,
     preemptions: !failure && preemptions >= 0 && preemptions < Infinity ? preemptions : undefined,
-    outcomes: [...new Set([...search.outcomes].map(idOf)), ...(endings && search.hangs ? [endings.hung] : [])].sort(
-      naturalOrder,
-    ),
+    outcomes: [
+      ...new Set([...search.findings.outcomes].map(idOf)),
+      ...(endings && search.findings.hangs ? [endings.hung] : []),
+    ].sort(naturalOrder),
     assumptions,
-    races: search.races.size > 0 ? [...search.races.values()] : undefined,
+    races: search.findings.races.size > 0 ? [...search.findings.races.values()] : undefined,
     failure,
   };
   if (failure) return { verdict: verdictOn(failure), check };

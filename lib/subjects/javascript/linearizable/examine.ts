@@ -15,11 +15,12 @@ import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
 import type { DataRace } from '../../../results/problems';
 import type { Token } from '../../../results/replay-token';
 import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verdict';
-import { distinct } from '../check/assumptions';
-import { FailureSearch, type FoundFailure } from '../check/failure-search';
-import { failureOf, untraceable, verdictOn } from '../check/failures';
+import { distinct } from '../../../search/failures/assumptions';
+import { FailureSearch } from '../../../search/failures/failure-search';
+import type { FoundFailure } from '../../../search/failures/findings';
+import { failureOf, untraceable, verdictOn } from '../../../search/failures/failures';
 import type { CheckSettings, Examination } from '../check/messages';
-import { replayFailure } from '../check/replay';
+import { replayFailure } from '../../../search/failures/replay';
 import { ThreadCopy } from '../threads/thread-copy';
 import { chooseScenarios, type Choosing } from './choose';
 import { CannotJudge } from './one-at-a-time';
@@ -51,7 +52,7 @@ class Totals {
     for (const key of ['executions', 'states', 'sampled', 'work'] as const) this[key] += search[key];
     this.isShared ||= search.sharing.overlap(firstWord).active.size > 0;
     this.isBounded ||= search.isBounded;
-    for (const [key, race] of search.races) this.races.set(key, race);
+    for (const [key, race] of search.findings.races) this.races.set(key, race);
   }
 }
 

@@ -8,8 +8,8 @@ import { describeLimit } from '../../../results/wording';
 import type { CallHistory } from '../../../search/states/primitives/calls';
 import { DoubtfulCount } from '../../../search/states/strategies/complete';
 import { Restart } from '../../../search/states/threads';
-import type { Criteria } from '../check/criteria';
-import { blindSpotLimit } from '../check/failures';
+import type { Criteria } from '../../../search/failures/criteria';
+import { blindSpotLimit } from '../../../search/failures/failures';
 import type { CheckSettings } from '../check/messages';
 import { counters } from '../runtime/counters';
 import { ActorRunner } from '../threads/actor-runner';
@@ -47,7 +47,7 @@ export class LinearizableSubject {
   get sequential(): Sequential {
     if (this.known?.version !== counters.version) {
       const [object, spec] = [this.graphs, this.specGraphs].map(
-        (graphs) => graphs && new OneAtATime(graphs.get(), this.deadline),
+        (graphs) => graphs && new OneAtATime(graphs.threadsFor(), this.deadline),
       );
       this.known = { sequential: new Sequential(this.test, this.numbers, object!, spec), version: counters.version };
     }

@@ -1,7 +1,7 @@
 // Does jobs in a thread that is given over to tracing.
 import { messageOf } from '../../../errors';
 import { errored, type Verdict } from '../../../results/verdict';
-import { untraceable } from '../check/failures';
+import { untraceable } from '../../../search/failures/failures';
 import type { CheckJob, Examination } from '../check/messages';
 import { examineSharing, examineStress } from '../check/stress';
 import { examineLinearizable } from '../linearizable/examine';

@@ -32,6 +32,15 @@ export const property: Place<object, PropertyKey> = {
   },
 };
 
+/** Of a typed array, which has no getters or setters at its indexes. */
+export const element: Place<object, number> = {
+  read: (target, index) => (target as Uint8Array)[index],
+  save(target, index) {
+    const value = (target as Uint8Array)[index];
+    return () => void (value !== undefined && ((target as Uint8Array)[index] = value));
+  },
+};
+
 /** For a variable or a private field, which only the code beside it can reach. */
 export type Accessor = (target: object, writes?: boolean, value?: unknown) => unknown;
 

@@ -65,6 +65,8 @@ export class History {
   hasSpoiltModules = false;
   /** The times at which the callbacks were queued that have yet to run. */
   readonly outstanding = new Set<{ readonly time: number }>();
+  /** How many writes the last summary holds. */
+  changesKept = 0;
   private ticks = 0;
   private log: Change[] = [];
   /** Changes from before this time have been dropped from the log. */
@@ -203,6 +205,7 @@ export class History {
     const { log } = this;
     let first = log.length;
     while (first > 0 && log[first - 1].time > mark.time) first--;
+    this.changesKept = 0;
     if (first === log.length) return true;
     const kept: Change[] = [];
     for (let at = first; at < log.length; at++) {
@@ -220,6 +223,7 @@ export class History {
     if (!kept.reduce((isSeen, change) => this.addChange(change) && isSeen, true)) return false;
     log.length = first;
     log.push(...kept);
+    this.changesKept = kept.length;
     return true;
   }
 

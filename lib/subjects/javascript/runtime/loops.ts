@@ -13,6 +13,9 @@ export const enum Where {
 /** A loop that makes no request is looked at once in this many turns. */
 const LOOK_EVERY = 1 << 14;
 
+/** After so many turns that each wrote somewhere new, a loop is taken to fill an array, unless it goes on for long. */
+const FILLING = { after: 3, until: 300 };
+
 /** A sum over all requests and replies so far, so that the difference of two tells what a turn has asked. */
 export const traffic = { total: 0 };
 
@@ -28,10 +31,21 @@ export class Loop implements Turns {
   private isActive = false;
   private isIdle = false;
   private hasCounters = false;
+  private changes = 0;
+  private growingTurns = 0;
   private lastIdleKey = '';
 
   constructor() {
     this.entry = this.base = session.history.mark();
+  }
+
+  /** To summarise all that such a loop has written, again in each turn, would take quadratic time. */
+  private noteChanges(): void {
+    const { history } = session;
+    if (this.growingTurns < FILLING.after)
+      this.growingTurns = history.changesKept > this.changes ? this.growingTurns + 1 : 0;
+    this.changes = history.changesKept;
+    if (this.growingTurns === FILLING.after && this.turns < FILLING.until) this.base = history.mark();
   }
 
   /** `values` are the variables that the loop assigns, apart from its counters. */
@@ -44,6 +58,7 @@ export class Loop implements Turns {
     this.requests = history.requests;
     if (isIdle && phase === 0) this.base = history.mark();
     else if (!history.summarise(this.base, Where.head, values)) this.base = history.mark();
+    else if (history.changesKept > 0) this.noteChanges();
     [this.head, this.traffic] = [history.key.a, traffic.total];
     if (!isIdle) return;
     const key = `${this.base.time} ${history.key.a} ${history.key.b} ${history.key.c}`;

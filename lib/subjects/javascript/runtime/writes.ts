@@ -2,12 +2,12 @@
 import { types } from 'node:util';
 import { isNumeric, viewOf } from '../tracing/views';
 import { reportsItself, type AnyFunction } from './callees';
-import { property, whole } from './changes';
+import { element, property, whole } from './changes';
 import { isObject } from './objects';
 import { session } from './session';
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
-const { isProxy } = types;
+const { isProxy, isTypedArray } = types;
 const { isArray } = Array;
 
 /** Returns whether an assignment only stores a value. Otherwise it calls a setter or a trap. */
@@ -29,6 +29,7 @@ export function noteWrite(given: unknown, key: PropertyKey): void {
   if (view && isNumeric(key)) return;
   const { history } = session;
   if (view) return history.changeUnseen(given);
+  if (typeof key === 'number' && isTypedArray(given)) return history.change(given, element, key);
   if (!storesPlainly(given, key)) return;
   if (isArray(given) && key === 'length') return history.change(given, whole, undefined);
   if (isArray(given) && !(key in given)) history.change(given, property, 'length');

@@ -1,31 +1,21 @@
 // A test's actors as graphs of requests. An actor is run only to find a node that the search has not met yet.
-import { describePlace } from '../../../errors';
+import { describePlace, type Place } from '../../../errors';
 import { placeInStack } from '../../../modules/import';
-import { requestOf, type Reply, type Request } from '../../../search/states/request';
-import { Restart, ThreadNode, type Predictor, type Threads } from '../../../search/states/threads';
+import type { Confirmation, Subject, SubjectThreads } from '../../../search/failures/subject';
+import { VectorTable } from '../../../search/states/interner';
+import { isSameRequest, requestOf, type Reply, type Request } from '../../../search/states/request';
+import type { RecordedEvent } from '../../../search/states/strategies/replay';
+import { MOST_NODES, Restart, ThreadNode, TooManyNodes, type Predictor } from '../../../search/states/threads';
 import { counters } from '../runtime/counters';
 import { Hash } from '../runtime/hash';
+import { arrays } from '../tracing/elements';
 import type { ActorRunner } from './actor-runner';
-import { captureFrames, type StackFrame } from './frames';
+import { confirmThread } from './confirm';
+import { captureFrames, siteOf, type StackFrame } from './frames';
 import type { RunEnding, TracedRun } from './traced-run';
 
-/** Each takes some 300 bytes. */
-export const MOST_NODES = 3_000_000;
 /** A run goes on at least this far beyond the node that is wanted, and as far again as it has come. */
 const LEAST_AHEAD = 128;
-
-const sleepText = ({ sleep }: Request) => sleep && JSON.stringify(sleep);
-
-/** A counter's distance from its limit, and a random number's seed, may differ between two runs to one state. */
-export const isSameRequest = (a: Request, b: Request): boolean =>
-  a.action === b.action &&
-  a.address === b.address &&
-  a.size === b.size &&
-  a.order === b.order &&
-  a.text === b.text &&
-  (a.operand === b.operand || a.action === 'random') &&
-  (a.expected === b.expected || a.action === 'count') &&
-  sleepText(a) === sleepText(b);
 
 function pathTo(node: ThreadNode): ThreadNode[] {
   const path = new Array<ThreadNode>(node.depth + 1);
@@ -44,18 +34,17 @@ const diverged = (stack: string | undefined): RunEnding => ({
   stack,
 });
 
-export class TooManyNodes extends Error {}
-
-export class ActorThreads implements Threads {
+export class ActorThreads implements SubjectThreads {
   readonly nodes: ThreadNode[] = [];
   readonly count: number;
   readonly bytes: number;
   /** How many requests the actors have made in all their runs. */
   requests = 0;
   private readonly roots: ThreadNode[] = [];
-  /** By 53 bits of their keys. The rest of each key is in `checks`. */
-  private readonly byKey = new Map<number, ThreadNode>();
-  private readonly checks: number[] = [];
+  /** The keys of the nodes, and the node for each. */
+  private readonly keys = new VectorTable(3);
+  private readonly byKey: ThreadNode[] = [];
+  private readonly key = new arrays.Int32Array(3);
   private readonly hash = new Hash();
   private readonly version = counters.version;
 
@@ -67,7 +56,6 @@ export class ActorThreads implements Threads {
     this.bytes = runner.addresses.end;
   }
 
-  /** More has been learnt about a counter since these nodes were found. */
   get isStale(): boolean {
     return this.version !== counters.version;
   }
@@ -79,12 +67,13 @@ export class ActorThreads implements Threads {
   /** Returns the node with the key that `hash` holds, which is the last of `nodes` if it is new. */
   private nodeFor(thread: number, request: Request, parent: ThreadNode | undefined, reply: Reply): ThreadNode {
     const { a, b, c } = this.hash.int(thread);
-    const key = a * 2 ** 21 + (b >>> 11);
-    const known = this.byKey.get(key);
-    if (known && this.checks[known.id] === (c ^ b) && isSameRequest(known.request, request)) return known;
-    const node = new ThreadNode(this.nodes.length, thread, request, parent, reply);
-    this.byKey.set(key, node);
-    this.checks.push(c ^ b);
+    const { key, byKey } = this;
+    key[0] = a;
+    key[1] = b;
+    key[2] = c;
+    const at = this.keys.intern(key);
+    if (at < byKey.length && isSameRequest(byKey[at].request, request)) return byKey[at];
+    const node = (byKey[at] = new ThreadNode(this.nodes.length, thread, request, parent, reply));
     this.nodes.push(node);
     return node;
   }
@@ -147,8 +136,16 @@ export class ActorThreads implements Threads {
     return this.grow(node.thread, node, reply, predict);
   }
 
-  /** Where a node's request is made or, given one of its timers, where that was set. */
-  framesAt(node: ThreadNode, timer?: number): readonly StackFrame[] {
+  confirm(
+    events: readonly RecordedEvent[],
+    last: ThreadNode,
+    wanted: ReadonlySet<RecordedEvent>,
+    found: Confirmation,
+  ): boolean {
+    return confirmThread(this.runner, this.tornWords, events, last, wanted, found);
+  }
+
+  placeOf(node: ThreadNode, timer?: number): Place | undefined {
     const path = pathTo(node);
     let [at, frames] = [0, [] as readonly StackFrame[]];
     const answer = (_: Request, run: TracedRun) => {
@@ -156,17 +153,25 @@ export class ActorThreads implements Threads {
       return void (frames = run.loop.timers.find(({ id }) => id === timer)?.frames ?? captureFrames());
     };
     this.runner.run(node.thread, answer, { tornWords: this.tornWords, keepsFrames: timer !== undefined });
-    return frames;
+    return siteOf(frames)?.place;
   }
 }
 
 /** The graphs of one test's actors, which its searches share. Each way of tearing accesses gives other graphs. */
-export class ThreadGraphs {
+export class ThreadGraphs implements Subject {
+  readonly counters = counters;
+  readonly count;
+  readonly seed;
+  readonly isSetUpByChance;
+  readonly names;
   private readonly known = new Map<string, ActorThreads>();
 
-  constructor(readonly runner: ActorRunner) {}
+  constructor(readonly runner: ActorRunner) {
+    this.count = runner.actors.count;
+    ({ seed: this.seed, isSetUpByChance: this.isSetUpByChance, addresses: this.names } = runner);
+  }
 
-  get(tornWords: readonly number[] = []): ActorThreads {
+  threadsFor(tornWords: readonly number[] = []): ActorThreads {
     const key = tornWords.join();
     if (this.known.get(key)?.isStale !== false) this.known.set(key, new ActorThreads(this.runner, new Set(tornWords)));
     return this.known.get(key)!;

@@ -2,12 +2,14 @@
 import { remember } from '../../../collections';
 import { scalars, type Value } from '../../../define/scalars';
 import type { Field } from '../../../program/program';
-import type { Codec } from '../../../search/states/request';
+import type { Names } from '../../../search/failures/subject';
+import { bytesOf, type Bits, type Codec, type Request } from '../../../search/states/request';
 import { arrays, bitsOf } from '../tracing/elements';
 import type { Spot } from '../tracing/tracer';
 import { viewOf, type View } from '../tracing/views';
 
 const FIELDS_START = 16;
+const MOST_ELEMENTS = 6;
 const MOST_BYTES = 2 ** 32 - 8;
 
 /** What a field of `r` can hold. */
@@ -36,7 +38,7 @@ const aligned = (address: number) => 8 * Math.ceil(address / 8);
 
 export const fieldAddress = (field: number): number => FIELDS_START + 4 * field;
 
-export class Addresses {
+export class Addresses implements Names {
   readonly stateStart: number;
   readonly end: number;
   /** The word of a field holds a position in this list. */
@@ -94,8 +96,21 @@ export class Addresses {
     return this.initialFields[word - FIELDS_START / 4] ?? 0;
   }
 
+  valueOf({ codec, size }: Request, bits: Bits | undefined): string {
+    if (!codec) {
+      const value = this.fieldValues[bits as number];
+      return typeof value === 'string' ? JSON.stringify(value) : String(value);
+    }
+    if (size <= codec.size) return String(codec.decode(bits!));
+    const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
+    const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
+    const bitsAt = (at: number) =>
+      codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size);
+    return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
+  }
+
   /** Such as `r.seen`, `state.cells[2]`, or `state.i32[2]` where the code made its own view. */
-  nameOf(address: number, codec?: Codec, size = codec?.size ?? 1): string {
+  cellOf({ address, codec, size }: Request): string {
     if (address < this.stateStart) return `r.${this.fields[(address - FIELDS_START) / 4].name}`;
     const { buffer, first } = this.words.find((each) => 4 * each.first <= address)!;
     const offset = address - 4 * first;

@@ -1,26 +1,18 @@
 // Runs an actor through its part of one execution, with the real value of every counter, and checks each request.
-import { FAR, isEnding, NEAR, type Request } from '../../../search/states/request';
+import { placeInStack } from '../../../modules/import';
+import type { Confirmation } from '../../../search/failures/subject';
+import { FAR, isEnding, isSameRequest, NEAR, type Request } from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
 import type { ThreadNode } from '../../../search/states/threads';
-import { isSameRequest, type ActorThreads } from './actor-threads';
-import { captureFrames, type StackFrame } from './frames';
-import type { RunEnding } from './traced-run';
-
-/** What the runs have shown, beyond what the search knew. */
-export class Confirmation {
-  readonly frames = new Map<RecordedEvent, readonly StackFrame[]>();
-  /** For a counter's jump, how many times its loop went round. */
-  readonly repeats = new Map<RecordedEvent, number>();
-  /** By thread: where it is at the end, or how it has ended. */
-  readonly lastFrames: (readonly StackFrame[])[] = [];
-  readonly endings: (RunEnding | undefined)[] = [];
-}
+import type { ActorRunner } from './actor-runner';
+import { captureFrames, siteOf } from './frames';
 
 const isCount = (event: RecordedEvent | undefined) => event?.node.request.action === 'count';
 
 /** Returns whether the actor makes these requests, and then that of `last`. It notes the stacks of the `wanted` events. */
 export function confirmThread(
-  { runner, tornWords }: ActorThreads,
+  runner: ActorRunner,
+  tornWords: ReadonlySet<number>,
   events: readonly RecordedEvent[],
   last: ThreadNode,
   wanted: ReadonlySet<RecordedEvent>,
@@ -44,14 +36,15 @@ export function confirmThread(
     if (request.action === 'count' && (peek() || last.request.action !== 'count')) return answerCount(request);
     while (isCount(peek())) take();
     if (!peek()) {
-      found.lastFrames[last.thread] = captureFrames();
+      found.lastPlaces[last.thread] = siteOf(captureFrames())?.place;
       return void (isRight = last.request.action === 'count' || isSameRequest(request, last.request));
     }
     const event = take();
-    if (wanted.has(event)) found.frames.set(event, captureFrames());
+    if (wanted.has(event)) found.sites.set(event, siteOf(captureFrames()));
     return isSameRequest(request, event.node.request) ? event.reply : undefined;
   };
-  const ending = (found.endings[last.thread] = runner.run(last.thread, answer, { tornWords, countsExactly: true }));
+  const ending = runner.run(last.thread, answer, { tornWords, countsExactly: true });
+  found.endings[last.thread] = ending && { text: ending.text, place: placeInStack(ending.stack) };
   while (isCount(peek())) take();
   // The words of an assertion may hold a counter, so only those of an outcome must be the same.
   const { action, text } = last.request;

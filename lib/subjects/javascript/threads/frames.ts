@@ -2,6 +2,7 @@
 import { remember } from '../../../collections';
 import type { Place } from '../../../errors';
 import { fileOfScript, isOwnCode, placeInSource } from '../../../modules/import';
+import type { Site } from '../../../search/failures/subject';
 
 const MOST_FRAMES = 48;
 
@@ -43,4 +44,11 @@ export function captureFrames(): StackFrame[] {
   return frames.reverse();
 }
 
-export const placeOfFrame = ({ file, line, column }: StackFrame): Place => placeInSource(file, line, column);
+const placeOfFrame = ({ file, line, column }: StackFrame): Place => placeInSource(file, line, column);
+
+export function siteOf(frames: readonly StackFrame[]): Site | undefined {
+  if (frames.length === 0) return undefined;
+  const call =
+    frames.length > 1 ? { name: frames[0].callee ?? 'a function', place: placeOfFrame(frames[0]) } : undefined;
+  return { place: placeOfFrame(frames.at(-1)!), call };
+}

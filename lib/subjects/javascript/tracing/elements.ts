@@ -1,6 +1,6 @@
 // The kinds of element in shared memory, and their values as bits.
-import type { Codec } from '../../../search/states/request';
-import type { Bits } from '../../../search/states/request';
+import { remember } from '../../../collections';
+import { bytesOf, type Bits, type Codec } from '../../../search/states/request';
 
 export type Element = Codec;
 
@@ -67,20 +67,14 @@ export function bitsOf(bytes: Uint8Array): Bits {
   return bits;
 }
 
-export function bytesOf(bits: Bits, size: number): Uint8Array {
-  const bytes = new arrays.Uint8Array(size);
-  const digits = size > 4 ? bits.toString(16).padStart(2 * size, '0') : '';
-  for (let at = 0; at < size; at++)
-    bytes[at] = digits ? parseInt(digits.slice(2 * (size - at - 1), 2 * (size - at)), 16) : Number(bits) >>> (8 * at);
-  return bytes;
-}
+const bigEndians = new Map<Element, Element>();
 
 /** The same element with its most significant byte first. */
 export function bigEndian(element: Element): Element {
   const swapped = (bits: Bits) => bitsOf(bytesOf(bits, element.size).reverse());
-  return {
+  return remember(bigEndians, element, () => ({
     ...element,
     encode: (value) => swapped(element.encode(value)),
     decode: (bits) => element.decode(swapped(bits)),
-  };
+  }));
 }

@@ -1,8 +1,8 @@
 // Where every access to shared memory goes, in a thread that has been set up for tracing.
 import type { AccessMode } from '../../../define/orders';
 import { Random } from '../../../random';
-import { writtenBy, type Bits, type Operation } from '../../../search/states/request';
-import { arrays, bitsOf, bytesOf, type Element } from './elements';
+import { bytesOf, writtenBy, type Bits, type Operation } from '../../../search/states/request';
+import { arrays, bitsOf, type Element } from './elements';
 
 export interface Spot {
   readonly buffer: SharedArrayBuffer;

@@ -1,7 +1,7 @@
 // Typed arrays over shared memory become proxies, whose elements are read and written through the tracer.
 import { types } from 'node:util';
-import type { Bits, Operation } from '../../../search/states/request';
-import { arrays, bitsOf, bytesOf, elements, type Element } from './elements';
+import { bytesOf, type Bits, type Operation } from '../../../search/states/request';
+import { arrays, bitsOf, elements, type Element } from './elements';
 import { perform, type Access, type Spot } from './tracer';
 
 export type TypedArray = Uint8Array;

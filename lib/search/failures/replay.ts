@@ -1,15 +1,14 @@
 // Repeats the failure of a replay token.
-import type { Failure } from '../../../results/check';
-import type { SavedSchedule } from '../../../results/replay-token';
-import { Machine } from '../../../search/states/machine';
-import { Sharing } from '../../../search/states/sharing';
-import type { State } from '../../../search/states/state';
-import { CompleteSearch, DoubtfulCount } from '../../../search/states/strategies/complete';
-import { counters } from '../runtime/counters';
-import { ThreadGraphs } from '../threads/actor-threads';
+import type { Failure } from '../../results/check';
+import type { SavedSchedule } from '../../results/replay-token';
+import { Machine } from '../states/machine';
+import { Sharing } from '../states/sharing';
+import type { State } from '../states/state';
+import { CompleteSearch, DoubtfulCount } from '../states/strategies/complete';
 import { failureIn, type Criteria } from './criteria';
-import type { FoundFailure } from './failure-search';
+import { foundFailure, type FoundFailure } from './findings';
 import { phases, type Phase } from './phases';
+import type { Subject } from './subject';
 import { witnessOf } from './witness';
 
 /** The code may have changed, so that a state which was a hang now has a way out. */
@@ -31,26 +30,29 @@ function stillHangs(machine: Machine, state: State, deadline: number): boolean {
 
 /** Undefined if the code no longer has that execution, or it no longer fails. */
 export function replayFailure(
-  graphs: ThreadGraphs,
+  subject: Subject,
   criteria: Criteria,
   kind: Failure['kind'],
   saved: SavedSchedule,
   deadline: number,
 ): FoundFailure | undefined {
   if (!Object.hasOwn(phases, saved.phase)) return undefined;
-  const sharing = new Sharing(graphs.runner.actors.count);
+  const sharing = new Sharing(subject.count);
   sharing.restore(saved.words);
   [sharing.hasFences, sharing.isFrozen] = [saved.hasFences, true];
-  counters.reset(saved.counters);
-  const machine = new Machine(graphs.get(saved.tornWords), sharing, phases[saved.phase as Phase], criteria.patience);
+  subject.counters?.reset(saved.counters);
+  const machine = new Machine(
+    subject.threadsFor(saved.tornWords),
+    sharing,
+    phases[saved.phase as Phase],
+    criteria.patience,
+  );
   machine.plan = criteria.plan;
-  const witness = witnessOf(machine, saved);
+  const witness = witnessOf(subject, machine, saved);
   if ('counters' in witness) return undefined;
   const isSame =
     kind === 'race' ||
     (failureIn(machine, witness.state, criteria) === kind &&
       (kind !== 'hang' || stillHangs(machine, witness.state, deadline)));
-  return isSame
-    ? { kind, model: machine.model.name, witness, history: machine.calls.get(witness.state.calls), saved }
-    : undefined;
+  return isSame ? foundFailure(kind, machine, witness, saved) : undefined;
 }

@@ -1,25 +1,19 @@
 // One execution that a search has found, played again on the user's code with real values.
-import { groupBy } from '../../../collections';
-import type { Machine, Move } from '../../../search/states/machine';
-import type { Race } from '../../../search/states/races';
-import { isAccess, writtenBy } from '../../../search/states/request';
-import type { State } from '../../../search/states/state';
-import { Replay, type RecordedEvent } from '../../../search/states/strategies/replay';
-import type { ActorThreads } from '../threads/actor-threads';
-import { Confirmation, confirmThread } from '../threads/confirm';
+import { groupBy } from '../../collections';
+import type { Machine } from '../states/machine';
+import type { Move } from '../states/step';
+import type { Race } from '../states/races';
+import { isAccess, writtenBy } from '../states/request';
+import type { State } from '../states/state';
+import { Replay, type RecordedEvent } from '../states/strategies/replay';
+import type { Schedule } from '../states/schedules';
+import { Confirmation, type Subject, type SubjectThreads } from './subject';
 
 /** A trace shows no more events than this, so it needs the stacks of no more. */
 export const MOST_SHOWN = 2000;
 
-export interface Schedule {
-  readonly moves: readonly Move[];
-  /** In a hang, the moves that follow and come back to the same state. */
-  readonly cycle?: readonly Move[];
-  readonly race?: Race;
-}
-
 export interface Witness {
-  readonly threads: ActorThreads;
+  readonly subject: Subject;
   readonly events: readonly RecordedEvent[];
   /** Where the events of the cycle start. */
   readonly cycleStart: number;
@@ -53,11 +47,11 @@ function racingIn(events: readonly RecordedEvent[], { word, threads }: Race): Wi
 
 /** Gives the counters that the schedule took a guess about, if the user's code does not follow it. */
 export function witnessOf(
-  machine: Machine,
+  subject: Subject,
+  machine: Machine<SubjectThreads>,
   { moves, cycle = [], race }: Schedule,
   showsAll = true,
 ): Witness | { counters: number[] } {
-  const threads = machine.threads as ActorThreads;
   const racingMoves = race ? race.threads.slice(race.isAhead ? 0 : 1).map((thread): Move => [thread, 0]) : [];
   const replay = new Replay(machine, [...moves, ...cycle, ...racingMoves]);
   replay.run();
@@ -73,9 +67,9 @@ export function witnessOf(
     replay.isComplete &&
     (!race || racing) &&
     state.nodes.every(
-      (node, thread) => !node || confirmThread(threads, byThread.get(thread) ?? [], node, wanted, confirmation),
+      (node, thread) => !node || machine.threads.confirm(byThread.get(thread) ?? [], node, wanted, confirmation),
     );
-  if (isReal) return { threads, events, cycleStart: lengths[moves.length], state, confirmation, racing };
+  if (isReal) return { subject, events, cycleStart: lengths[moves.length], state, confirmation, racing };
   return {
     counters: events.flatMap(({ node: { request } }) =>
       request.action === 'count' ? (request.operand as number) : [],

@@ -1,11 +1,11 @@
 // From what a search has found to what results store.
-import { range } from '../../../collections';
-import type { Failure } from '../../../results/check';
-import type { SearchLimit } from '../../../results/limits';
-import { encodeToken, type Token } from '../../../results/replay-token';
-import { errored, failed, inconclusive, type Verdict } from '../../../results/verdict';
+import { range } from '../../collections';
+import type { Failure } from '../../results/check';
+import type { SearchLimit } from '../../results/limits';
+import { encodeToken, type Token } from '../../results/replay-token';
+import { errored, failed, inconclusive, type Verdict } from '../../results/verdict';
 import type { Criteria } from './criteria';
-import type { FoundFailure } from './failure-search';
+import type { FoundFailure } from './findings';
 import { tellFailure } from './trace';
 
 export function failureOf(
@@ -13,9 +13,9 @@ export function failureOf(
   criteria: Criteria,
   token: Pick<Token, 'test' | 'scenario' | 'timeouts'>,
 ): Failure {
-  const { runner, count } = witness.threads;
+  const { seed, count } = witness.subject;
   const { message, steps } = tellFailure(kind, witness, criteria);
-  const replay = encodeToken({ ...token, kind, model, seed: runner.seed, schedule: saved });
+  const replay = encodeToken({ ...token, kind, model, seed, schedule: saved });
   return { kind, model, message, replay, roles: range(count + 1).map(criteria.roleOf), steps };
 }
 

@@ -1,15 +1,16 @@
 // What a search has set aside, with the place and the way to lift it.
-import { groupBy } from '../../../collections';
-import { describePlace, displayPath, type Place } from '../../../errors';
-import type { Assumption } from '../../../results/check';
-import type { Machine } from '../../../search/states/machine';
-import { MOST_WRITES } from '../../../search/states/memory/weak-memory';
-import { isAccess, type Request } from '../../../search/states/request';
-import { Flag } from '../../../search/states/sharing';
-import type { ThreadNode } from '../../../search/states/threads';
-import type { ActorThreads } from '../threads/actor-threads';
-import { placeOfFrame } from '../threads/frames';
+import { groupBy } from '../../collections';
+import { describePlace, displayPath, type Place } from '../../errors';
+import type { Assumption } from '../../results/check';
+import type { Machine as AnyMachine } from '../states/machine';
+import { MOST_WRITES } from '../states/memory/weak-memory';
+import { isAccess, type Request } from '../states/request';
+import { Flag } from '../states/sharing';
+import type { ThreadNode } from '../states/threads';
 import type { Criteria } from './criteria';
+import type { Subject, SubjectThreads } from './subject';
+
+type Machine = AnyMachine<SubjectThreads>;
 
 /** Finding a place takes a run of the actor, so only so many are looked up for each kind. */
 const MOST_LOOKUPS = 12;
@@ -20,10 +21,8 @@ function assume(kind: Assumption['kind'], place: Place | undefined, text: (at: s
   return { kind, text: text(at), file: place && displayPath(place.file), line: place?.line };
 }
 
-function placeOf({ threads }: Machine, node: ThreadNode | undefined, timer?: number): Place | undefined {
-  const frame = node && (threads as ActorThreads).framesAt(node, timer).at(-1);
-  return frame && placeOfFrame(frame);
-}
+const placeOf = ({ threads }: Machine, node: ThreadNode | undefined, timer?: number) =>
+  node && threads.placeOf(node, timer);
 
 /** An even spread, since neighbours are mostly turns of one loop. */
 function some<T>(items: Iterable<T>): T[] {
@@ -46,8 +45,7 @@ function timeouts(machine: Machine): Assumption[] {
   });
 }
 
-function clock(machine: Machine): Assumption[] {
-  const { seed, isSetUpByChance } = (machine.threads as ActorThreads).runner;
+function clock(machine: Machine, { seed, isSetUpByChance }: Subject): Assumption[] {
   const [[reading], [draw]] = [machine.setAside.clock, machine.setAside.random];
   return [
     ...(reading
@@ -75,7 +73,8 @@ function clock(machine: Machine): Assumption[] {
 
 /** Load buffering needs two threads that each make an unordered read, and then a write that another thread can see. */
 function bufferedLoad(machine: Machine): ThreadNode | undefined {
-  const { sharing } = machine;
+  const { sharing, model } = machine;
+  if (!model.hoistsReads) return undefined;
   // A read that acquires is ordered if the write releases, and a plain one if it does not race.
   const relaxed = new Set(
     machine.threads.nodes.flatMap(({ request: { action, order, address } }) =>
@@ -88,8 +87,8 @@ function bufferedLoad(machine: Machine): ThreadNode | undefined {
     isAccess(request) && request.action !== 'load' && sharing.has(request, Flag.visible);
   const firsts = new Map<number, ThreadNode>();
   const seen = new Set<ThreadNode>();
-  for (const read of machine.setAside.weakReads) {
-    if (firsts.has(read.thread) || !isUnordered(read)) continue;
+  for (const read of machine.threads.nodes) {
+    if (!read.isWeakRead || firsts.has(read.thread) || !isUnordered(read)) continue;
     for (const stack = read.successors; stack.length > 0 && !firsts.has(read.thread);) {
       const node = stack.pop()!;
       if (isSharedWrite(node)) firsts.set(read.thread, read);
@@ -111,7 +110,7 @@ function racyAccesses(machine: Machine): Assumption[] {
       'load-buffering',
       bufferedLoad(machine),
       (at) =>
-        `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); a litmus() test searches it.`,
+        `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); \`weakmem model\` searches it in a litmus() test.`,
     ],
     [
       'load-buffering',
@@ -143,14 +142,13 @@ export const distinct = (assumptions: readonly Assumption[]): Assumption[] =>
   [...groupBy(assumptions, ({ text }) => text.replace(/ \(.* ms\)/, '')).values()].map(([first]) => first);
 
 export function assumptionsOf(
-  machines: readonly Machine[],
+  subject: Subject,
+  machine: Machine | undefined,
   { bound }: Criteria,
   isBounded: boolean,
   known: readonly Assumption[],
 ): Assumption[] {
   const isWanted = (kind: Assumption['kind']) => known.filter((each) => each.kind === kind).length < MOST_REPEATS;
-  // The last search covers those before it.
-  const machine = machines.at(-1);
   const bounds: Assumption[] = isBounded
     ? [
         {
@@ -161,7 +159,7 @@ export function assumptionsOf(
     : [];
   return distinct([
     ...(machine
-      ? [...(isWanted('timeouts') ? timeouts(machine) : []), ...clock(machine), ...racyAccesses(machine)]
+      ? [...(isWanted('timeouts') ? timeouts(machine) : []), ...clock(machine, subject), ...racyAccesses(machine)]
       : []),
     ...bounds,
   ]);

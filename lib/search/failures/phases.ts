@@ -1,8 +1,8 @@
 // The machines that a test is searched on. One with no data race and no weak order needs only the first.
-import type { CheckModel } from '../../../results/check';
-import { MemoryModel, type ModelContext } from '../../../search/states/memory/model';
-import { StoreBuffers } from '../../../search/states/memory/store-buffers';
-import { WeakMemory } from '../../../search/states/memory/weak-memory';
+import type { CheckModel } from '../../results/check';
+import { MemoryModel, type ModelContext } from '../states/memory/model';
+import { StoreBuffers } from '../states/memory/store-buffers';
+import { WeakMemory } from '../states/memory/weak-memory';
 
 export const phases = {
   sc: (context: ModelContext) => new MemoryModel(context),

@@ -1,32 +1,28 @@
 // A failing execution as the rows of a trace, with notes on what a reader should not miss.
-import { unique } from '../../../collections';
-import { describePlace, displayPath, type Place } from '../../../errors';
-import { placeInStack } from '../../../modules/import';
-import type { Failure } from '../../../results/check';
-import type { DataRace, RacingAccess } from '../../../results/problems';
-import { buildTrace, type TraceRow } from '../../../results/trace-builder';
-import { describeRace } from '../../../results/wording';
-import { isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../../../search/states/request';
-import type { RecordedEvent } from '../../../search/states/strategies/replay';
-import { endingOf } from '../../../search/states/strategies/strategy';
-import type { ThreadNode } from '../../../search/states/threads';
-import { placeOfFrame, type StackFrame } from '../threads/frames';
-import { bytesOf } from '../tracing/elements';
+import { unique } from '../../collections';
+import { describePlace, displayPath, type Place } from '../../errors';
+import type { Failure } from '../../results/check';
+import type { DataRace, RacingAccess } from '../../results/problems';
+import { buildTrace, type TraceRow } from '../../results/trace-builder';
+import { describeRace } from '../../results/wording';
+import { bytesOf, isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../states/request';
+import type { RecordedEvent } from '../states/strategies/replay';
+import { endingOf } from '../states/strategies/strategy';
+import type { ThreadNode } from '../states/threads';
 import type { Criteria } from './criteria';
-import { cellText, eventText, valueText } from './event-text';
+import { eventText } from './event-text';
+import type { Site } from './subject';
 import { MOST_SHOWN, writes, type Witness } from './witness';
 
 /** Larger copies are not looked into for stale bytes. */
 const MOST_COMPARED = 4096;
 
-const innermost = (frames: readonly StackFrame[] = []) =>
-  frames.length > 0 ? placeOfFrame(frames.at(-1)!) : undefined;
 const at = (place?: Place) => (place ? ` (${describePlace({ ...place, column: undefined })})` : '');
 const overlap = (a: Request, b: Request) => a.address < b.address + b.size && b.address < a.address + a.size;
 
-export function raceOf({ racing, threads, confirmation }: Witness, { roleOf }: Criteria): DataRace {
+export function raceOf({ racing, subject, confirmation }: Witness, { roleOf }: Criteria): DataRace {
   const [first, second] = racing!.map((event): RacingAccess => {
-    const place = innermost(confirmation.frames.get(event));
+    const place = confirmation.sites.get(event)?.place;
     return {
       actor: roleOf(event.node.thread),
       kind: writes(event) ? 'write' : 'read',
@@ -35,7 +31,7 @@ export function raceOf({ racing, threads, confirmation }: Witness, { roleOf }: C
       file: place && displayPath(place.file),
     };
   });
-  return { cell: cellText(threads.runner.addresses, racing![0].node.request), accesses: [first, second] };
+  return { cell: subject.names.cellOf(racing![0].node.request), accesses: [first, second] };
 }
 
 class TraceWriter {
@@ -44,8 +40,8 @@ class TraceWriter {
     private readonly criteria: Criteria,
   ) {}
 
-  private get addresses() {
-    return this.witness.threads.runner.addresses;
+  private get names() {
+    return this.witness.subject.names;
   }
 
   /** The wait that a thread's ticket belongs to, before a position. */
@@ -114,40 +110,36 @@ class TraceWriter {
     )
       return undefined;
     const { request: waited } = wait.node;
-    return `woken, but ${cellText(this.addresses, waited)} is still ${valueText(this.addresses, waited, waited.expected)}`;
+    return `woken, but ${this.names.cellOf(waited)} is still ${this.names.valueOf(waited, waited.expected)}`;
   }
 
   rows(hangs: boolean): TraceRow[] {
     const { events, confirmation, racing } = this.witness;
     const stale = this.staleReads();
     // An actor that awaits is in no call, so its sleep is placed at its request before.
-    const lastFrames: (readonly StackFrame[] | undefined)[] = [];
+    const lastSites: (Site | undefined)[] = [];
     return events.flatMap((event, position): TraceRow[] => {
       if (position < events.length - MOST_SHOWN) return [];
       const { request, thread: actor } = event.node;
-      const own = confirmation.frames.get(event) ?? [];
-      const frames = (lastFrames[actor] =
-        own.length === 0 && /sleep|count/.test(request.action) ? (lastFrames[actor] ?? own) : own);
+      const own = confirmation.sites.get(event);
+      const site = (lastSites[actor] = !own && /sleep|count/.test(request.action) ? lastSites[actor] : own);
       const repeats = confirmation.repeats.get(event);
       const text = repeats
         ? `goes round ${repeats.toLocaleString('en')} more times`
-        : eventText(this.addresses, event, this.criteria);
+        : eventText(this.names, event, this.criteria);
       // A request with no place, such as the reading of `r` at the end, is the harness's own.
-      if (!text || (frames.length === 0 && request.size > 0)) return [];
+      if (!text || (!site && request.size > 0)) return [];
       const note = racing?.includes(event)
         ? 'data race'
         : stale.has(event)
           ? `stale: misses the write of ${this.criteria.roleOf(stale.get(event)!)}`
           : this.noteOnWaiting(event, position, hangs);
-      const call =
-        frames.length > 1 ? { name: frames[0].callee ?? 'a function', place: placeOfFrame(frames[0]) } : undefined;
       return [
         {
           actor,
           text,
           note,
-          call,
-          place: innermost(frames),
+          ...site,
           changesNothing: !writes(event) && !(request.action === 'notify' && event.reply),
         },
       ];
@@ -158,7 +150,7 @@ class TraceWriter {
   stuckRows(): TraceRow[] {
     const { state, events, cycleStart, confirmation } = this.witness;
     const holds = ({ node: { request }, reply }: RecordedEvent) =>
-      `${cellText(this.addresses, request)} = ${valueText(this.addresses, request, request.action === 'wait' ? request.expected : reply)}`;
+      `${this.names.cellOf(request)} = ${this.names.valueOf(request, request.action === 'wait' ? request.expected : reply)}`;
     return state.nodes.flatMap((node, actor): TraceRow[] => {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
       const isRead = ({ node: { thread, request } }: RecordedEvent) =>
@@ -172,8 +164,8 @@ class TraceWriter {
             ? `sleeps on ${waits.map(holds).join(' and ')}`
             : 'waits for something that nobody can do';
       const last = waits.at(-1) ?? polled.at(-1) ?? events.findLast((event) => event.node.thread === actor);
-      const own = polled.length + waits.length > 0 ? undefined : innermost(confirmation.lastFrames[actor]);
-      return [{ actor, text, note: 'for ever', place: own ?? innermost(last && confirmation.frames.get(last)) }];
+      const own = polled.length + waits.length > 0 ? undefined : confirmation.lastPlaces[actor];
+      return [{ actor, text, note: 'for ever', place: own ?? (last && confirmation.sites.get(last)?.place) }];
     });
   }
 }
@@ -205,7 +197,7 @@ export function tellFailure(
   const { thread: actor } = endingOf(witness.state)!;
   const ending = witness.confirmation.endings[actor]!;
   if (kind === 'outcome') return told(criteria.objectionTo(ending.text)!);
-  const [place, words] = [placeInStack(ending.stack), ending.text.replace(/\s+/g, ' ')];
+  const [place, words] = [ending.place, ending.text.replace(/\s+/g, ' ')];
   const text = kind === 'assertion' ? `fails an assertion: ${words}` : words;
   return told(`${criteria.roleOf(actor)} ${text}${at(place)}`, [{ actor, text, place, note: 'the failure' }]);
 }

@@ -1,36 +1,8 @@
 // One event in words.
-import {
-  CONTINUE,
-  isTimerReply,
-  NO_CALL,
-  SPURIOUS,
-  subjectOfReply,
-  writtenBy,
-  type Bits,
-  type Request,
-} from '../../../search/states/request';
-import type { RecordedEvent } from '../../../search/states/strategies/replay';
-import type { Addresses } from '../threads/addresses';
-import { bytesOf } from '../tracing/elements';
+import { CONTINUE, isTimerReply, NO_CALL, SPURIOUS, subjectOfReply, writtenBy, type Bits } from '../states/request';
+import type { RecordedEvent } from '../states/strategies/replay';
 import type { Criteria } from './criteria';
-
-const MOST_ELEMENTS = 6;
-
-export function valueText(addresses: Addresses, { codec, size }: Request, bits: Bits | undefined): string {
-  if (!codec) {
-    const value = addresses.fieldValues[bits as number];
-    return typeof value === 'string' ? JSON.stringify(value) : String(value);
-  }
-  if (size <= codec.size) return String(codec.decode(bits!));
-  const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
-  const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
-  const bitsAt = (at: number) =>
-    codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size);
-  return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
-}
-
-export const cellText = (addresses: Addresses, { address, codec, size }: Request): string =>
-  addresses.nameOf(address, codec, size);
+import type { Names } from './subject';
 
 const milliseconds = (time: number) => `${Number(time.toPrecision(6)).toLocaleString('en')} ms`;
 
@@ -42,7 +14,7 @@ function sleepText({ node: { request }, reply }: RecordedEvent): string | undefi
 }
 
 /** Undefined for an event that a reader need not see. */
-export function eventText(addresses: Addresses, event: RecordedEvent, { titleOf }: Criteria): string | undefined {
+export function eventText(names: Names, event: RecordedEvent, { titleOf }: Criteria): string | undefined {
   const {
     node: { request },
     reply,
@@ -54,7 +26,7 @@ export function eventText(addresses: Addresses, event: RecordedEvent, { titleOf 
   if (action === 'sleep') return sleepText(event);
   if (action === 'clock') return `reads the clock: ${milliseconds(reply as number)} from the start`;
   if (action === 'count' || action === 'random') return undefined;
-  const [cell, value] = [cellText(addresses, request), (bits: Bits | undefined) => valueText(addresses, request, bits)];
+  const [cell, value] = [names.cellOf(request), (bits: Bits | undefined) => names.valueOf(request, bits)];
   const how = order === 'plain' || order === 'seq_cst' ? '' : ` (${order})`;
   if (action === 'wait')
     return reply ? `wait ${cell}: is ${value(expected)}, sleeps` : `wait ${cell}: is not ${value(expected)}`;

@@ -1,9 +1,9 @@
 // What counts as a failure of one test.
-import type { CheckModel, Failure } from '../../../results/check';
-import type { Machine } from '../../../search/states/machine';
-import type { CallHistory, CallPlan } from '../../../search/states/primitives/calls';
-import type { State } from '../../../search/states/state';
-import { endingOf } from '../../../search/states/strategies/strategy';
+import type { CheckModel, Failure } from '../../results/check';
+import type { Machine } from '../states/machine';
+import type { CallHistory, CallPlan } from '../states/primitives/calls';
+import type { State } from '../states/state';
+import { endingOf } from '../states/strategies/strategy';
 
 export interface Criteria {
   readonly model: CheckModel;
