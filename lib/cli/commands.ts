@@ -85,6 +85,7 @@ export function buildCommands(finish: (status: number) => void): Command {
       timeouts,
     )
     .option('--preemptions <n>', 'search only schedules with up to n forced switches', wholeNumber)
+    .option('--memory <megabytes>', 'the most for the states that a search has visited (default: 1024)', wholeNumber)
     .option('--keep-going', 'go on after a failure, to list every outcome')
     .addOption(failRacy())
     .option('--fail-inconclusive', 'exit with 1 if a search was not complete')

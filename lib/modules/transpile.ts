@@ -8,6 +8,7 @@ import { dirname, join, normalize } from 'node:path';
 import { remember } from '../collections';
 import { InputError, messageOf } from '../errors';
 import { cacheFolder, keep } from '../platform/cache';
+import { preload } from '../platform/code-cache';
 import { packagePath } from '../paths';
 
 type TransformOptions = Parameters<ReturnType<typeof createJiti>['transform']>[0];
@@ -95,6 +96,7 @@ export function transpile(options: TransformOptions): { code: string } {
   ]);
   const cached = join(cacheFolder('modules'), `${createHash('sha256').update(key).digest('hex').slice(0, 32)}.js`);
   if (existsSync(cached)) return { code: readFileSync(cached, 'utf8') };
+  const keepCompiled = preload(join(dirname(load.resolve('jiti/package.json')), 'dist/babel.cjs'));
   babel ??= createJiti(packagePath('package.json'), { fsCache: false, sourceMaps: true });
   const { source, filename, ts, async, jsx } = options;
   const code = babel.transform({
@@ -105,5 +107,6 @@ export function transpile(options: TransformOptions): { code: string } {
     jsx,
   });
   keep(cached, code);
+  keepCompiled();
   return { code };
 }

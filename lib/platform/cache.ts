@@ -83,10 +83,10 @@ export function cacheFolder(name: string): string {
 }
 
 /** Puts a file into the cache, whole or not at all. A full disk only costs the time to make it again. */
-export function keep(file: string, text: string): void {
+export function keep(file: string, contents: string | Buffer): void {
   try {
     const draft = `${file}.${process.pid}.${threadId}`;
-    writeFileSync(draft, text);
+    writeFileSync(draft, contents);
     renameSync(draft, file);
   } catch {}
 }

@@ -25,6 +25,7 @@ export interface SavedSchedule {
   readonly phase: string;
   readonly words: readonly (readonly [first: number, count: number, flags: number])[];
   readonly hasFences: boolean;
+  readonly hasSeqCstWrites?: boolean;
   readonly tornWords: readonly number[];
   readonly counters: readonly SavedCounter[];
 }

@@ -45,7 +45,7 @@ export function describeLimit(limit: SearchLimit): string {
     case 'long-loop':
       return `a loop was cut short after ${limit.most} iterations`;
     case 'too-many-states':
-      return `the test has more than ${number(limit.most)} states; use fewer actors or calls, or set --preemptions`;
+      return `the search reached its limit of memory at ${number(limit.most)} states; raise --memory, or use fewer actors or calls`;
     case 'too-many-requests':
       return `the actors can be in more than ${number(limit.most)} states of their own; a loop may keep a count or a list that grows without end`;
     case 'untraceable':

@@ -24,3 +24,25 @@ export async function history(): Promise<void> {
     report(`check, ${sizes[at]} accesses`, `${(1000 * extra[at]).toFixed(0)} ms${growth}`);
   }
 }
+
+/** Which sizes of real algorithms are proved within half a minute. Times are also given over that of the smallest test. */
+export async function algorithms(): Promise<void> {
+  const file = 'algorithms.stress.ts';
+  const { tests } = JSON.parse(
+    (await measure(process.execPath, [join(root, 'bin/weakmem.js'), 'list', join(__dirname, file), '--format', 'json']))
+      .stdout,
+  ) as Results;
+  const tooLarge = new Set<string>();
+  for (const { name } of tests) {
+    const algorithm = name.replace(/ \S+$/, '');
+    if (tooLarge.has(algorithm)) continue;
+    const startUp = (await check('history.stress.ts', '4')).seconds;
+    const { seconds, megabytes, test } = await check(file, name, '--time', '30s');
+    if (test.status !== 'passed' && !name.endsWith('3x4')) tooLarge.add(algorithm);
+    const extent = test.status === 'passed' ? 'proved' : `${test.check!.preemptions} preemptions`;
+    report(
+      `check, ${name}`,
+      `${extent}, ${test.check!.states} states, ${seconds.toFixed(1)} s (${(seconds / startUp).toFixed(1)}x start-up), ${megabytes.toFixed(0)} MB`,
+    );
+  }
+}

@@ -1,12 +1,22 @@
 // npm run bench [part…]. Run nothing else on the machine meanwhile.
 import { cpus } from 'node:os';
 import { atomics } from './atomics';
-import { history } from './check';
+import { algorithms, history } from './check';
 import { growth, startUp } from './costs';
 import { rates, shapes } from './rates';
 import { search, twins } from './search';
 
-const parts: Record<string, () => Promise<void>> = { rates, shapes, atomics, startUp, growth, search, twins, history };
+const parts: Record<string, () => Promise<void>> = {
+  rates,
+  shapes,
+  atomics,
+  startUp,
+  growth,
+  search,
+  twins,
+  history,
+  algorithms,
+};
 
 async function main(names: readonly string[]): Promise<void> {
   if (!names.every((name) => Object.hasOwn(parts, name)))

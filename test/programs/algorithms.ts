@@ -216,5 +216,5 @@ export const testsOfSize = (threads: number, operations: number, isBroken = fals
       start?.(cells);
       return cells;
     }
-    return stress({ name: `${isBroken ? 'bad ' : ''}${name} ${threads}x${operations}`, state, actors, arbiter });
+    return stress({ name: `${isBroken ? 'bad' : 'good'} ${name} ${threads}x${operations}`, state, actors, arbiter });
   });

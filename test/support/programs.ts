@@ -3,7 +3,7 @@ import { Random } from '../../dist/random.js';
 
 export const SEED = Number(process.env.WEAKMEM_TEST_SEED ?? 1);
 
-export type Flavour = 'loops' | 'orders' | 'buffering' | 'cycles';
+export type Flavour = 'loops' | 'orders' | 'buffering' | 'cycles' | 'waits';
 
 function stepsOf(random: Random, flavour: Flavour, actor: number, count: number): () => string {
   const cell = () =>
@@ -46,6 +46,16 @@ function stepsOf(random: Random, flavour: Flavour, actor: number, count: number)
     () => `a = ${load()}; while (a === 1);`,
     () => `a = ${load()}; b = s.c[2 * a].load(${onLoad()});`,
   ];
+  const waits = [
+    () => `s.x.wait(0, ${onLoad()});`,
+    () => `a = s.z.fetchAdd(1) & 3; if (a < 2) s.x.wait(0); else { s.x.store(1); b = s.x.notify(1); } s.x.notify(1);`,
+    () => `s.x.store(1, ${onStore()}); a = s.x.notify(${random.pick([1, 2])});`,
+    () => `s.x.store(1, ${onStore()}); s.x.notify();`,
+    () => `s.m.lock(); b = s.y.value; s.y.value = (b + 1) & 3; s.m.unlock();`,
+    () => `if (s.m.tryLock()) { a = 1; s.m.unlock(); }`,
+    () => `s.m.lock(); while (s.y.value === 0) s.k.wait(s.m); s.m.unlock();`,
+    () => `s.m.lock(); s.y.value = 1; s.m.unlock(); s.k.${random.pick(['notifyOne', 'notifyAll'])}();`,
+  ];
   let turn = 0;
   // Each actor links one cell to the next, as the classic shapes do, under strong orders and fences.
   const link = () => {
@@ -64,6 +74,7 @@ function stepsOf(random: Random, flavour: Flavour, actor: number, count: number)
   };
   return () => {
     if (flavour === 'cycles') return link();
+    if (flavour === 'waits') return random.pick(waits)();
     if (flavour === 'loops' && random.chance(0.35)) return random.pick(loops)();
     if (random.chance(0.3)) return random.pick(rare)();
     return flavour === 'buffering' ? simple[turn++ % 2]() : random.pick(simple)();
@@ -71,9 +82,14 @@ function stepsOf(random: Random, flavour: Flavour, actor: number, count: number)
 }
 
 /** The text of a test's definition, with its actors in the given order of their numbers. */
-export function generateProgram(flavour: Flavour, number: number, reorder = (actors: string[]) => actors): string {
+export function generateProgram(
+  flavour: Flavour,
+  number: number,
+  reorder = (actors: string[]) => actors,
+  hasTwins = false,
+): string {
   const random = new Random(SEED, flavour, number);
-  const count = random.pick([2, 2, 3, 3, 3, 4]);
+  const count = random.pick(flavour === 'waits' ? [2, 3] : [2, 2, 3, 3, 3, 4]);
   const actors = Array.from({ length: count }, (_, actor) => {
     const length =
       count === 2
@@ -81,19 +97,34 @@ export function generateProgram(flavour: Flavour, number: number, reorder = (act
         : flavour === 'loops'
           ? 1 + random.below(6 - count)
           : 2 + random.below(5 - count);
-    const steps = Array.from({ length }, stepsOf(random, flavour, actor, count));
+    const steps = Array.from(
+      { length: flavour === 'waits' ? 4 - count : length },
+      stepsOf(random, flavour, actor, count),
+    );
     return `(s, r, t) => { let a = 0, b = 0; a = a; b = b;\n  ${steps.join('\n  ')}\n  r.f${actor} = 4 * a + b; }`;
   });
-  const fields = [...actors.map((_, actor) => `f${actor}`), 'x'].map((name) => `${name}: i32()`).join(', ');
-  return `state: { x: i32(), y: i32(), z: i32(), c: array(i32(), 2), mine: array(i32(), 4) }, result: { ${fields} },
-actors: [${reorder(actors).join(',\n')}], arbiter: (s, r) => { r.x = s.x.value; }`;
+  if (hasTwins) {
+    // No two actors can share a field of the result, so twins add up what they saw.
+    const twin = actors[0].replace('r.f0 = 4 * a + b', "s.mine[3].fetchAdd(1 << (2 * (2 * a + (b & 1))), 'relaxed')");
+    actors.splice(0, count, twin, twin, ...(count === 2 ? [] : [count === 3 ? actors[2] : twin]));
+  }
+  const fields = [...actors.flatMap((text, actor) => (text.includes('r.f') ? `f${actor}` : [])), 'x']
+    .map((name) => `${name}: i32()`)
+    .join(', ');
+  return `state: { x: i32(), y: i32(), z: i32(), c: array(i32(), 2), mine: array(i32(), 4)${flavour === 'waits' ? ', m: mutex(), k: condition()' : ''} }, result: { ${fields} },
+actors: [${reorder(actors).join(',\n')}], arbiter: (s, r) => { r.x = s.x.value${hasTwins ? ' + 4 * s.mine[3].value' : ''}; }`;
 }
 
 /** The source of tests that are named by their numbers. */
-export function generatePrograms(flavour: Flavour, count: number, reorder?: (actors: string[]) => string[]): string {
+export function generatePrograms(
+  flavour: Flavour,
+  count: number,
+  reorder?: (actors: string[]) => string[],
+  hasTwins?: boolean,
+): string {
   const tests = Array.from(
     { length: count },
-    (_, at) => `litmus({ name: '${at}', ${generateProgram(flavour, at, reorder)} })`,
+    (_, at) => `litmus({ name: '${at}', ${generateProgram(flavour, at, reorder, hasTwins)} })`,
   );
   return `export const tests = [\n${tests.join(',\n')}];`;
 }

@@ -10,7 +10,7 @@ export const root = resolve(__dirname, '../..');
 export const bin = join(root, 'bin/weakmem.js');
 
 export const IMPORTS =
-  "import { array, bool, f32, f64, i8, i16, i32, i64, litmus, stress, u8, u16, u32, u64 } from 'weakmem';\n";
+  "import { array, bool, f32, f64, i8, i16, i32, i64, condition, litmus, mutex, stress, string, u8, u16, u32, u64 } from 'weakmem';\n";
 
 export interface Launch {
   readonly env?: NodeJS.ProcessEnv;

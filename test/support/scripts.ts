@@ -114,5 +114,5 @@ export function sourceOfScripts(programs: readonly Script[][]): string {
     ) => `stress({ name: '${number}', state: () => new SharedArrayBuffer(8), outcomes: [{ expect: 'acceptable' }],
       result: { ${scripts.map((_, actor) => `seen${actor}: string()`).join()} }, actors: [${scripts.map(actorOf).join()}] })`,
   );
-  return `import { string } from 'weakmem'; export const tests = [${tests.join(',\n')}];`;
+  return `export const tests = [${tests.join(',\n')}];`;
 }

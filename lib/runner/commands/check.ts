@@ -36,6 +36,8 @@ export interface CheckOptions extends Pick<
   readonly timeouts?: Timeouts;
   /** Searches only the schedules with at most this many forced switches, and can pass on that. */
   readonly preemptions?: number;
+  /** The most megabytes for the states that a search has visited. The default is 1,024. */
+  readonly memory?: number;
   /** Goes on after a failure, to list every outcome. */
   readonly keepGoing?: boolean;
   /** The token of a failure to repeat. */
@@ -61,20 +63,26 @@ class SearchExaminer implements Examiner {
 
   private async search(test: LoadedTest, milliseconds: number): Promise<Finding> {
     const { options, replay, session } = this;
-    const { failRacy = false, seed = 0, timeouts, preemptions, keepGoing } = options;
+    const { failRacy = false, seed = 0, timeouts, preemptions, keepGoing, memory: megabytes } = options;
     const applicable: readonly string[] = isModelled(test) ? modelsFor(test.program) : checkModels;
     const model = replay?.model ?? options.model ?? (applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!);
     if (!applicable.includes(model))
       return { verdict: inconclusive({ kind: 'model-does-not-apply', model, applicable }) };
     if (isModelled(test)) {
-      const consultation = { deadline: performance.now() + milliseconds, signal: session.stop };
-      return checkLitmus(test, model as ModelName, consultation, failRacy, replay);
+      const deadline = performance.now() + milliseconds;
+      return checkLitmus(
+        test,
+        { model: model as ModelName, failRacy, preemptions, keepGoing, seed, megabytes, replay },
+        deadline,
+        session.stop,
+      );
     }
     const settings = {
       model: model as CheckModel,
       timeouts,
       preemptions,
       keepGoing,
+      megabytes,
       seed,
       milliseconds,
       failRacy,
@@ -98,7 +106,9 @@ class SearchExaminer implements Examiner {
   }
 }
 
-function validateOptions({ model, timeouts, preemptions = 0 }: CheckOptions): void {
+function validateOptions({ model, timeouts, preemptions = 0, memory = 1 }: CheckOptions): void {
+  if (!(memory > 0))
+    throw new InputError(`A search cannot be made in ${memory} MB.`, 'Give a number of megabytes, such as 4096.');
   if (model && !modelNames.includes(model))
     throw new InputError(`There is no model '${model}'.`, `Choose among ${modelNames.join(', ')}.`);
   if (Number.isNaN(patienceOf(timeouts)))

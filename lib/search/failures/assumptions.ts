@@ -1,10 +1,11 @@
 // What a search has set aside, with the place and the way to lift it.
 import { groupBy } from '../../collections';
+import { acquires, releases } from '../../define/orders';
 import { describePlace, displayPath, type Place } from '../../errors';
 import type { Assumption } from '../../results/check';
 import type { Machine as AnyMachine } from '../states/machine';
 import { MOST_WRITES } from '../states/memory/weak-memory';
-import { isAccess, type Request } from '../states/request';
+import { isAccess, readOrderOf, type Request } from '../states/request';
 import { Flag } from '../states/sharing';
 import type { ThreadNode } from '../states/threads';
 import type { Criteria } from './criteria';
@@ -78,11 +79,13 @@ function bufferedLoad(machine: Machine): ThreadNode | undefined {
   // A read that acquires is ordered if the write releases, and a plain one if it does not race.
   const relaxed = new Set(
     machine.threads.nodes.flatMap(({ request: { action, order, address } }) =>
-      order === 'relaxed' && action !== 'load' ? address : [],
+      action !== 'wait' && order !== 'plain' && !releases(order) && action !== 'load' ? address : [],
     ),
   );
   const isUnordered = ({ request }: ThreadNode) =>
-    request.order === 'relaxed' || relaxed.has(request.address) || sharing.has(request, Flag.racy);
+    (request.order !== 'plain' && !(acquires(request.order) && acquires(readOrderOf(request)))) ||
+    relaxed.has(request.address) ||
+    sharing.has(request, Flag.racy);
   const isSharedWrite = ({ request }: ThreadNode) =>
     isAccess(request) && request.action !== 'load' && sharing.has(request, Flag.visible);
   const firsts = new Map<number, ThreadNode>();
@@ -99,7 +102,21 @@ function bufferedLoad(machine: Machine): ThreadNode | undefined {
   return firsts.size > 1 ? [...firsts.values()][0] : undefined;
 }
 
-function racyAccesses(machine: Machine): Assumption[] {
+/** The machine keeps seq_cst accesses in the order of happens-before. C++20 asks for less only where a cell's orders are mixed. */
+function mixedOrder({ threads, sharing, model }: Machine): ThreadNode | undefined {
+  if (!model.hoistsReads || !sharing.hasWeakOrders || !(sharing.hasFences || sharing.hasSeqCstWrites)) return undefined;
+  const accesses = threads.nodes.filter(
+    ({ request, thread }) =>
+      thread < threads.count && request.size > 0 && request.action !== 'notify' && sharing.has(request, Flag.visible),
+  );
+  const ordersOf = ({ request }: ThreadNode) => [request.order, readOrderOf(request)];
+  const weak = new Set(
+    accesses.flatMap((node) => (ordersOf(node).some((order) => order !== 'seq_cst') ? node.request.address : [])),
+  );
+  return accesses.find((node) => ordersOf(node).includes('seq_cst') && weak.has(node.request.address));
+}
+
+function racyAccesses(machine: Machine, { forbidsBuffering }: Criteria): Assumption[] {
   const { setAside, sharing, model, threads } = machine;
   const isRacy = (request: Request) =>
     request.order === 'plain' && request.codec !== undefined && sharing.has(request, Flag.racy);
@@ -108,9 +125,15 @@ function racyAccesses(machine: Machine): Assumption[] {
   const found: [Assumption['kind'], ThreadNode | undefined | false, (at: string) => string][] = [
     [
       'load-buffering',
-      bufferedLoad(machine),
+      !forbidsBuffering && bufferedLoad(machine),
       (at) =>
         `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); \`weakmem model\` searches it in a litmus() test.`,
+    ],
+    [
+      'load-buffering',
+      mixedOrder(machine),
+      (at) =>
+        `The seq_cst access${at} is ordered as on x86 and ARM. Its cell is also used with weaker orders, where C++ allows a little more.`,
     ],
     [
       'load-buffering',
@@ -144,10 +167,11 @@ export const distinct = (assumptions: readonly Assumption[]): Assumption[] =>
 export function assumptionsOf(
   subject: Subject,
   machine: Machine | undefined,
-  { bound }: Criteria,
+  criteria: Criteria,
   isBounded: boolean,
   known: readonly Assumption[],
 ): Assumption[] {
+  const { bound } = criteria;
   const isWanted = (kind: Assumption['kind']) => known.filter((each) => each.kind === kind).length < MOST_REPEATS;
   const bounds: Assumption[] = isBounded
     ? [
@@ -159,7 +183,11 @@ export function assumptionsOf(
     : [];
   return distinct([
     ...(machine
-      ? [...(isWanted('timeouts') ? timeouts(machine) : []), ...clock(machine, subject), ...racyAccesses(machine)]
+      ? [
+          ...(isWanted('timeouts') ? timeouts(machine) : []),
+          ...clock(machine, subject),
+          ...racyAccesses(machine, criteria),
+        ]
       : []),
     ...bounds,
   ]);

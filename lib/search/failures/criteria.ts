@@ -13,6 +13,8 @@ export interface Criteria {
   readonly bound?: number;
   readonly forbidsHangs: boolean;
   readonly forbidsRaces: boolean;
+  /** The model has no load buffering, so none is left out. */
+  readonly forbidsBuffering?: boolean;
   roleOf(thread: number): string;
   /** Why an outcome is wrong, if it is. */
   objectionTo(outcome: string): string | undefined;

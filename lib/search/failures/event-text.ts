@@ -20,13 +20,15 @@ export function eventText(names: Names, event: RecordedEvent, { titleOf }: Crite
     reply,
   } = event;
   const { action, order, operand, expected, text } = request;
+  const own = names.textOf?.(event);
+  if (own !== undefined) return own;
   if (action === 'begin') return reply === NO_CALL ? undefined : `▶ ${titleOf!(reply as number)}`;
   if (action === 'end') return `◀ ${text}`;
   if (action === 'fence') return `fence ${order}`;
   if (action === 'sleep') return sleepText(event);
   if (action === 'clock') return `reads the clock: ${milliseconds(reply as number)} from the start`;
   if (action === 'count' || action === 'random') return undefined;
-  const [cell, value] = [names.cellOf(request), (bits: Bits | undefined) => names.valueOf(request, bits)];
+  const [cell, value] = [names.cellOf(request), (bits: Bits | undefined) => names.textOfValue(request, bits)];
   const how = order === 'plain' || order === 'seq_cst' ? '' : ` (${order})`;
   if (action === 'wait')
     return reply ? `wait ${cell}: is ${value(expected)}, sleeps` : `wait ${cell}: is not ${value(expected)}`;

@@ -35,6 +35,8 @@ export interface SearchOptions {
   readonly usesSymmetry?: boolean;
   /** On two cores, the `prover` searches completely. The `helper` looks for failures that the prover would reach late. */
   readonly role?: 'prover' | 'helper';
+  /** Does not ask whether x86 is enough for a failure of `js`. */
+  readonly skipsTso?: boolean;
   /** For the tables of states. */
   readonly megabytes?: number;
 }
@@ -64,7 +66,7 @@ export class FailureSearch implements Listener {
 
   constructor(
     private readonly subject: Subject,
-    private readonly criteria: Criteria,
+    readonly criteria: Criteria,
     private readonly options: SearchOptions = {},
   ) {
     this.sharing = new Sharing(subject.count);
@@ -207,11 +209,12 @@ export class FailureSearch implements Listener {
     for (const phase of weak) {
       if (this.isOver()) break;
       if (phase === weak[0]) this.widen();
-      const leavesTime = phase === 'js' && !this.found && !this.options.role;
+      const leavesTime = phase === 'js' && !this.found && !this.options.role && !this.options.skipsTso;
       this.search(phase, leavesTime ? after(SHARE.beforeTso) : phase === weak.at(-1) ? deadline : after(0.5));
     }
     if (
       weak.includes('js') &&
+      !this.options.skipsTso &&
       (this.found ? this.found.model === 'js' : this.limit === OUT_OF_TIME && !this.options.role)
     )
       this.search('tso in part', this.found ? Math.max(performance.now() + LEAST_TSO_MS, after(1 / 8)) : deadline);

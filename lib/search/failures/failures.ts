@@ -8,15 +8,25 @@ import type { Criteria } from './criteria';
 import type { FoundFailure } from './findings';
 import { tellFailure } from './trace';
 
+/** A `model` is given where the test was to be searched under another one than the machine's. */
+export type TokenSettings = Pick<Token, 'test' | 'scenario' | 'timeouts'> & { readonly model?: string };
+
 export function failureOf(
   { kind, model, witness, saved }: FoundFailure,
   criteria: Criteria,
-  token: Pick<Token, 'test' | 'scenario' | 'timeouts'>,
+  token: TokenSettings,
 ): Failure {
   const { seed, count } = witness.subject;
   const { message, steps } = tellFailure(kind, witness, criteria);
-  const replay = encodeToken({ ...token, kind, model, seed, schedule: saved });
-  return { kind, model, message, replay, roles: range(count + 1).map(criteria.roleOf), steps };
+  const replay = encodeToken({ ...token, kind, model: token.model ?? model, seed, schedule: saved });
+  return {
+    kind,
+    model: model === 'js' ? (token.model ?? model) : model,
+    message,
+    replay,
+    roles: range(count + 1).map(criteria.roleOf),
+    steps,
+  };
 }
 
 export const verdictOn = ({ kind, message }: Failure): Verdict =>

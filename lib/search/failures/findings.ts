@@ -118,6 +118,7 @@ export class Findings implements Observer {
       phase,
       words: sharing.save(model.findsRaces ? Flag.visible | Flag.contested : Flag.visible),
       hasFences: sharing.hasFences,
+      hasSeqCstWrites: sharing.hasSeqCstWrites,
       tornWords,
       counters: this.subject.counters?.save() ?? [],
     };

@@ -39,7 +39,11 @@ export function replayFailure(
   if (!Object.hasOwn(phases, saved.phase)) return undefined;
   const sharing = new Sharing(subject.count);
   sharing.restore(saved.words);
-  [sharing.hasFences, sharing.isFrozen] = [saved.hasFences, true];
+  Object.assign(sharing, {
+    hasFences: saved.hasFences,
+    hasSeqCstWrites: saved.hasSeqCstWrites ?? true,
+    isFrozen: true,
+  });
   subject.counters?.reset(saved.counters);
   const machine = new Machine(
     subject.threadsFor(saved.tornWords),

@@ -50,7 +50,11 @@ export interface Counters {
 
 export interface Names {
   cellOf(request: Request): string;
-  valueOf(request: Request, bits: Bits | undefined): string;
+  textOfValue(request: Request, bits: Bits | undefined): string;
+  /** For a part of a lock or the like: its own words, which are empty if a reader need not see it. */
+  textOf?(event: RecordedEvent): string | undefined;
+  /** The same, for a thread that repeats the request for ever. */
+  waitOf?(node: ThreadNode): string | undefined;
 }
 
 export interface Subject {

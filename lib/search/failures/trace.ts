@@ -110,7 +110,7 @@ class TraceWriter {
     )
       return undefined;
     const { request: waited } = wait.node;
-    return `woken, but ${this.names.cellOf(waited)} is still ${this.names.valueOf(waited, waited.expected)}`;
+    return `woken, but ${this.names.cellOf(waited)} is still ${this.names.textOfValue(waited, waited.expected)}`;
   }
 
   rows(hangs: boolean): TraceRow[] {
@@ -150,7 +150,7 @@ class TraceWriter {
   stuckRows(): TraceRow[] {
     const { state, events, cycleStart, confirmation } = this.witness;
     const holds = ({ node: { request }, reply }: RecordedEvent) =>
-      `${this.names.cellOf(request)} = ${this.names.valueOf(request, request.action === 'wait' ? request.expected : reply)}`;
+      `${this.names.cellOf(request)} = ${this.names.textOfValue(request, request.action === 'wait' ? request.expected : reply)}`;
     return state.nodes.flatMap((node, actor): TraceRow[] => {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
       const isRead = ({ node: { thread, request } }: RecordedEvent) =>
@@ -159,10 +159,10 @@ class TraceWriter {
       const waits = polled.length > 0 ? [] : this.waitsAt(node);
       const text =
         polled.length > 0
-          ? `spins on ${unique(polled.map(holds)).join(' and ')}`
+          ? (this.names.waitOf?.(polled[0].node) ?? `spins on ${unique(polled.map(holds)).join(' and ')}`)
           : waits.length > 0
             ? `sleeps on ${waits.map(holds).join(' and ')}`
-            : 'waits for something that nobody can do';
+            : (this.names.waitOf?.(node) ?? 'waits for something that nobody can do');
       const last = waits.at(-1) ?? polled.at(-1) ?? events.findLast((event) => event.node.thread === actor);
       const own = polled.length + waits.length > 0 ? undefined : confirmation.lastPlaces[actor];
       return [{ actor, text, note: 'for ever', place: own ?? (last && confirmation.sites.get(last)?.place) }];

@@ -139,7 +139,14 @@ export interface Settings {
   readonly mostEvents?: number;
 }
 
+/** Actors with the same code, and a cell that is only ever written by read-modify-writes. */
+export interface Twins {
+  readonly actors: readonly number[];
+  readonly cell: Bytes;
+}
+
 export interface Subject {
+  readonly twins?: readonly Twins[];
   /** Each actor's first step. */
   start(settings: Settings): readonly Step[];
   /** The first step of the arbiter, which runs when every actor has finished. */

@@ -22,12 +22,22 @@ export function findRaces(event: Event, { incoherentPlain }: Rules, recorder: Re
   }
 }
 
+/** Whether an event happens after more than the first stores of a turn, which it could also learn of from a turn that fails. */
+function followsTurn({ threads }: Graph, { actor, index }: Event, other: Event): boolean {
+  const { events, length } = threads[actor];
+  // The arbiter's clock lies beyond every event.
+  if (other.happensAfter[actor] > length) return true;
+  for (let at = index + 1; at < other.happensAfter[actor]; at++)
+    if (events[at].node.kind !== Kind.read && !events[at].node.harmless) return true;
+  return false;
+}
+
 function checkHarmless(graph: Graph, write: Event, other: Event): void {
   const { node } = write;
-  if (!node.harmless || other.actor === write.actor || happensBefore(write, other)) return;
+  if (!node.harmless || other.actor === write.actor) return;
   if ((node.step as Write).harmlessUnless === 'observed') {
-    if (!happensBefore(other, write)) refute('observed', node.cell.address);
-  } else if (other.node.kind === Kind.write) {
+    if (!happensBefore(other, write) && !followsTurn(graph, write, other)) refute('observed', node.cell.address);
+  } else if (other.node.kind === Kind.write && !happensBefore(write, other)) {
     const original = node.findEarlier(({ kind, cell }) => kind === Kind.write && cell === node.cell)!;
     if (!happensBefore(other, graph.threads[write.actor].events[original.index]))
       refute('overwritten', node.cell.address);

@@ -86,8 +86,9 @@ export class Node {
   /** The actor's earlier reads that a set of ordinals names. */
   readsAmong(ordinals: Reads): Node[] {
     const reads: Node[] = [];
+    const bits = ordinals.toString(2);
     for (let node = this.parent; node && ordinals !== 0n; node = node.parent)
-      if (node.kind === Kind.read && (ordinals >> BigInt(node.label.ordinal)) & 1n) reads.push(node);
+      if (node.kind === Kind.read && bits[bits.length - 1 - node.label.ordinal] === '1') reads.push(node);
     return reads;
   }
 }

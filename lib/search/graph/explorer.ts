@@ -16,6 +16,7 @@ import type { Rules } from './rules';
 import { SeqCstOrder } from './seq-cst-order';
 import { straddlesWrite } from './tearing';
 import { ActorTrees } from './tree';
+import { TwinOrder } from './twins';
 
 /** The search recurses for each event, so this is as much as a default stack is sure to hold. */
 export const MOST_EVENTS = 1200;
@@ -35,6 +36,7 @@ export class Explorer {
   private readonly globalOrder: GlobalOrder | undefined;
   private readonly seqCstOrder: SeqCstOrder | undefined;
   private readonly buffering: Buffering | undefined;
+  private readonly twinOrder: TwinOrder | undefined;
   private readonly mostEvents: number;
   private readonly races: boolean;
   private readonly ignoresCoherence: boolean;
@@ -61,8 +63,10 @@ export class Explorer {
     this.races = Boolean(rules.races);
     this.ignoresCoherence = Boolean(rules.ignoresCoherence);
     this.unfinished = trees.roots.length;
-    const { buffering } = this;
-    this.recorder = new Recorder({ subject, rules, settings, trees, graph, tracker, buffering });
+    const twins = rules.ignoresCoherence || settings.facts.unranked.length > 0 ? undefined : subject.twins;
+    this.twinOrder = twins?.length ? new TwinOrder(twins, trees.memory) : undefined;
+    const { buffering, twinOrder } = this;
+    this.recorder = new Recorder({ subject, rules, settings, trees, graph, tracker, buffering, twinOrder });
   }
 
   /** Explores all that lies below `prefix`. Once `shouldPause`, it leaves the rest in `tracker.postponed`. */
@@ -242,7 +246,7 @@ export class Explorer {
       let reply: Node | undefined = trees.reply(node, source.value);
       for (let choice = position * REPLIES; reply; choice++, reply = reply.alternative) {
         if (reply.spin && this.skips(node)) continue;
-        if (reply.updates && this.isTaken(source, node)) {
+        if (reply.updates && (this.isTaken(source, node) || this.twinOrder?.holdsBack(actor, cell))) {
           this.attempt(thread, reply, source, frame, firstFrame);
           continue;
         }
@@ -324,6 +328,7 @@ export class Explorer {
 
   private takeGuess(thread: ThreadEvents, frame: Frame, choice: Guess): void {
     const { tracker, trees } = this;
+    this.twinOrder?.giveUp();
     if (this.graph.guesses.length === MOST_GUESSES)
       return void (this.recorder.findings.cut ??= { kind: 'too-many-guesses', most: MOST_GUESSES });
     if (!tracker.takesLate(frame, choice)) return;

@@ -12,9 +12,11 @@ export interface Facts {
   readonly observed: readonly number[];
   /** Another actor can write the cell while a loop keeps storing one value to it. */
   readonly overwritten: readonly number[];
+  /** The order of its updates cannot be used to tell twins apart, since some read sees a later write. */
+  readonly unranked: readonly number[];
 }
 
-export const noFacts: Facts = { boundary: [], mixed: [], unordered: [], observed: [], overwritten: [] };
+export const noFacts: Facts = { boundary: [], mixed: [], unordered: [], observed: [], overwritten: [], unranked: [] };
 
 export interface LearntFact {
   readonly fact: keyof Facts;

@@ -1,4 +1,5 @@
 // The cells that a test touches, found as it touches them, and the values that they hold.
+import { remember } from '../../collections';
 import type { Bytes, Datum, Subject } from './actor';
 import { Cell } from './event';
 import { refute, type Facts } from './facts';
@@ -9,6 +10,7 @@ export class Memory {
   private readonly cellsByAddress = new Map<number, Cell>();
   private readonly ascending: Cell[] = [];
   private readonly ids = new Map<Datum | symbol, number>();
+  private readonly names = new Map<number, string>();
   private readonly data: Datum[] = [];
 
   constructor(
@@ -29,7 +31,7 @@ export class Memory {
   }
 
   nameOf({ address }: Cell): string {
-    return this.subject.nameOf(address);
+    return remember(this.names, address, () => this.subject.nameOf(address));
   }
 
   cellAt({ address, size }: Bytes): Cell {

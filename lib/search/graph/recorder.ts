@@ -12,6 +12,7 @@ import type { Rules } from './rules';
 import { snapshotOf, type Snapshot } from './snapshot';
 import type { Trace } from './trace';
 import type { ActorTrees } from './tree';
+import type { TwinOrder } from './twins';
 
 /** Judging takes time of the third power of this. */
 const MOST_JUDGED_EVENTS = 256;
@@ -26,6 +27,7 @@ export interface Parts {
   readonly graph: Graph;
   readonly tracker: PathTracker;
   readonly buffering?: Buffering;
+  readonly twinOrder?: TwinOrder;
 }
 
 export class Recorder {
@@ -117,8 +119,9 @@ export class Recorder {
   private finished(last: Node, counts: boolean): void {
     const { key, result } = last.step as Finished;
     if (counts) {
-      this.findings.executions++;
-      this.onOutcome?.(key);
+      const copies = this.parts.twinOrder?.copies ?? 1;
+      this.findings.executions += copies;
+      for (let copy = 0; this.onOutcome && copy < copies; copy++) this.onOutcome(key);
     }
     if (last.reported) return;
     last.reported = true;

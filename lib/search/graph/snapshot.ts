@@ -15,7 +15,9 @@ export interface Snapshot {
 function renumbered(node: Node, firstId: number): Dependencies | undefined {
   const { dependencies } = node.label;
   const positions = (ordinals: Reads) =>
-    node.readsAmong(ordinals).reduce((set, { index }) => set | (1n << BigInt(index)), 0n);
+    node.index === node.label.ordinal
+      ? ordinals
+      : node.readsAmong(ordinals).reduce((set, { index }) => set | (1n << BigInt(index)), 0n);
   const reads = (ordinals: Reads) => ordinals && positions(ordinals) << BigInt(firstId);
   const taint = ({ data, pick }: Taint) => ({ data: reads(data), pick: reads(pick) });
   return (

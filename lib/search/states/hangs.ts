@@ -3,12 +3,8 @@ import { EdgeFlag, NONE, type StateGraph } from './state-graph';
 
 /** For each state, whether an exit can be reached from it, whatever its plain reads see. */
 export function statesThatCanEnd(graph: StateGraph, isExit: (id: number) => boolean): Uint8Array {
-  const { size, edges, source, target, firstEdge, nextEdge } = graph;
-  const [firstInto, nextInto] = [new Int32Array(size).fill(NONE), new Int32Array(edges)];
-  for (let edge = 0; edge < edges; edge++) {
-    nextInto[edge] = firstInto[target.get(edge)];
-    firstInto[target.get(edge)] = edge;
-  }
+  const { size, source, target, firstEdge, nextEdge } = graph;
+  const { firstInto, nextInto } = graph.reversed();
   const [canEnd, queue] = [new Uint8Array(size), new Int32Array(size)];
   let length = 0;
   for (let id = 0; id < size; id++) if (isExit(id)) canEnd[(queue[length++] = id)] = 1;

@@ -79,6 +79,10 @@ export class RaceFinder {
     const { sharing, model } = this;
     if (request.order !== 'plain' && (request.order !== 'seq_cst' || request.failure !== 'seq_cst'))
       sharing.hasWeakOrders = true;
+    if (writes && request.order === 'seq_cst' && !sharing.hasSeqCstWrites && !sharing.isFrozen) {
+      sharing.hasSeqCstWrites = true;
+      this.mustRestart ||= model.findsRaces;
+    }
     for (let at = firstWordOf(request), last = lastWordOf(request); at <= last; at++) {
       const word = sharing.word(at);
       const use = useOf(at, request, writes);

@@ -107,6 +107,10 @@ export const isSameRequest = (a: Request, b: Request): boolean =>
   (a.expected === b.expected || a.action === 'count') &&
   sleepText(a) === sleepText(b);
 
+/** The order of an access if it writes nothing. */
+export const readOrderOf = ({ action, order, failure }: Request): AccessMode =>
+  action === 'compareExchange' ? failure : order;
+
 export const isEnding = ({ action }: Request): boolean =>
   action === 'finished' || action === 'assertion' || action === 'fault' || action === 'unknown';
 

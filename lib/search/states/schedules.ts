@@ -36,18 +36,18 @@ function movesOf(walk: Walk, since?: Walk): Move[] {
   return moves.reverse();
 }
 
-const walkTo = (graph: StateGraph, id: number): Walk =>
-  graph.pathTo(id).reduce((walk, edge) => along(graph, walk, edge), { id: 0, real: IDENTITY } as Walk);
+const walkTo = (graph: StateGraph, edges: readonly number[]): Walk =>
+  edges.reduce((walk, edge) => along(graph, walk, edge), { id: 0, real: IDENTITY } as Walk);
 
-export function scheduleTo(graph: StateGraph, id: number, race?: Race): Schedule {
-  const walk = walkTo(graph, id);
+export function scheduleTo(graph: StateGraph, edges: readonly number[], race?: Race): Schedule {
+  const walk = walkTo(graph, edges);
   const [first, second] = race?.threads.map((thread) => graph.permutations.apply(walk.real, thread)) ?? [];
   return { moves: movesOf(walk), race: race && { ...race, threads: [first, second] } };
 }
 
 /** To the first state of a component, and then round it, with a step of each thread that has one there. */
-export function scheduleRound(graph: StateGraph, component: readonly number[]): Schedule {
-  const [members, moved, start] = [new Set(component), new Set<number>(), walkTo(graph, component[0])];
+export function scheduleRound(graph: StateGraph, edges: readonly number[], component: readonly number[]): Schedule {
+  const [members, moved, start] = [new Set(component), new Set<number>(), walkTo(graph, edges)];
   const shortest = (from: Walk, isGoal: (walk: Walk) => boolean): Walk | undefined => {
     const ways = new Map([[`${from.id} ${from.real}`, from]]);
     for (const way of ways.values()) {

@@ -2,7 +2,8 @@
 //
 // Threads are switched only at accesses to words that are marked visible. A word is marked as soon as the order of two
 // accesses to it is seen to be open, and the search then restarts. So a search that ends has missed no such order.
-import type { Request } from './request';
+import { acquires } from '../../define/orders';
+import { readOrderOf, type Request } from './request';
 import { Restart } from './threads';
 
 /** An access to one word has four bits for its bytes, in one of these four places. */
@@ -48,6 +49,8 @@ export const enum Flag {
   cuts = 64,
   /** A race on it has been reported, so a model need not look for more. */
   reported = 2048,
+  /** An access that writes nothing acquires from it. */
+  acquired = 4096,
 }
 
 export class Word {
@@ -85,6 +88,8 @@ export class Sharing {
   forbidsRaces = false;
   hasWeakOrders = false;
   hasFences = false;
+  /** Without a seq_cst write or fence, a seq_cst read is no more than one that acquires. */
+  hasSeqCstWrites = false;
   /** On words that change. */
   hasRaces = false;
   /** Some state has had more writes than a small integer has bits. */
@@ -125,6 +130,8 @@ export class Sharing {
     const end = start + request.size;
     if (start >= 0) word.flags |= Flag.cuts << start;
     if (end <= 4) word.flags |= Flag.cuts << end;
+    if (thread < this.threads && use & (15 << ATOMIC_READ) && acquires(readOrderOf(request)))
+      word.flags |= Flag.acquired;
     if (thread < this.threads && (word.uses[thread] | use) !== word.uses[thread]) {
       word.uses[thread] |= use;
       word.flags |= use & 0xf ? Flag.plainRead : use & 0xf0 ? Flag.plainWrite : Flag.atomic;

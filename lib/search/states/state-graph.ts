@@ -142,6 +142,20 @@ export class StateGraph {
     return edges.reverse();
   }
 
+  get hasClock(): boolean {
+    return this.clocks.size > 0;
+  }
+
+  /** For each state, the last edge that leads to it; and for each edge, the one before it with the same target. */
+  reversed(): { firstInto: Int32Array; nextInto: Int32Array } {
+    const [firstInto, nextInto] = [new Int32Array(this.size).fill(NONE), new Int32Array(this.edges)];
+    for (let edge = 0; edge < this.edges; edge++) {
+      nextInto[edge] = firstInto[this.target.get(edge)];
+      firstInto[this.target.get(edge)] = edge;
+    }
+    return { firstInto, nextInto };
+  }
+
   /** The edges from the start to a state. */
   pathTo(id: number): number[] {
     const edges = [];

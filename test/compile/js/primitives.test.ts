@@ -75,7 +75,7 @@ it.each([
   ['{ a: f32() }', 's.a.fetchMax(1)', 'has no `fetchMax()`'],
 ])('refuses %s with %s', (state, body, message) => {
   const project = projectWith(
-    `import { condition, mutex } from 'weakmem';\nexport const t = litmus({ name: 't', state: ${state}, result: { n: i32() }, actors: [(s) => { ${body}; }] });`,
+    `export const t = litmus({ name: 't', state: ${state}, result: { n: i32() }, actors: [(s) => { ${body}; }] });`,
   );
   const { stdout, stderr } = project.weakmem(['model']);
   expect(stdout + stderr).toContain(message);

@@ -4,19 +4,25 @@ import type { Model } from '../../../dist/models/axioms.js';
 import { modelNames } from '../../../dist/define/models.js';
 import { models } from '../../../dist/models/index.js';
 import { outcomesOf, type ModelledTest } from '../../../dist/subjects/litmus/oracle.js';
-import { runnerFor, search, type Answer } from '../../../dist/subjects/litmus/search.js';
+import { subjectOf } from '../../../dist/subjects/litmus/interpreter/subject.js';
+import { TaskRunner } from '../../../dist/search/graph/task.js';
+import { rulesOf, runnerFor, search, type Answer } from '../../../dist/subjects/litmus/search.js';
 import { searchHere } from '../../../dist/search/graph/search.js';
 import type { ReplayPath } from '../../../dist/search/graph/findings.js';
 import { censusOf } from '../../support/candidates';
 import { interleave } from '../../support/interleavings';
 import { programCount, generatePrograms, type Flavour } from '../../support/programs';
-import { oraclesOf, projectWith } from '../../support/project';
+import { oraclesOf, projectOf, projectWith } from '../../support/project';
 
 const COUNT = programCount(24);
 const MOST_CANDIDATES = 1500;
 
-async function testsOf(flavour: Flavour, reorder?: (actors: string[]) => string[]): Promise<ModelledTest[]> {
-  const oracles = await oraclesOf(projectWith(generatePrograms(flavour, COUNT, reorder)).folder);
+async function testsOf(
+  flavour: Flavour,
+  reorder?: (actors: string[]) => string[],
+  hasTwins?: boolean,
+): Promise<ModelledTest[]> {
+  const oracles = await oraclesOf(projectWith(generatePrograms(flavour, COUNT, reorder, hasTwins)).folder);
   return Object.values(oracles).map(({ test }) => test);
 }
 
@@ -106,6 +112,32 @@ it.each(['loops', 'buffering'] as const)(
         );
   },
 );
+
+it('counts the executions of twins as if it had visited them all', async () => {
+  const tests = [...(await testsOf('loops', undefined, true)), ...(await testsOf('orders', undefined, true))];
+  let saved = 0;
+  for (const { program, source } of tests) {
+    for (const model of [models.sc, models.armv8, models.cpp20]) {
+      const subject = subjectOf(program, model.rules);
+      const [reduced, whole] = [subject, { ...subject, twins: [] }].map((each) => {
+        const { findings, incomplete } = searchHere(new TaskRunner(each, rulesOf(model)), { steps: 20_000 });
+        const { executions, outcomes, hang, faults, races } = findings;
+        return incomplete
+          ? undefined
+          : [executions, [...outcomes.keys()].sort(), !hang, faults.size > 0, races.size > 0];
+      });
+      if (whole && reduced) expect(reduced, source()).toEqual(whole);
+      saved += Number(Boolean(whole && reduced && subject.twins!.length > 0));
+    }
+  }
+  expect(saved).toBeGreaterThan(tests.length);
+});
+
+it('sees a store that only a failed turn of a retry loop makes', async () => {
+  const [{ test }] = Object.values(await oraclesOf(projectOf('models/failed-turn').folder));
+  expect(outcomesOf(search(test, models.sc))).toEqual(interleave(test.program, false).outcomes);
+  for (const name of modelNames) expect(outcomesOf(search(test, models[name])), name).toContain('1');
+});
 
 it('replays each finding from its path alone', () => {
   for (const test of [...loops, ...straight]) {

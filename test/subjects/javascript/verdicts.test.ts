@@ -8,6 +8,8 @@ const files = [
   'loops.stress.ts',
   'time.stress.ts',
   'memory.stress.ts',
+  'sparse.stress.ts',
+  'algorithms.stress.ts',
   'unseen.stress.cjs',
   'modules.stress.mts',
 ];

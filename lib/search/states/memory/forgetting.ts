@@ -41,6 +41,11 @@ export function forgetWrites(views: Views, cell: Cell, active: readonly View[], 
   }
 }
 
+/** For a cell that only updates acquire from. No second update can read a write, so what that released is of no use. */
+export function forgetReleases(views: Views, { writes }: Cell): void {
+  for (let at = 1; at < writes.length; at++) if (writes[at].isUpdate) writes[at - 1].released = views.sets.empty;
+}
+
 /** Drops the segments that every `active` view knows of, and joins those that no view tells apart. */
 export function forgetSegments(views: Views, active: readonly View[], uses: WordTree, plain: PlainCells): void {
   let known = views.everything.before;

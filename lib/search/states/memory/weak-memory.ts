@@ -9,7 +9,7 @@ import type { ModelState, State } from '../state';
 import { WordTree } from '../word-tree';
 import { bitsOfSize, maskOf } from './bytes';
 import { canRead, fence, isAtomic, placesFor, read, write, type CellAccess } from './cell-rules';
-import { forgetSegments, forgetWrites, Use } from './forgetting';
+import { forgetReleases, forgetSegments, forgetWrites, Use } from './forgetting';
 import { MemoryModel, type Effect, type ModelContext, type UseNoter } from './model';
 import { PlainCells } from './plain-cells';
 import { ViewTable } from './view-table';
@@ -48,6 +48,7 @@ export class WeakMemory extends MemoryModel {
   private readonly table: ViewTable;
   private readonly sets;
   private readonly hasFences: boolean;
+  private readonly hasTotalOrder: boolean;
   private lastLoaded = new WeakState(-1);
 
   /** With `isSequential` nothing is stale. That finds the data races of weak orders under `sc`. */
@@ -62,6 +63,7 @@ export class WeakMemory extends MemoryModel {
     this.uses = new WordTree(Math.ceil(addresses / 4));
     this.plain = new PlainCells(addresses);
     this.hasFences = sharing.hasFences;
+    this.hasTotalOrder = sharing.hasFences || sharing.hasSeqCstWrites;
     this.sets = sharing.needsWideSets || sharing.isFrozen ? WIDE : NARROW;
     this.table = new ViewTable(this.sets, threads, this.hasFences);
   }
@@ -196,7 +198,18 @@ export class WeakMemory extends MemoryModel {
   ): CellAccess {
     const cell = this.cellAt(state, address, size);
     const range = request.address * 16 + request.size;
-    return { views: this.viewsOf(state, thread), cell, thread, order, range, hasFences: this.hasFences };
+    return {
+      views: this.viewsOf(state, thread),
+      cell,
+      thread,
+      order: this.strengthOf(order),
+      range,
+      hasFences: this.hasFences,
+    };
+  }
+
+  private strengthOf(order: AccessMode): AccessMode {
+    return order === 'seq_cst' && !this.hasTotalOrder ? 'acq_rel' : order;
   }
 
   /** The positions of the writes that an access may see, the newest first. */
@@ -206,7 +219,7 @@ export class WeakMemory extends MemoryModel {
     const sources: number[] = [];
     for (let at = writes.length - 1; at >= 0 && !(this.isSequential && sources.length > 0); at--) {
       const { value } = writes[at];
-      const order = isWhole ? orderOf(request, value) : request.order;
+      const order = this.strengthOf(isWhole ? orderOf(request, value) : request.order);
       if (order === 'plain' && sources.some((other) => writes[other].value === value)) continue;
       if (canRead(order === access.order ? access : { ...access, order }, writes[at])) sources.push(at);
     }
@@ -378,6 +391,9 @@ export class WeakMemory extends MemoryModel {
     for (const cell of views.cells)
       if (cell.writes.length > 1 && !forgetWrites(views, cell, active, this.useOf(cell), most) && !this.isSequential)
         this.context.setAside('old-writes');
+    for (const cell of this.hasFences ? [] : views.cells)
+      if (!(this.context.sharing.word(cell.address >>> 2).flags & Flag.acquired) && this.isAtomicOnly(cell))
+        forgetReleases(views, cell);
     forgetSegments(views, active, this.uses, this.plain);
     this.context.addWork(STEP_COST);
     model.views = undefined;

@@ -1,6 +1,7 @@
 // Visits every state once: first those that no preemption is needed to reach, then those that need one, and so on.
 // So the first failure is one of the simplest, and a search that is cut short has still finished some bound.
 import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
+import { Costs } from '../costs';
 import { statesThatCanEnd, stuckComponents } from '../hangs';
 import { idleTurnOf } from '../idle-turns';
 import type { Machine } from '../machine';
@@ -16,7 +17,6 @@ import { endingOf, type Observer, type Strategy } from './strategy';
 const STATES_BETWEEN_LOOKS = 4096;
 /** Longer paths wait until the shorter ones are done, so that an endless one cannot hide the rest. */
 const DEPTH = { first: 256, growth: 4, statesForEach: 16 };
-const ANYONE = -1;
 
 const enum Status {
   queued,
@@ -45,11 +45,8 @@ export class CompleteSearch implements Strategy {
   readonly graph: StateGraph;
   private readonly nudger: Nudger;
   private readonly status = new Column();
-  private readonly cost = new Column();
   private readonly depth = new Column();
-  /** The threads that can go on from a state at no further cost, and those that can move at all. */
-  private readonly free = new Column();
-  private readonly enabled = new Column();
+  private readonly costs: Costs;
   /** For each cost, the states to visit, and how many of them have been. */
   private readonly levels: { states: number[]; done: number }[] = [];
   private postponed: number[] = [];
@@ -66,7 +63,7 @@ export class CompleteSearch implements Strategy {
   ) {
     this.graph = new StateGraph(machine, start);
     this.nudger = new Nudger(machine, this.graph);
-    this.free.set(0, ANYONE);
+    this.costs = new Costs(this.graph, machine.threads.count);
     this.enqueue(0);
   }
 
@@ -75,38 +72,32 @@ export class CompleteSearch implements Strategy {
     const isOpen = (id: number) => this.status.get(id) <= Status.postponed;
     const level = this.levels.findIndex(({ states, done }) => done < states.length);
     const first = this.postponed.reduce(
-      (least, id) => (isOpen(id) ? Math.min(least, this.cost.get(id)) : least),
+      (least, id) => (isOpen(id) ? Math.min(least, this.costs.cost.get(id)) : least),
       level < 0 ? this.levels.length : level,
     );
     return first - 1;
   }
 
-  private enqueue(id: number, level = this.cost.get(id)): void {
+  private enqueue(id: number, level = this.costs.cost.get(id)): void {
     while (this.levels.length <= level) this.levels.push({ states: [], done: 0 });
     this.levels[level].states.push(id);
   }
 
   /** Follows an edge, which may be a cheaper way to its target than was known. */
   private relax(edge: number): void {
-    const { graph, status, free } = this;
+    const { graph, status, costs } = this;
+    const { free } = costs;
     const from = graph.source.get(edge);
     const to = graph.target.get(edge);
-    const thread = graph.threadOf(edge);
     const isNew = to !== 0 && graph.parent.get(to) === NONE;
-    // A store buffer is no thread, and a thread that cannot move is not preempted.
-    const isBuffer = thread > this.machine.threads.count;
-    const isFree = isBuffer || free.get(from) & (1 << thread) || free.get(from) & ~this.enabled.get(from);
-    const cost = this.cost.get(from) + Number(!isFree) + Number(graph.has(edge, EdgeFlag.unusual));
-    const renumbering = graph.renumberingOf(edge);
-    const next = isBuffer
-      ? graph.permutations.applyToSet(renumbering, free.get(from))
-      : 1 << graph.permutations.apply(renumbering, thread);
+    const cost = costs.costAfter(edge, free.get(from));
+    const next = costs.runningAfter(edge, free.get(from));
     const isDoubtful = graph.has(edge, EdgeFlag.doubtful);
     const depth = isDoubtful ? this.mostDepth + 1 : this.depth.get(from) + 1;
     const isSooner = !isNew && status.get(to) === Status.postponed && depth <= this.mostDepth;
-    if (isNew || isSooner || (cost < this.cost.get(to) && !isDoubtful)) {
+    if (isNew || isSooner || (cost < this.costs.cost.get(to) && !isDoubtful)) {
       free.set(to, next);
-      this.cost.set(to, isSooner ? Math.min(cost, this.cost.get(to)) : cost);
+      this.costs.cost.set(to, isSooner ? Math.min(cost, this.costs.cost.get(to)) : cost);
       if (isNew || status.get(to) <= Status.postponed) {
         graph.parent.set(to, edge);
         this.depth.set(to, depth);
@@ -114,7 +105,7 @@ export class CompleteSearch implements Strategy {
       }
       if (status.get(to) === Status.postponed) this.postponed.push(to);
       else this.enqueue(to);
-    } else if (cost === this.cost.get(to) && next & ~free.get(to)) {
+    } else if (cost === this.costs.cost.get(to) && next & ~free.get(to)) {
       free.set(to, free.get(to) | next);
       if (status.get(to) === Status.expanded || status.get(to) === Status.partial) this.enqueue(to);
     }
@@ -133,18 +124,18 @@ export class CompleteSearch implements Strategy {
    */
   private expandInPart(id: number, state: State): boolean {
     const { graph, machine } = this;
-    const free = this.free.get(id);
+    const free = this.costs.free.get(id);
     if (!machine.model.findsRaces || free & (free - 1) || state.clock.timers.length > 0) return false;
     const thread = 31 - Math.clz32(free);
     const { steps, races } = machine.expandUsually(state, thread);
-    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, id, race));
+    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, graph.pathTo(id), race));
     if (steps.length !== 1) return false;
     const edge = this.addEdge(id, thread, 0, steps[0]);
     if (graph.target.get(edge) === id) return false;
     this.status.set(id, Status.partial);
-    this.enabled.set(id, free);
+    this.costs.enabled.set(id, free);
     this.relax(edge);
-    this.enqueue(id, this.cost.get(id) + 1);
+    this.enqueue(id, this.costs.cost.get(id) + 1);
     return true;
   }
 
@@ -152,7 +143,7 @@ export class CompleteSearch implements Strategy {
     const { graph, machine } = this;
     this.status.set(id, Status.expanded);
     const { steps, races, forced } = machine.expand(state);
-    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, id, race));
+    for (const race of races) this.observer.onRace(race, () => scheduleTo(graph, graph.pathTo(id), race));
     const [first, known] = [graph.edges, graph.firstEdge.get(id)];
     let enabled = 0;
     for (let thread = 0; thread < steps.length; thread++) {
@@ -165,7 +156,7 @@ export class CompleteSearch implements Strategy {
         if (graph.target.get(edge) !== id) enabled |= 1 << thread;
       }
     }
-    this.enabled.set(id, enabled);
+    this.costs.enabled.set(id, enabled);
     if (forced) this.addEdge(id, ...forced, machine.take(state, forced)!);
     if (known !== NONE) this.relax(known);
     for (let edge = first; edge < graph.edges; edge++) this.relax(edge);
@@ -178,7 +169,7 @@ export class CompleteSearch implements Strategy {
     if (!ending) return void (this.expandInPart(id, state) || this.expandInFull(id, state));
     this.status.set(id, Status.exit);
     this.executions++;
-    this.observer.onEnding(state, ending, () => scheduleTo(this.graph, id));
+    this.observer.onEnding(state, ending, () => scheduleTo(this.graph, this.costs.cheapestPathTo(id)));
   }
 
   private reportHang(component: readonly number[]): void {
@@ -189,7 +180,9 @@ export class CompleteSearch implements Strategy {
       if (jump !== undefined)
         throw new DoubtfulCount(graph.stateOf(id).nodes[graph.threadOf(jump)]!.request.operand as number);
     }
-    this.observer.onHang(graph.stateOf(component[0]), () => scheduleRound(graph, component));
+    this.observer.onHang(graph.stateOf(component[0]), () =>
+      scheduleRound(graph, this.costs.cheapestPathTo(component[0]), component),
+    );
   }
 
   /** Nudges follow one thread's timers round a component, which they cannot do if its number changes on the way. */
@@ -216,7 +209,7 @@ export class CompleteSearch implements Strategy {
 
   /** Reports the hangs among the states so far, where one that is yet to be visited may end. Returns whether it added steps. */
   private lookForHangs(): boolean {
-    const { graph, cost } = this;
+    const [{ graph }, { cost }] = [this, this.costs];
     this.sizeAtLastLook = graph.size;
     const hasCompleted = this.completeDoubtful();
     const simplerFirst = (a: number, b: number) => cost.get(a) - cost.get(b) || a - b;

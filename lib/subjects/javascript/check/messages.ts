@@ -1,10 +1,12 @@
 // What passes between the runner and the traced thread.
 import type { Scenario } from '../../../actors/linearizable/scenario';
+import type { LoadedTest } from '../../../compile/test';
 import type { Timeouts } from '../../../define/timeouts';
 import type { ChildMessage } from '../../../platform/supervisor';
 import type { CheckModel, CheckResult, Failure } from '../../../results/check';
 import type { Token } from '../../../results/replay-token';
 import type { Verdict } from '../../../results/verdict';
+import type { Coverage } from './coverage';
 
 export interface CheckSettings {
   readonly model: CheckModel;
@@ -16,6 +18,9 @@ export interface CheckSettings {
   readonly asksOnlyForSharing?: boolean;
   /** Set where two threads share the work. */
   readonly role?: 'prover' | 'helper';
+  readonly board?: Int32Array;
+  /** For the tables of states. */
+  readonly megabytes?: number;
   readonly seed: number;
   readonly milliseconds: number;
   readonly failRacy?: boolean;
@@ -37,10 +42,13 @@ export interface Examination {
   readonly verdict: Verdict;
   readonly check?: CheckResult;
   readonly stateBytes?: number;
+  /** Of a linearizable() test in which no failure was found. */
+  readonly coverage?: Coverage;
   readonly plan?: readonly Raceable[];
 }
 
 export interface CheckJob {
+  readonly kind: LoadedTest['kind'];
   readonly file: string;
   readonly name: string;
   readonly threads: number;

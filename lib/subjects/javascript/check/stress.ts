@@ -1,12 +1,11 @@
 // Checks one stress() test, in the traced thread.
-import { naturalOrder, range } from '../../../collections';
+import { range } from '../../../collections';
 import type { StressDefinition } from '../../../define/definitions';
 import { findRule, NO_RESULT } from '../../../define/outcomes';
 import { protocolOf } from '../../../define/protocols';
 import { patienceOf } from '../../../define/timeouts';
 import { fieldsOf } from '../../../program/fields';
-import type { CheckResult } from '../../../results/check';
-import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verdict';
+import { inconclusive, PASSED, type Doubt } from '../../../results/verdict';
 import type { Sharing } from '../../../search/states/sharing';
 import { targetOf, type AnyFunction } from '../runtime/callees';
 import { ActorRunner, type Actors } from '../threads/actor-runner';
@@ -14,9 +13,10 @@ import { ThreadGraphs } from '../threads/actor-threads';
 import type { ThreadCopy } from '../threads/thread-copy';
 import type { Criteria } from '../../../search/failures/criteria';
 import { FailureSearch } from '../../../search/failures/failure-search';
-import { blindSpotLimit, failureOf, untraceable, verdictOn } from '../../../search/failures/failures';
+import { blindSpotLimit, untraceable } from '../../../search/failures/failures';
 import type { CheckSettings, Examination } from './messages';
-import { replayFailure } from '../../../search/failures/replay';
+import { conclusionOf, conclusionOfReplay } from '../../../search/failures/conclusion';
+import { Board } from './board';
 
 function actorsOf(copies: readonly ThreadCopy[], count: number): Actors {
   return {
@@ -123,50 +123,22 @@ export function examineStress(
       ((kind, outcome) => like.kinds.includes(kind) && (kind !== 'outcome' || Boolean(like.ids?.includes(outcome)))),
     afterFailure: like ? 'stop' : settings.keepGoing ? 'finish' : 'briefly',
   };
-  if (replay?.schedule) {
-    const found = replayFailure(new ThreadGraphs(runner), criteria, replay.kind, replay.schedule, deadline);
-    if (!found) return { verdict: errored({ kind: 'stale-token' }) };
-    const failure = failureOf(found, criteria, { test: name, timeouts });
-    return { verdict: verdictOn(failure), check: { model, exhaustive: false, executions: 0, outcomes: [], failure } };
-  }
+  const [graphs, token] = [new ThreadGraphs(runner), { test: name, timeouts }];
+  if (replay?.schedule) return conclusionOfReplay(graphs, criteria, replay, token, deadline);
 
-  const search: FailureSearch = new FailureSearch(new ThreadGraphs(runner), criteria, {
+  const board = settings.board && new Board(settings.board);
+  const search: FailureSearch = new FailureSearch(graphs, criteria, {
     onProgress: () => onProgress(search.work),
+    hasEnough: board && (() => board.isStopped),
     describesRaces: true,
     usesSymmetry: true,
     role: settings.role,
+    megabytes: settings.megabytes,
   });
-  const isComplete = search.run(deadline);
-  const failure = search.found && failureOf(search.found, criteria, { test: name, timeouts });
-  const assumptions = isComplete && !failure ? search.assumptions() : [];
-  const { executions, states, sampled, preemptions, isBounded } = search;
-  const check: CheckResult = {
-    model,
-    exhaustive: isComplete && !isBounded,
-    executions,
-    states,
-    sampled,
-    preemptions: !failure && preemptions >= 0 && preemptions < Infinity ? preemptions : undefined,
-    outcomes: [
-      ...new Set([...search.findings.outcomes].map(idOf)),
-      ...(endings && search.findings.hangs ? [endings.hung] : []),
-    ].sort(naturalOrder),
-    assumptions,
-    races: search.findings.races.size > 0 ? [...search.findings.races.values()] : undefined,
-    failure,
-  };
-  if (failure) return { verdict: verdictOn(failure), check };
-  if (!isComplete)
-    return {
-      verdict: inconclusive({
-        kind: 'check-incomplete',
-        limit: search.limit!,
-        model: search.limitedModel,
-        preemptions: check.preemptions,
-      }),
-      check,
-    };
+  search.run(deadline);
+  const { verdict, check } = conclusionOf(search, token, { idOf, hung: endings?.hung });
   // With other random numbers or at other times, the actors might meet.
-  const apart = assumptions.some(({ kind }) => kind === 'clock') ? undefined : whyNothingRaces(runner, search.sharing);
-  return { verdict: apart ? inconclusive(apart) : PASSED, check };
+  const mayMeet = verdict !== PASSED || check.assumptions!.some(({ kind }) => kind === 'clock');
+  const apart = mayMeet ? undefined : whyNothingRaces(runner, search.sharing);
+  return { verdict: apart ? inconclusive(apart) : verdict, check };
 }

@@ -4,21 +4,21 @@ import {
   actorsOf,
   callsOf,
   fits,
+  keyOf,
   randomScenariosOf,
   simplerThan,
   type Scenario,
 } from '../../../actors/linearizable/scenario';
 import { writtenScenariosOf } from '../../../actors/linearizable/written';
 import type { LinearizableDefinition } from '../../../define/linearizable';
-import type { Assumption } from '../../../results/check';
-import { OUT_OF_TIME, type SearchLimit } from '../../../results/limits';
-import type { DataRace } from '../../../results/problems';
+import { OUT_OF_TIME } from '../../../results/limits';
 import type { Token } from '../../../results/replay-token';
-import { errored, inconclusive, PASSED, type Doubt } from '../../../results/verdict';
-import { distinct } from '../../../search/failures/assumptions';
+import { errored, PASSED } from '../../../results/verdict';
 import { FailureSearch } from '../../../search/failures/failure-search';
 import type { FoundFailure } from '../../../search/failures/findings';
 import { failureOf, untraceable, verdictOn } from '../../../search/failures/failures';
+import { Board } from '../check/board';
+import { conclusionOfScenarios, emptyCoverage, type Agenda, type Coverage } from '../check/coverage';
 import type { CheckSettings, Examination } from '../check/messages';
 import { replayFailure } from '../../../search/failures/replay';
 import { ThreadCopy } from '../threads/thread-copy';
@@ -36,30 +36,12 @@ const MOST_WORK = 7_000_000;
 const MOST_WORDS_AT_FIRST = 32;
 const SHRINKING_MS = 2000;
 
-/** What the searches of the scenarios add up to. */
-class Totals {
-  executions = 0;
-  states = 0;
-  sampled = 0;
-  work = 0;
-  isShared = false;
-  isBounded = false;
-  readonly races = new Map<string, DataRace>();
-  readonly assumptions: Assumption[] = [];
-  readonly searched = new Set<Scenario>();
-
-  add(search: FailureSearch, firstWord: number): void {
-    for (const key of ['executions', 'states', 'sampled', 'work'] as const) this[key] += search[key];
-    this.isShared ||= search.sharing.overlap(firstWord).active.size > 0;
-    this.isBounded ||= search.isBounded;
-    for (const [key, race] of search.findings.races) this.races.set(key, race);
-  }
-}
-
 class LinearizableCheck {
   private readonly subject: LinearizableSubject;
   private readonly test: LinearizableDefinition;
   private readonly deadline: number;
+  private readonly board: Board;
+  private isShrinking = false;
   private readonly visible = new Set<number>();
 
   constructor(
@@ -69,6 +51,7 @@ class LinearizableCheck {
     this.deadline = performance.now() + settings.milliseconds;
     this.subject = new LinearizableSubject(copies, settings, this.deadline + SHRINKING_MS);
     this.test = this.subject.test;
+    this.board = new Board(settings.board);
   }
 
   private searchOf(scenario: Scenario, mostWork: number, describesRaces = false, mostWords = Infinity): FailureSearch {
@@ -76,7 +59,9 @@ class LinearizableCheck {
     const search: FailureSearch = new FailureSearch(subject.graphs, subject.criteriaFor(scenario), {
       visible,
       describesRaces,
-      hasEnough: ({ conflicting }) => search.work > mostWork || conflicting > mostWords,
+      hasEnough: ({ conflicting }) =>
+        search.work > mostWork || conflicting > mostWords || (!this.isShrinking && this.board.isStopped),
+      megabytes: this.settings.megabytes,
     });
     return search;
   }
@@ -91,6 +76,7 @@ class LinearizableCheck {
   }
 
   private shrink(failing: Scenario, found: FoundFailure, end: number): [Scenario, FoundFailure] {
+    this.isShrinking = true;
     for (const scenario of simplerThan(failing)) {
       if (performance.now() > end) break;
       const search = this.canStart(scenario) && this.searchOf(scenario, TURNS[1], false, MOST_WORDS_AT_FIRST * 8);
@@ -121,90 +107,67 @@ class LinearizableCheck {
     return found ? this.report(scenario, found, 0) : { verdict: errored({ kind: 'stale-token' }) };
   }
 
-  private ownAssumptions({ smallest }: Choosing, searched: ReadonlySet<Scenario>, leftOut: number): Assumption[] {
-    const isTried = (scenario: Scenario) => searched.has(scenario) || !this.canStart(scenario);
-    const levels = [...smallest, []].findIndex((all) => all.length === 0 || !all.every(isTried));
-    const largest = Math.max(...[...searched].map((scenario) => callsOf(scenario).length));
-    const extent =
-      levels > 0
-        ? `Every choice of up to ${levels + 1} calls was tried, and some of up to ${largest}.`
-        : `Only some choices of up to ${largest} calls were tried.`;
-    const slow = leftOut > 0 ? ` ${leftOut} scenarios would be slow, and were left out.` : '';
-    const isWritten = typeof this.test.scenarios === 'object';
-    const assumptions: Assumption[] = [
-      {
-        kind: 'scenarios',
-        text: isWritten
-          ? 'Only the scenarios that the test lists were tried.'
-          : `${extent}${slow} Set \`scenarios\` to try more.`,
-      },
-    ];
-    const names = [...this.subject.sequential.blocking]
-      .filter((name) => this.test.operations[name].blocks === undefined)
-      .map((name) => `\`${name}\``);
-    const text = `Even alone, ${names.join(' and ')} may never return, which was taken to be on purpose. Say whether it is, with \`blocks\` or a \`spec\`.`;
-    return names.length > 0 ? [...assumptions, { kind: 'blocking', text }] : assumptions;
+  private agendaOf({ smallest, others }: Choosing): [Agenda, Scenario[]] {
+    const levels = [...smallest, others].map((all) => all.filter((each) => this.canStart(each)));
+    const scenarios = levels.flat();
+    const agenda = {
+      key: scenarios.map(keyOf).join(),
+      sizes: scenarios.map((scenario) => callsOf(scenario).length),
+      levelEnds: smallest.map((_, level) => levels.slice(0, level + 1).flat().length),
+      isWritten: typeof this.test.scenarios === 'object',
+    };
+    return [agenda, scenarios];
+  }
+
+  private cover(coverage: Coverage, at: number, search: FailureSearch): void {
+    for (const key of ['executions', 'states', 'sampled'] as const) coverage[key] += search[key];
+    coverage.isShared ||= search.sharing.overlap(this.subject.graphs.runner.addresses.stateStart / 4).active.size > 0;
+    coverage.isBounded ||= search.isBounded;
+    for (const [key, race] of search.findings.races) coverage.races.set(key, race);
+    if (search.limit) return void coverage.bounds.set(at, Math.max(search.preemptions, coverage.bounds.get(at) ?? -1));
+    coverage.searched.add(at);
+    coverage.assumptions.push(...search.assumptions(coverage.assumptions));
   }
 
   private search(choosing: Choosing, onProgress: (steps: number) => void): Examination {
-    const { subject, settings, deadline } = this;
-    const scenarios = [...choosing.smallest.flat(), ...choosing.others].filter((each) => this.canStart(each));
-    const isOptional = (scenario: Scenario) =>
-      this.test.scenarios === undefined && !settings.scenario && callsOf(scenario).length > 2;
-    const [totals, queue] = [new Totals(), scenarios.map((scenario) => ({ scenario, turn: 0 }))];
+    const { test, subject, settings, deadline, board } = this;
+    const [agenda, scenarios] = this.agendaOf(choosing);
+    const isOptional = (at: number) => test.scenarios === undefined && !settings.scenario && agenda.sizes[at] > 2;
+    const [coverage, queue] = [emptyCoverage(agenda), scenarios.map((_, at) => ({ at, turn: 0 }))];
     // Even the simplest schedule of long calls takes much work.
     const scale = Math.max(1, subject.sequential.longestCall / 500);
-    let [leftOut, incomplete]: [number, SearchLimit?] = [0];
-    for (const [at, { scenario, turn }] of queue.entries()) {
-      if (performance.now() > deadline) incomplete ??= OUT_OF_TIME;
-      if (performance.now() > deadline) break;
-      if (isOptional(scenario) && (totals.work > MOST_WORK || TURNS[turn] === Infinity)) {
-        leftOut++;
+    for (const { at, turn } of queue) {
+      if (performance.now() > deadline) coverage.incomplete ??= OUT_OF_TIME;
+      if (performance.now() > deadline || board.isStopped) break;
+      if (turn === 0 && !board.claim(at, settings.role === 'helper')) continue;
+      if (isOptional(at) && (board.work > MOST_WORK || TURNS[turn] === Infinity)) {
+        coverage.leftOut.add(at);
         continue;
       }
+      const describesRaces = coverage.races.size < 4 && at < 64 && turn === 0;
       const search = this.searchOf(
-        scenario,
+        scenarios[at],
         TURNS[turn] * scale,
-        totals.races.size < 4 && at < 64,
+        describesRaces,
         turn === 0 ? MOST_WORDS_AT_FIRST : Infinity,
       );
-      const isComplete = search.run(deadline);
-      totals.add(search, subject.graphs.runner.addresses.stateStart / 4);
-      onProgress(totals.work);
-      if (search.found)
-        return this.report(
-          ...this.shrink(
-            scenario,
-            search.found,
-            performance.now() + Math.min(SHRINKING_MS, Math.max(500, settings.milliseconds)),
-          ),
-          totals.executions,
-        );
-      if (isComplete) totals.searched.add(scenario);
-      if (isComplete) totals.assumptions.push(...search.assumptions(totals.assumptions));
-      else if (search.limit!.kind !== 'found-enough') incomplete ??= search.limit;
-      else queue.push({ scenario, turn: turn + 1 });
+      search.run(deadline);
+      board.addWork(search.work);
+      onProgress(board.work);
+      if (search.found) {
+        board.stop();
+        const end = performance.now() + Math.min(SHRINKING_MS, Math.max(500, settings.milliseconds));
+        return this.report(...this.shrink(scenarios[at], search.found, end), coverage.executions + search.executions);
+      }
+      this.cover(coverage, at, search);
+      if (search.limit?.kind === 'found-enough') queue.push({ at, turn: turn + 1 });
+      else coverage.incomplete ??= search.limit;
     }
     subject.sequential.checkMistakes();
-    const { executions, states, sampled, searched, races, isBounded } = totals;
-    const doubt: Doubt | undefined = incomplete
-      ? { kind: 'check-incomplete', limit: incomplete, scenarios: { searched: searched.size, all: scenarios.length } }
-      : searched.size === 0
-        ? { kind: 'no-racing-scenario' }
-        : totals.isShared
-          ? undefined
-          : { kind: 'nothing-shared', threads: 2, idle: [0, 1] };
-    const check = {
-      model: settings.model,
-      exhaustive: !doubt && !isBounded,
-      ...{ executions, states, sampled },
-      scenarios: searched.size,
-      preemptions: !doubt && isBounded ? settings.preemptions : undefined,
-      outcomes: [],
-      assumptions: doubt ? [] : [...distinct(totals.assumptions), ...this.ownAssumptions(choosing, searched, leftOut)],
-      races: races.size > 0 ? [...races.values()] : undefined,
-    };
-    return { verdict: doubt ? inconclusive(doubt) : PASSED, check };
+    coverage.blocking.push(
+      ...[...subject.sequential.blocking].filter((name) => test.operations[name].blocks === undefined),
+    );
+    return { ...conclusionOfScenarios([coverage], settings.model, settings.preemptions), coverage };
   }
 
   examine(onProgress: (steps: number) => void): Examination {

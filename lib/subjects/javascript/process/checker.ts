@@ -36,20 +36,20 @@ export class Checker {
   }
 
   /** The size of a stress() test's state, and why nothing in it can race, if that is certain. */
-  async sharing({ file, name, threads }: LoadedTest): Promise<{ doubt?: Doubt; stateBytes?: number }> {
+  async sharing({ kind, file, name, threads }: LoadedTest): Promise<{ doubt?: Doubt; stateBytes?: number }> {
     const { verdict, stateBytes } = await this.ask(
-      { file, name, threads, settings: SHARING },
+      { kind, file, name, threads, settings: SHARING },
       5 * SHARING.milliseconds,
     );
     return { doubt: verdict.cause?.kind === 'nothing-shared' ? verdict.cause : undefined, stateBytes };
   }
 
   async examine(
-    { file, name, threads }: LoadedTest,
+    { kind, file, name, threads }: LoadedTest,
     settings: CheckSettings,
     onProgress?: (steps: number) => void,
   ): Promise<Examination> {
-    const job = { file, name, threads, settings };
+    const job = { kind, file, name, threads, settings };
     this.onProgress = onProgress;
     if (!settings.replay || !inspectorUrl())
       return this.ask(job, settings.milliseconds + (settings.like ? 1000 : GRACE_MS));

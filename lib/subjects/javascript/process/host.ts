@@ -1,45 +1,99 @@
-// The entry of the process that holds the traced thread, and watches it.
-import { Worker } from 'node:worker_threads';
-import { packagePath } from '../../../paths';
-import { errored, inconclusive, type Verdict } from '../../../results/verdict';
-import type { CheckJob, CheckMessage } from '../check/messages';
-import { BEATS, LOADING, NOBODY, THREAD } from '../threads/heartbeat';
+// The entry of the process that holds the traced threads. A test that takes a while gets a second one.
+import { setTimeout as delay } from 'node:timers/promises';
+import { usableThreads } from '../../../platform/cpus';
+import { isBad } from '../../../results/schema';
+import { DEFAULT_MEGABYTES } from '../../../search/states/memory-limit';
+import { Board } from '../check/board';
+import type { CheckJob, CheckMessage, CheckReply, CheckSettings } from '../check/messages';
+import { TracedThread } from './traced-thread';
 
 const LOOK_MS = 100;
-const STUCK_MS = { actor: 3000, loading: 30_000 };
-const MOST_MB = { heap: 2048, process: 3072, stack: 128 };
-
-const worker = new Worker(packagePath('dist/subjects/javascript/process/worker.js'), {
-  resourceLimits: { stackSizeMb: MOST_MB.stack, maxOldGenerationSizeMb: MOST_MB.heap, maxYoungGenerationSizeMb: 96 },
-});
-let pulse: Int32Array = new Int32Array(2).fill(NOBODY);
-let [job, beats, since] = [undefined as CheckJob | undefined, 0, 0];
+/** When the helper starts, and how long the prover may then take to find a simpler failure than the helper's. */
+const HELP_MS = { after: 250, grace: 700 };
+const HEAP_MB = { prover: 2048, helper: 1024 };
+/** The helper's tables get this part of the prover's. */
+const HELPER_SHARE = 0.25;
 
 const send = (news: CheckMessage) => process.connected && process.send!(news);
-const culprit = () =>
-  pulse[THREAD] < 0 ? 'the test' : pulse[THREAD] === job?.threads ? 'the arbiter' : `actor ${pulse[THREAD]}`;
-const end = (verdict: Verdict) => send({ reply: { examination: { verdict }, isFatal: true } });
-const giveUp = (what: string) => end(errored({ kind: 'breakdown', report: `${culprit()} ${what}` }));
+const prover = new TracedThread(HEAP_MB.prover, (notice) => send({ notice }));
+const hasTwoCores = usableThreads() > 1;
+let helper: TracedThread | undefined;
+let megabytes = DEFAULT_MEGABYTES;
 
 setInterval(() => {
-  if (pulse[THREAD] === NOBODY || pulse[BEATS] !== beats) [beats, since] = [pulse[BEATS], 0];
-  else since += LOOK_MS;
-  if (pulse[THREAD] === LOADING && since > STUCK_MS.loading) giveUp('was still loading after 30 s');
-  if (pulse[THREAD] !== LOADING && since > STUCK_MS.actor)
-    end(
-      inconclusive({
-        kind: 'check-incomplete',
-        limit: { kind: 'untraceable', what: `${culprit()} was busy for 3 s without touching shared memory` },
-      }),
-    );
-  if (process.memoryUsage.rss() > MOST_MB.process * 2 ** 20) giveUp('exhausted the memory');
+  for (const thread of [prover, helper]) thread?.watch(LOOK_MS);
+  // A table that doubles is held twice for a moment.
+  if (process.memoryUsage.rss() > (HEAP_MB.prover + HEAP_MB.helper + 2 * megabytes) * 2 ** 20)
+    prover.giveUp('exhausted the memory');
 }, LOOK_MS);
 
-worker.on('message', (news: CheckMessage | Int32Array) => (news instanceof Int32Array ? (pulse = news) : send(news)));
-worker.on('error', (error: NodeJS.ErrnoException) =>
-  giveUp(error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? 'exhausted the memory' : `broke its thread: ${error.message}`),
-);
-worker.on('exit', () => giveUp('ended its thread'));
-process.on('message', (given: CheckJob) => worker.postMessage((job = given)));
+function canUseHelp({ kind, settings }: CheckJob): boolean {
+  const { replay, plan, scenario, asksOnlyForSharing, like, keepGoing, preemptions } = settings;
+  if (!hasTwoCores || replay?.schedule || plan || scenario || asksOnlyForSharing || like) return false;
+  // Random schedules keep to no bound.
+  return kind === 'linearizable' || (!keepGoing && preemptions === undefined);
+}
+
+/** The prover's reply, or the helper's if only that one has a failure. */
+async function joinReplies(
+  job: CheckJob,
+  board: Board,
+  proof: Promise<CheckReply>,
+  help: Promise<CheckReply>,
+): Promise<CheckReply> {
+  let found: CheckReply | undefined;
+  void help.then(async (reply) => {
+    if (!reply.examination.check?.failure) return;
+    found = reply;
+    await delay(HELP_MS.grace);
+    board.stop();
+  });
+  const reply = await proof;
+  const { coverage, check, verdict } = reply.examination;
+  if (!coverage || !board.isHelped) return found && check && !isBad(verdict) ? found : reply;
+  const other = await help;
+  if (!other.examination.coverage) return other;
+  const { conclusionOfScenarios } = await import('../check/coverage.js');
+  return {
+    examination: conclusionOfScenarios(
+      [coverage, other.examination.coverage],
+      job.settings.model,
+      job.settings.preemptions,
+    ),
+  };
+}
+
+async function examine(job: CheckJob): Promise<CheckReply> {
+  megabytes = job.settings.megabytes ?? DEFAULT_MEGABYTES;
+  if (!canUseHelp(job)) return prover.ask(job);
+  const [board, end] = [new Board(), performance.now() + job.settings.milliseconds];
+  const jobWith = (settings: Partial<CheckSettings>) => ({
+    ...job,
+    settings: { ...job.settings, ...settings, board: board.cells },
+  });
+  const proof = prover.ask(jobWith({ role: 'prover' }));
+  try {
+    for (;;) {
+      const reply = await Promise.race([proof, delay(HELP_MS.after)]);
+      if (reply) return reply;
+      // It may still be busy with the last test.
+      if ((helper ??= new TracedThread(HEAP_MB.helper, () => undefined)).isIdle && performance.now() < end) break;
+    }
+    const help = helper.ask(
+      jobWith({ role: 'helper', milliseconds: end - performance.now(), megabytes: HELPER_SHARE * megabytes }),
+    );
+    return await joinReplies(job, board, proof, help);
+  } finally {
+    board.stop();
+  }
+}
+
+process.on('message', (job: CheckJob) => {
+  void examine(job).then(({ examination }) =>
+    send({
+      reply: { examination: { ...examination, coverage: undefined }, isFatal: prover.isBroken || helper?.isBroken },
+    }),
+  );
+});
 // A thread that is stuck would hold up an orderly exit.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

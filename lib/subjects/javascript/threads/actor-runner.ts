@@ -1,10 +1,12 @@
 // Runs an actor from its start, with its promises and timers, until it ends or an answer stops it.
+import type { AssertionError } from 'node:assert';
 import { copierOf } from '../../../actors/cloning';
 import { fitsField, isAssertion, isPromise, LATE_WORK, refuseResult } from '../../../actors/results';
 import { bufferOf, holdersIn, makeState } from '../../../actors/states';
 import type { StressDefinition } from '../../../define/definitions';
 import { wrap, type Value } from '../../../define/scalars';
 import { messageOf } from '../../../errors';
+import { originalScript, placeInStack } from '../../../modules/import';
 import type { Field } from '../../../program/program';
 import { Random } from '../../../random';
 import { Request, type Bits } from '../../../search/states/request';
@@ -36,11 +38,19 @@ let runs = 0;
 
 export const currentRun = (): TracedRun => tracing.tracer as TracedRun;
 
+/** Node quotes a failed `assert.ok` from the file, at a position that is only right for the instrumented code. */
+function callOfFalsyAssertion(error: unknown): string | undefined {
+  const { generatedMessage, operator, expected, stack } = (error ?? {}) as Partial<AssertionError>;
+  const place = generatedMessage && operator === '==' && expected === true ? placeInStack(stack) : undefined;
+  const line = place?.column && originalScript(place.file).lines[place.line! - 1];
+  return line ? line.slice(line.slice(0, place.column! - 1).search(/[\w$.]*$/)).replace(/;\s*$/, '') : undefined;
+}
+
 /** Ends the current run with something that its code threw, wherever that came out. */
 export function failCurrentRun(error: unknown): void {
   const run = tracing.tracer as TracedRun | undefined;
   if (!run || error === STOP || session.isStopped) return;
-  const message = messageOf(error).trim().slice(0, MOST_MESSAGE);
+  const message = (callOfFalsyAssertion(error) ?? messageOf(error)).trim().slice(0, MOST_MESSAGE);
   const stack = (error as Error | null)?.stack;
   if (isAssertion(error)) run.end('assertion', message, stack);
   else run.end('fault', `threw ${error instanceof Error ? `${error.name}: ` : ''}${message}`, stack);

@@ -96,7 +96,7 @@ export class Addresses implements Names {
     return this.initialFields[word - FIELDS_START / 4] ?? 0;
   }
 
-  valueOf({ codec, size }: Request, bits: Bits | undefined): string {
+  textOfValue({ codec, size }: Request, bits: Bits | undefined): string {
     if (!codec) {
       const value = this.fieldValues[bits as number];
       return typeof value === 'string' ? JSON.stringify(value) : String(value);

@@ -61,7 +61,12 @@ function whatMatters(code: readonly FlatInstruction[]): boolean[] {
   return matters;
 }
 
-function liveAtHeads(code: readonly FlatInstruction[], matters: readonly boolean[]): Map<number, number[]> {
+/** For each position that is wanted, the locals that can still affect what matters. */
+export function liveLocals(
+  code: readonly FlatInstruction[],
+  matters: readonly boolean[],
+  isWanted: (step: FlatInstruction) => boolean,
+): Map<number, number[]> {
   const bits = (ids: readonly number[]) => ids.reduce((set, id) => set | (1n << BigInt(id)), 0n);
   const uses = code.map((step, at) => (matters[at] ? bits(readBy(step)) : 0n));
   const targets = code.map((step) => bits(setBy(step)));
@@ -77,7 +82,7 @@ function liveAtHeads(code: readonly FlatInstruction[], matters: readonly boolean
     }
   }
   const idsIn = (set: bigint) => [...set.toString(2)].reverse().flatMap((bit, id) => (bit === '1' ? [id] : []));
-  return new Map(code.flatMap(({ kind }, at) => (kind === 'head' ? [[at, idsIn(live[at])]] : [])));
+  return new Map(code.flatMap((step, at) => (isWanted(step) ? [[at, idsIn(live[at])]] : [])));
 }
 
 function redoneStores(code: readonly FlatInstruction[]): Map<number, number> {
@@ -127,7 +132,7 @@ export function analyse(routine: Routine): Analysis {
     code,
     locals: routine.locals.length,
     matters,
-    live: loops ? liveAtHeads(code, matters) : new Map(),
+    live: loops ? liveLocals(code, matters, ({ kind }) => kind === 'head') : new Map(),
     redone: redoneStores(code),
     reachMemory: code.some(({ kind }) => kind === 'compareExchange') ? localsReachingMemory(code) : new Set(),
   };

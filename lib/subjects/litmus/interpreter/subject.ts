@@ -8,6 +8,7 @@ import { analyse } from './analysis';
 import { Interpreter } from './interpreter';
 import { Layout } from './layout';
 import { Thread } from './thread';
+import { twinsIn } from './twins';
 
 /**
  * Where nothing forbids a cycle of dependencies, a store can justify itself: `if (x) y = 1` beside `if (y) x = 1`.
@@ -40,6 +41,7 @@ export function subjectOf(program: Program, { bufferingUnless }: Omit<Rules, 'ju
     );
   const noArbiter: Routine = { locals: [], body: [] };
   return {
+    twins: twinsIn(program, layout),
     start: (settings) => program.actors.map((actor) => run(actor, [], settings)),
     conclude: (results, settings) =>
       run(program.arbiter ?? noArbiter, Object.assign([], ...results) as Value[], settings),

@@ -19,7 +19,18 @@ interface Visit {
   readonly values: readonly Value[];
   readonly ordinal: number;
   readonly mishaps: number;
+  readonly before: Visit | undefined;
 }
+
+interface Turns {
+  readonly position: number;
+  readonly count: number;
+  readonly decisions: number;
+  readonly others: Turns | undefined;
+}
+
+const without = (position: number, turns: Turns | undefined): Turns | undefined =>
+  turns && (turns.position === position ? turns.others : { ...turns, others: without(position, turns.others) });
 
 interface Stored {
   readonly address: number;
@@ -29,10 +40,19 @@ interface Stored {
   readonly before?: Stored;
 }
 
-const NO_VISITS: readonly Visit[] = [];
 const FROM_MEMORY: Taint = { data: 1n, pick: 0n };
 /** A loop that takes more turns than this to come round is not seen to spin. */
 const MOST_VISITS = 256;
+
+function areSame(a: readonly Value[], b: readonly Value[]): boolean {
+  for (let at = 0; at < a.length; at++) if (!Object.is(a[at], b[at])) return false;
+  return true;
+}
+
+function visitsTo(position: number, visit: Visit | undefined, most = MOST_VISITS): Visit | undefined {
+  while (visit && visit.position !== position) visit = visit.before;
+  return visit && most > 0 ? { ...visit, before: visitsTo(position, visit.before, most - 1) } : undefined;
+}
 
 /** An actor may be resumed many times from one point, so a thread is copied before it is moved on. */
 export class Thread {
@@ -46,11 +66,11 @@ export class Thread {
     { readonly ordinal: number; readonly address: number; readonly size: number; readonly value: Value } | undefined =
     undefined;
   /** The visits since it last changed memory. */
-  private visits = NO_VISITS;
+  private visits: Visit | undefined = undefined;
   private stored: Stored | undefined = undefined;
   private decisions = 0;
   /** For each loop, how many turns have depended on what was read. */
-  private turns: ReadonlyMap<number, { readonly count: number; readonly decisions: number }> | undefined = undefined;
+  private turns: Turns | undefined = undefined;
   private branches = untainted;
   private guards: readonly { readonly end: number; readonly reads: Reads }[] = [];
 
@@ -155,15 +175,16 @@ export class Thread {
   iterate(first: boolean, loopBound: number): Omit<Spinning, 'place'> | Cut | undefined {
     const { position, ordinal, mishaps, decisions } = this;
     const values = this.routine.live.get(position)!.map((id) => this.values[id]);
-    const same = this.visits.find(
-      (visit) => visit.position === position && visit.values.every((value, at) => Object.is(value, values[at])),
-    );
-    if (same) return { kind: 'spinning', since: same.ordinal, forEver: same.mishaps === mishaps };
-    const last = first ? undefined : this.turns?.get(position);
+    for (let visit = this.visits, left = MOST_VISITS; visit && left >= 0; visit = visit.before, left--)
+      if (visit.position === position && areSame(visit.values, values))
+        return { kind: 'spinning', since: visit.ordinal, forEver: visit.mishaps === mishaps };
+    let last = first ? undefined : this.turns;
+    while (last && last.position !== position) last = last.others;
     const count = last ? last.count + Number(last.decisions !== decisions) : 0;
     if (count > loopBound) return { kind: 'cut', limit: { kind: 'long-loop', most: loopBound } };
-    if (last?.decisions !== decisions) this.turns = new Map(this.turns).set(position, { count, decisions });
-    this.visits = [...this.visits.slice(-MOST_VISITS), { position, values, ordinal, mishaps }];
+    if (last?.decisions !== decisions)
+      this.turns = { position, count, decisions, others: without(position, this.turns) };
+    this.visits = { position, values, ordinal, mishaps, before: this.visits };
     return undefined;
   }
 
@@ -174,12 +195,12 @@ export class Thread {
   repeats(address: number, value: Value, order: AccessMode): boolean {
     let { stored } = this;
     while (stored && stored.address !== address) stored = stored.before;
-    return this.visits.length > 0 && stored?.order === order && Object.is(stored.value, value);
+    return this.visits !== undefined && stored?.order === order && Object.is(stored.value, value);
   }
 
   /** Notes a write that changes memory. Only for the loop at `redoneBy` is it as if it had not happened. */
   changed(address: number, value: Value, order?: AccessMode, redoneBy?: number): void {
-    this.visits = redoneBy === undefined ? NO_VISITS : this.visits.filter(({ position }) => position === redoneBy);
+    this.visits = redoneBy === undefined ? undefined : visitsTo(redoneBy, this.visits);
     this.wrote(address, value, order);
   }
 

@@ -12,7 +12,7 @@ import { answerOf, runnerFor, type Answer, type Question } from '../search';
 import { AssignmentRunner, type Assignment, type Completion } from './assignments';
 
 /** A thread must start and warm up, so it is not worth having for one search, or for many, that take less than this. */
-const ALONE_MS = { one: 50, many: 800 };
+const ALONE_MS = { one: 150, many: 800 };
 const FIRST_TURN_MS = 250;
 /** A thread reports back this often: at first soon, so that others get work, and later less often. */
 const SLICE_MS = { least: 6, most: 50 };
@@ -39,6 +39,8 @@ export interface PoolOptions {
   readonly deadline: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: () => SearchProgress) => void;
+  /** Is asked now and then whether to stop, given what has been found so far. */
+  readonly hasEnough?: (answers: () => Answer[], progress: () => SearchProgress) => boolean;
 }
 
 interface Job extends SearchRequest {
@@ -153,6 +155,11 @@ class Pool {
     };
   };
 
+  readonly answers = (): Answer[] =>
+    this.jobs.map(({ question, search, model }) =>
+      answerOf(question, search, () => runnerFor(question.program, models[model])),
+    );
+
   /** Searches on this thread for one slice of time. Returns whether there was anything to do. */
   private work(): boolean {
     const end = performance.now() + SLICE_MS.least;
@@ -166,7 +173,8 @@ class Pool {
   }
 
   async run(): Promise<void> {
-    const { deadline, signal, onProgress } = this.options;
+    const { deadline, signal, onProgress, hasEnough } = this.options;
+    let isEnough = false;
     try {
       do {
         this.delegate();
@@ -174,9 +182,10 @@ class Pool {
         else if (this.queue.size > 0) await new Promise<void>((resolve) => (this.wake = resolve));
         if (this.failure) throw this.failure;
         onProgress?.(this.progress);
-      } while (this.queue.size > 0 && performance.now() < deadline && !signal?.aborted);
+        isEnough = this.queue.size > 0 && Boolean(hasEnough?.(this.answers, this.progress));
+      } while (this.queue.size > 0 && !isEnough && performance.now() < deadline && !signal?.aborted);
     } finally {
-      for (const { search } of this.queue) search.stop(OUT_OF_TIME);
+      for (const { search } of this.queue) search.stop(isEnough ? { kind: 'found-enough' } : OUT_OF_TIME);
       for (const { worker } of this.helpers) void worker.removeAllListeners('message').terminate();
     }
   }
@@ -185,7 +194,5 @@ class Pool {
 export async function searchAll(requests: readonly SearchRequest[], options: PoolOptions): Promise<Answer[]> {
   const pool = new Pool(requests, options);
   await pool.run();
-  return pool.jobs.map(({ question, search, model }) =>
-    answerOf(question, search, () => runnerFor(question.program, models[model])),
-  );
+  return pool.answers();
 }
