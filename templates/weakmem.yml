@@ -17,7 +17,7 @@ jobs:
         with:
           node-version: 22
       - run: npm install
-      - run: npx weakmem check --time 5m
+      - run: npx --no -- weakmem check --time 5m
 
   stress:
     strategy:
@@ -34,7 +34,7 @@ jobs:
           node-version: 22
       - run: npm install
       # Add --fail-inconclusive to fail the job where the actors did not really race.
-      - run: npx weakmem run --time 3m --shard ${{ matrix.shard }}/2
+      - run: npx --no -- weakmem run --time 3m --shard ${{ matrix.shard }}/2
       - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
@@ -55,8 +55,8 @@ jobs:
         with:
           pattern: shard-*
           path: shards
-      - run: npx weakmem merge shards/* --out weakmem-report
-      - run: npx weakmem compare weakmem-report --format markdown >> "$GITHUB_STEP_SUMMARY"
+      - run: npx --no -- weakmem merge shards/* --out weakmem-report
+      - run: npx --no -- weakmem compare weakmem-report --format markdown >> "$GITHUB_STEP_SUMMARY"
         if: ${{ !cancelled() }}
       - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}

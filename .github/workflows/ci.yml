@@ -21,6 +21,8 @@ jobs:
           # The promises are checked against the first release.
           fetch-depth: 0
       - run: git config --global --add safe.directory "$PWD"
+      # It installs zig, which has macOS's headers.
+      - uses: mamba-org/setup-micromamba@v2
       - run: bash .ci/run
 
   stress:

@@ -5,7 +5,7 @@ import { modelNames } from '../define/models';
 import { packagePath } from '../paths';
 import { engines, stressors } from '../results/schema';
 import { modes } from '../runner/options';
-import { cpus, duration, listOf, pattern, repeated, shard, timeouts, wholeNumber } from './flags';
+import { cpus, duration, listOf, patterns, repeated, shard, timeouts, wholeNumber } from './flags';
 
 const format = (...choices: string[]) =>
   new Option('--format <format>', 'what goes to standard output').choices(choices).default('text');
@@ -58,16 +58,31 @@ export function buildCommands(finish: (status: number) => void): Command {
     program
       .command(name)
       .description(description)
-      .argument('[paths...]', 'test files and folders (default: stress/, else the built-in catalogue)')
-      .option('-t, --test <regex>', 'only tests whose names match', pattern);
+      .argument('[paths...]', "test files and folders (default: the project's *.stress.* files)")
+      .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns);
 
-  withRunOptions(onTests('run', 'race tests, and grade what they do'), 'all').action(async (paths, flags) =>
-    finish(await (await import('./run.js')).runCommand(paths, flags)),
-  );
+  const watch = () => new Option('-w, --watch', 'do it again whenever a file changes');
+  /** An action on the tests of `paths`, which may be repeated under --watch. */
+  const repeatable =
+    (action: (paths: string[], flags: never) => Promise<number>) =>
+    async (given: string[], flags: { watch?: boolean }) => {
+      const paths = given.length > 0 ? given : configuredPaths;
+      const once = () => action(paths, flags as never);
+      finish(await (flags.watch ? (await import('./watch.js')).watchCommand(paths, once) : once()));
+    };
+
+  let configuredPaths: string[] = [];
+  program.hook('preAction', async (_, command) => {
+    if (command.name() !== 'init') configuredPaths = (await import('./defaults.js')).applyDefaults(command);
+  });
+
+  withRunOptions(onTests('run', 'race tests, and grade what they do'), 'all')
+    .addOption(watch())
+    .action(repeatable(async (paths, flags) => (await import('./run.js')).runCommand(paths, flags)));
 
   withRunOptions(program.command('survey'), 'hardware')
     .description('generate tests of every kind of reordering, and say which this CPU shows')
-    .option('-t, --test <regex>', 'only tests whose names match', pattern)
+    .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns)
     .option('--write <dir>', 'also save the tests there, as .litmus files')
     .action(async (flags) => finish(await (await import('./run.js')).surveyCommand(flags)));
 
@@ -93,13 +108,14 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('--shard <i/n>', 'check only this part of the tests', shard)
     .option('--out <dir>', 'write results.json, index.html and junit.xml there')
     .addOption(format('text', 'json'))
-    .action(async (paths, flags) => finish(await (await import('./run.js')).checkCommand(paths, flags)));
+    .addOption(watch())
+    .action(repeatable(async (paths, flags) => (await import('./run.js')).checkCommand(paths, flags)));
 
   onTests('list', 'name the tests')
     .option('--shard <i/n>', 'only this part of the tests', shard)
     .option('-v, --verbose', 'show descriptions')
     .addOption(format('text', 'json'))
-    .action(async (paths, flags) => finish(await (await import('./model.js')).listCommand(paths, flags)));
+    .action(repeatable(async (paths, flags) => (await import('./model.js')).listCommand(paths, flags)));
 
   onTests('model', 'say which outcomes each memory model allows')
     .option(
@@ -110,7 +126,8 @@ export function buildCommands(finish: (status: number) => void): Command {
     .addOption(searchTime())
     .addOption(failRacy())
     .addOption(format('text', 'json', 'herd'))
-    .action(async (paths, flags) => finish(await (await import('./model.js')).modelCommand(paths, flags)));
+    .addOption(watch())
+    .action(repeatable(async (paths, flags) => (await import('./model.js')).modelCommand(paths, flags)));
 
   onTests('explain', 'show the execution behind an outcome, hang, race or fault, or the cycle that forbids it')
     .option('--outcome <id>', "such as '0, 0' (default: the test's notable outcomes)", repeated)
@@ -119,7 +136,7 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('--svg <file>', 'also write the execution as a graph')
     .option('--asm', "also race the test briefly, and show each actor's machine code")
     .addOption(format('text', 'json', 'svg'))
-    .action(async (paths, flags) => finish(await (await import('./explain.js')).explainCommand(paths, flags)));
+    .action(repeatable(async (paths, flags) => (await import('./explain.js')).explainCommand(paths, flags)));
 
   onTests('fix', 'find the weakest orders or fences that rule out forbidden outcomes, hangs, faults and races')
     .option('--write', 'put the first fix into the source')
@@ -129,7 +146,7 @@ export function buildCommands(finish: (status: number) => void): Command {
     .addOption(oneModel())
     .addOption(searchTime())
     .addOption(format('text', 'json'))
-    .action(async (paths, flags) => finish(await (await import('./fix.js')).fixCommand(paths, flags)));
+    .action(repeatable(async (paths, flags) => (await import('./fix.js')).fixCommand(paths, flags)));
 
   program
     .command('compare')

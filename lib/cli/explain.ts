@@ -5,7 +5,6 @@ import { isAssertionId } from '../define/outcomes';
 import { InputError } from '../errors';
 import { candidatesOf } from '../explain/candidates';
 import { explain, explainProblems, type AllowedCase } from '../explain/explain';
-import { loadTests } from '../load/select';
 import { sc } from '../models/sc';
 import { renderExplanation, renderProblem } from '../report/console/explanation';
 import { indented } from '../report/console/style';
@@ -18,6 +17,7 @@ import { consult } from '../subjects/litmus/consult';
 import { outcomesOf, type Oracle } from '../subjects/litmus/oracle';
 import { finish } from './model';
 import { exitStatus, print, printJson, style, tell } from './output';
+import { selectTests } from './selection';
 import { deadlineOf, idFrom, oracleFor, type Flags } from './questions';
 import { withSearchProgress } from './search-progress';
 
@@ -57,9 +57,11 @@ export async function explainCommand(
   paths: string[],
   flags: Flags & { svg?: string; asm?: boolean; format: 'text' | 'json' | 'svg' },
 ): Promise<number> {
-  const selection = await loadTests(paths, flags.test);
+  const selection = await selectTests(paths, flags);
   // `-t SB` means the test of that very name, where there is one.
-  const exact = selection.tests.filter(({ name }) => name === flags.test?.source.replaceAll('\\/', '/'));
+  const exact = selection.tests.filter(({ name }) =>
+    flags.test?.some(({ source }) => name === source.replaceAll('\\/', '/')),
+  );
   const tests = exact.length === 1 ? exact : selection.tests;
   if (tests.length > 1) {
     const names = unique(tests.map(({ name }) => name));

@@ -2,13 +2,13 @@ import { displayPath, InputError } from '../errors';
 import { Repair, type Advice, type DescribedChange, type Proposal } from '../explain/repair/repair';
 import { Workspace } from '../explain/repair/workspace';
 import { writeSources } from '../explain/repair/write';
-import { loadTests } from '../load/select';
 import { renderAdvice } from '../report/console/advice';
 import { describeLimit } from '../results/wording';
 import { consult } from '../subjects/litmus/consult';
 import { isModelled, outcomesOf } from '../subjects/litmus/oracle';
 import { finish } from './model';
 import { exitStatus, print, printJson, style } from './output';
+import { selectTests } from './selection';
 import { deadlineOf, idFrom, oracleFor, type Flags } from './questions';
 import { withSearchProgress } from './search-progress';
 
@@ -70,7 +70,7 @@ async function adviseOn(workspace: Workspace, position: number, flags: FixFlags,
 export async function fixCommand(paths: string[], flags: FixFlags): Promise<number> {
   if (flags.weaken && !flags.write)
     throw new InputError('--weaken says what --write applies, and does nothing alone.', 'Give both, or neither.');
-  const selection = await loadTests(paths, flags.test);
+  const selection = await selectTests(paths, flags);
   let workspace = Workspace.of(selection.everyTest ?? selection.tests);
   const modelled = selection.tests.filter(isModelled);
   const positions = (modelled.length > 0 ? modelled : selection.tests).map((test) =>

@@ -9,9 +9,10 @@ function refuse(advice: string): never {
   throw new InvalidArgumentError(advice);
 }
 
-export function pattern(text: string): RegExp {
+/** The flag may be given several times. */
+export function patterns(text: string, earlier: RegExp[] = []): RegExp[] {
   try {
-    return new RegExp(text);
+    return [...earlier, new RegExp(text)];
   } catch (error) {
     return refuse(`${messageOf(error)}. Put a backslash before a character such as + or ( to match it.`);
   }

@@ -1,8 +1,9 @@
 // `init`: two first tests, an npm script and, with --ci, a workflow. It overwrites nothing.
-import { existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../errors';
+import { WEAKMEM } from '../platform/shell';
 import { readText } from '../platform/text-files';
 import { packagePath } from '../paths';
 import { exitStatus, print } from './output';
@@ -70,6 +71,29 @@ function linkSelf(manifest: Manifest): string[] {
   return ['Added weakmem to devDependencies, and linked this copy until your next `npm install`.'];
 }
 
+function ignoreReports(): string[] {
+  const text = existsSync('.gitignore') ? readFileSync('.gitignore', 'utf8') : '';
+  if (/^\/?weakmem-results\/?\s*$/m.test(text)) return [];
+  const newline = text.includes('\r\n') ? '\r\n' : '\n';
+  appendFileSync('.gitignore', `${/[^\n]$/.test(text) ? newline : ''}weakmem-results/${newline}`);
+  return ['Added weakmem-results/ to .gitignore.'];
+}
+
+/** A runner has only what is in the repository. */
+function warnOfLocalCopy({ dependencies, devDependencies }: Manifest): string[] {
+  const source = devDependencies?.weakmem ?? dependencies?.weakmem ?? '';
+  const path = /^(?:(?:git\+)?file:|link:|(?=\.{0,2}\/))(.*)/.exec(source)?.[1];
+  if (path === undefined) return [];
+  if (!isAbsolute(path) && resolve(path).startsWith(process.cwd() + sep))
+    return [
+      `Warning: weakmem is installed from the local ${path}. Commit that too, or \`npm install\` will fail on the runner.`,
+    ];
+  return [
+    `Warning: weakmem is installed from the local ${path}, which the runner does not have, so \`npm install\` will fail there.`,
+    'Copy its tarball into this repository, run `npm install --save-dev ./weakmem-0.1.0.tgz`, and commit both. Or install it from a git URL.',
+  ];
+}
+
 function initialise(ci: boolean): string[] {
   const text = existsSync('package.json') ? readText(resolve('package.json'), 1 << 24) : '{\n  "private": true\n}\n';
   const manifest = readManifest(text);
@@ -78,6 +102,8 @@ function initialise(ci: boolean): string[] {
     ...['first.stress.ts', 'queue.stress.ts'].map((name) => copyTemplate(name, `stress/${name}`)),
     ...(ci ? [copyTemplate('weakmem.yml', '.github/workflows/weakmem.yml')] : []),
     ...linkSelf(manifest),
+    ...ignoreReports(),
+    ...(ci ? warnOfLocalCopy(manifest) : []),
   ];
   const scripts = (manifest.scripts ??= {});
   const name = ['stress', 'weakmem', 'stress:weakmem'].find((each) => (scripts[each] ?? SCRIPT) === SCRIPT);
@@ -90,7 +116,11 @@ function initialise(ci: boolean): string[] {
       `${JSON.stringify(manifest, null, /^[ \t]+/m.exec(text)?.[0] ?? 2)}\n`.replaceAll('\n', newline),
     );
   }
-  return [...done, `Now run: ${name ? `npm run ${name}` : `npx ${SCRIPT}`}`, 'And then: npx weakmem check'];
+  return [
+    ...done,
+    `Now run: ${name ? `npm run ${name}` : `${WEAKMEM.join(' ')} run`}`,
+    `And then: ${WEAKMEM.join(' ')} check`,
+  ];
 }
 
 export function initCommand({ ci = false }: { ci?: boolean }): number {

@@ -2,7 +2,7 @@
 import type { LoadedTest } from '../compile/test';
 import type { ModelName } from '../define/models';
 import { displayPath } from '../errors';
-import { loadTests, type Selection } from '../load/select';
+import type { Selection } from '../load/select';
 import { renderModelResults } from '../report/console/models';
 import { table } from '../report/console/style';
 import { renderHerdLog } from '../report/herd';
@@ -11,6 +11,7 @@ import { isBad, SCHEMA, type Shard } from '../results/schema';
 import { selectShard } from '../results/shard';
 import { modelTests } from '../runner/commands/model';
 import { exitStatus, print, printJson, style, tell } from './output';
+import { selectTests } from './selection';
 import { deadlineOf, homeModel } from './questions';
 import { withSearchProgress } from './search-progress';
 
@@ -22,9 +23,9 @@ export function finish({ refusals }: Selection, status: number): number {
 
 export async function listCommand(
   paths: string[],
-  flags: { test?: RegExp; shard?: Shard; verbose?: boolean; format: 'text' | 'json' },
+  flags: { test?: RegExp[]; shard?: Shard; verbose?: boolean; format: 'text' | 'json' },
 ): Promise<number> {
-  const selection = await loadTests(paths, flags.test);
+  const selection = await selectTests(paths, flags);
   const tests = (flags.shard ? selectShard(selection.tests, flags.shard) : selection.tests).map(
     ({ name, file, place, threads, protocol, description, kind }) => ({
       name,
@@ -55,9 +56,9 @@ export async function listCommand(
 
 export async function modelCommand(
   paths: string[],
-  flags: { test?: RegExp; model?: ModelName[]; time?: number; failRacy?: boolean; format: 'text' | 'json' | 'herd' },
+  flags: { test?: RegExp[]; model?: ModelName[]; time?: number; failRacy?: boolean; format: 'text' | 'json' | 'herd' },
 ): Promise<number> {
-  const selection = await loadTests(paths, flags.test);
+  const selection = await selectTests(paths, flags);
   // A herd7 log is the answer of one model.
   const wanted = (test: LoadedTest) => flags.model ?? (flags.format === 'herd' ? [homeModel(test, 'rc11')] : undefined);
   const results = await withSearchProgress(deadlineOf(flags, selection.tests.length), (consultation) =>

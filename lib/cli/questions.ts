@@ -6,7 +6,7 @@ import { modelsFor } from '../models';
 import { isModelled, Oracle } from '../subjects/litmus/oracle';
 
 export interface Flags {
-  readonly test?: RegExp;
+  readonly test?: RegExp[];
   readonly model?: ModelName;
   readonly outcome?: string[];
   readonly time?: number;

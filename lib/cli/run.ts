@@ -10,9 +10,10 @@ import type { Mode, Progress, RunOptions } from '../runner/options';
 import type { RunOutput } from '../runner/runner';
 import { exitStatus, print, printJson, reports, resultsFileIn, style, tell, writeReports } from './output';
 import { openProgress } from './progress';
+import { showNotices } from './selection';
 
 export interface RunFlags {
-  readonly test?: RegExp;
+  readonly test?: RegExp[];
   readonly mode: Mode;
   readonly time?: number;
   readonly cpus?: number | number[];
@@ -87,6 +88,7 @@ async function runWithProgress(paths: string[], flags: SessionFlags, session: Co
     // Until the tests have loaded there is nothing to keep, and a file that spins on import must stay interruptible.
     if (!listening)
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
+    if (!listening) showNotices(progress.notices, flags.format);
     listening = true;
     checkpoints?.note(progress);
     view.update(progress);

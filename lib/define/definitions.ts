@@ -4,6 +4,10 @@ import type { OutcomeRule } from './outcomes';
 import type { Timeouts } from './timeouts';
 import type { Result, ResultShape, StateShape } from './types';
 
+/** Its name is what the compiler's error shows, for a field of `r` in a test that has no `result`. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export type NoResultIsDeclared = {};
+
 interface Common<Body, R> {
   readonly name: string;
   readonly description?: string;
@@ -67,23 +71,34 @@ const brand = Symbol.for('weakmem.test');
 
 export const isTest = (value: unknown): value is Test => typeof value === 'object' && value !== null && brand in value;
 
+interface Collection {
+  tests?: Test[];
+  /** The bodies of `describe` that have yet to finish. */
+  pending?: unknown[];
+}
+
+/** Set while a file of vitest's is being loaded for its tests. vitest may have a copy of this module of its own. */
+export const collectedTests = ((globalThis as Record<symbol, Collection>)[Symbol.for('weakmem.collected')] ??= {});
+
 function define(kind: Test['kind'], definition: unknown, caller: (definition: never) => unknown): unknown {
   const origin = {};
   Error.captureStackTrace(origin, caller);
-  return { [brand]: true, kind, definition, origin };
+  const test = { [brand]: true, kind, definition, origin } as Test;
+  collectedTests.tests?.push(test);
+  return test;
 }
 
 /** Defines a portable test, which runs as C++ and as JavaScript and is checked against the memory models. */
 export function litmus<
   S extends StateShape,
-  R extends ResultShape = Record<never, never>,
+  R extends ResultShape = NoResultIsDeclared,
   const P extends object = object,
 >(definition: LitmusDefinition<S, R, P>): LitmusTest {
   return define('litmus', definition, litmus) as LitmusTest;
 }
 
 /** Defines a test of arbitrary JavaScript over shared memory. */
-export function stress<Shared, View = Shared, R extends ResultShape = Record<never, never>>(
+export function stress<Shared, View = Shared, R extends ResultShape = NoResultIsDeclared>(
   definition: StressDefinition<Shared, View, R>,
 ): StressTest {
   return define('stress', definition, stress) as StressTest;

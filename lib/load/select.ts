@@ -2,9 +2,9 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { naturalOrder, unique } from '../collections';
-import { InputError, messageOf } from '../errors';
-import { packagePath } from '../paths';
+import { displayPath, InputError, messageOf } from '../errors';
 import type { LoadedTest } from '../compile/test';
+import type { Discovery } from './discover';
 
 const MODULE_FILE = /\.(ts|mts|js|mjs|cjs)$/;
 const LITMUS_FILE = /\.litmus$/i;
@@ -20,6 +20,8 @@ export interface Selection {
   readonly refusals: Refusal[];
   /** The tests of the same files, before any were chosen by name. */
   readonly everyTest?: LoadedTest[];
+  /** On which tests were taken, or left out. */
+  readonly notices?: readonly string[];
 }
 
 export const isLitmusFile = (file: string): boolean => LITMUS_FILE.test(file);
@@ -35,7 +37,7 @@ function filesIn(folder: string, visited: Set<string>): string[] {
   });
 }
 
-function filesAt(file: string): string[] {
+export function filesAt(file: string): string[] {
   if (!existsSync(file)) throw new InputError('There is no such file or folder.', 'Check the path.', { file });
   try {
     if (statSync(file).isDirectory()) return filesIn(file, new Set());
@@ -48,15 +50,21 @@ function filesAt(file: string): string[] {
   });
 }
 
-const cataloguePath = packagePath('stress');
+/** A test is taken if any of these matches its name. */
+export type NameFilter = RegExp | string | readonly (RegExp | string)[];
 
 /**
- * Loads the tests under `paths` whose names match. No paths: the project's stress/ folder, else the catalogue.
+ * Loads the tests under `paths` whose names match. With no paths, those of the project.
  * Bodies are translated at once, so that bad input stops a run before it starts. Past `checkUntil`, on the clock of
  * `performance.now()`, the rest are left until their turn, which a budget that short may never reach.
  */
-export async function loadTests(paths: readonly string[], filter?: RegExp, checkUntil = Infinity): Promise<Selection> {
-  const roots = paths.length > 0 ? paths : [existsSync('stress') ? 'stress' : cataloguePath];
+export async function loadTests(
+  paths: readonly string[],
+  filter: NameFilter = [],
+  checkUntil = Infinity,
+): Promise<Selection> {
+  const { paths: roots, notice }: Discovery =
+    paths.length > 0 ? { paths } : (await import('./discover.js')).discoverTests();
   const tests: LoadedTest[] = [];
   const refusals: Refusal[] = [];
   for (const file of unique(roots.flatMap((path) => filesAt(resolve(path))))) {
@@ -74,14 +82,22 @@ export async function loadTests(paths: readonly string[], filter?: RegExp, check
     }
   }
 
-  const matching = filter ? tests.filter(({ name }) => name.search(filter) >= 0) : tests;
+  const patterns = [filter].flat();
+  const matching = tests.filter(({ name }) => patterns.length === 0 || patterns.some((each) => name.search(each) >= 0));
+  const idle = patterns.filter((each) => matching.every(({ name }) => name.search(each) < 0));
+  const noMatch = `No test's name matches ${idle.map(String).join(' or ')}.`;
   for (const test of matching) if (performance.now() < checkUntil) void test.program;
-  if (matching.length > 0) return { tests: matching, refusals, everyTest: tests };
+  if (matching.length > 0)
+    return {
+      tests: matching,
+      refusals,
+      everyTest: tests,
+      notices: [...(notice ? [notice] : []), ...(idle.length > 0 ? [noMatch] : [])],
+    };
   if (refusals.length > 0) throw new InputError(refusals.map(({ error }) => error.message).join('\n'));
-  if (tests.length > 0)
-    throw new InputError(`No test's name matches ${String(filter)}.`, 'See the names with `weakmem list`.');
+  if (tests.length > 0) throw new InputError([notice, noMatch].join(' ').trim(), 'See the names with `weakmem list`.');
   throw new InputError(
-    `No tests were found in ${roots.join(', ')}.`,
+    `No tests were found in ${roots.map((root) => displayPath(resolve(root))).join(', ')}.`,
     'Export litmus() or stress() tests from a file named *.stress.ts; `weakmem init` writes one.',
   );
 }

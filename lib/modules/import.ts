@@ -8,6 +8,7 @@ import { remember } from '../collections';
 import type { Place } from '../errors';
 import { isInPackage, packagePath } from '../paths';
 import { currentAliases } from './aliases';
+import { isRunnerFile, loadIdly } from './runner-files';
 import { throughSourceMap } from './source-maps';
 import { transpile, transpileToRun, tsconfigIn, wasTranspiled } from './transpile';
 
@@ -25,6 +26,8 @@ function loaderFor(file: string, moduleCache = true): Jiti {
   // A test finds the weakmem that runs it, even from a folder where none is installed.
   const alias = {
     ...currentAliases(),
+    ...(isRunnerFile(file) && { vitest: packagePath('dist/modules/idle-vitest.js') }),
+    'weakmem/vitest': packagePath('dist/vitest.js'),
     'weakmem/atomics': packagePath('dist/atomics/index.js'),
     weakmem: packagePath('dist/index.js'),
   };
@@ -39,9 +42,16 @@ function loaderFor(file: string, moduleCache = true): Jiti {
   );
 }
 
+const runnerFiles = new Map<string, Promise<unknown>>();
+
 export function importModule(file: string): Promise<unknown> {
   roots.add(file);
-  return loaderFor(file).import(file);
+  if (!isRunnerFile(file)) return loaderFor(file).import(file);
+  // Were Node to import it, it would get the real vitest.
+  const options = { filename: file, async: true, forceTranspile: true };
+  return remember(runnerFiles, file, () =>
+    loadIdly(async () => loaderFor(file).evalModule(originalScript(file).code, options)),
+  );
 }
 
 /** Finds the files that a test's modules import. */

@@ -56,10 +56,26 @@ function claim(root: string, name: string): string | undefined {
 
 let scratch: string | undefined;
 
+function makeScratch(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'weakmem-'));
+  } catch {
+    try {
+      mkdirSync(cacheRoot(), { recursive: true, mode: 0o700 });
+      return mkdtempSync(join(cacheRoot(), 'scratch-'));
+    } catch (error) {
+      throw new Error(
+        `neither the cache (${cacheRoot()}) nor the temporary folder (${tmpdir()}) can be written. Set WEAKMEM_CACHE to a folder that can.`,
+        { cause: error },
+      );
+    }
+  }
+}
+
 /** A private folder that is removed when the process exits. */
 function scratchRoot(): string {
   if (scratch) return scratch;
-  const root = (scratch = mkdtempSync(join(tmpdir(), 'weakmem-')));
+  const root = (scratch = makeScratch());
   process.once('exit', () => rmSync(root, { recursive: true, force: true }));
   return root;
 }

@@ -39,9 +39,15 @@ export function familyOf(
   return /clang/i.test(stdout) ? 'clang' : 'gcc';
 }
 
+/** macOS always has /usr/bin/clang++ and g++. Without the command line tools, they only offer to install those. */
+const isOnlyAnInstaller = (program: string) =>
+  process.platform === 'darwin' &&
+  program.startsWith('/usr/bin/') &&
+  runProgramSync(['xcode-select', '-p']).status !== 0;
+
 function compilerFor(words: readonly string[]): Compiler[] {
   const program = findProgram(words[0]);
-  if (!program) return [];
+  if (!program || isOnlyAnInstaller(program)) return [];
   // A launcher such as ccache names the real compiler among its arguments.
   const files = words.flatMap((word) => findProgram(word) ?? []).map((path) => realpathSync(path));
   const identity = JSON.stringify([
@@ -68,7 +74,6 @@ export function findCompilers(): Compiler[] {
 }
 
 const INSTALLERS = [
-  ['xcode-select', '`xcode-select --install`'],
   ['apt', '`apt install g++`'],
   ['dnf', '`dnf install gcc-c++`'],
   ['apk', '`apk add g++`'],
@@ -76,8 +81,12 @@ const INSTALLERS = [
   ['zypper', '`zypper install gcc-c++`'],
 ];
 
-export function missingCompilerReason(): string {
+export function missingCompilerReason(platform: string = process.platform): string {
+  if (platform === 'win32') return 'the native engine does not run on Windows. Use WSL 2 for it.';
   const chosen = process.env.CXX?.trim();
-  const install = INSTALLERS.find(([tool]) => findProgram(tool))?.[1] ?? "your system's package manager";
+  const install =
+    platform === 'darwin'
+      ? '`xcode-select --install`'
+      : (INSTALLERS.find(([tool]) => findProgram(tool))?.[1] ?? "your system's package manager");
   return `no C++ compiler was found${chosen ? ` at CXX=${chosen}` : ''}. Install one with ${install}, or name it in CXX.`;
 }

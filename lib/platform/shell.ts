@@ -1,5 +1,8 @@
 // Commands for people to paste.
 
+/** Without `--no`, npx would fetch a stranger's package of our name wherever ours is not installed. */
+export const WEAKMEM = ['npx', '--no', '--', 'weakmem'];
+
 const PLAIN = /^[\w@+=:./-]+$/;
 
 /** On Windows only double quotes serve both cmd and PowerShell. */

@@ -56,6 +56,22 @@ export function runProgram(
   });
 }
 
+export interface Repetition {
+  readonly closed: Promise<unknown>;
+  /** Ends it, with no further output. */
+  stop(): Promise<unknown>;
+}
+
+/** Runs this process's own command again, on the same terminal. */
+export function repeatSelf(env: NodeJS.ProcessEnv, onMessage: (message: unknown) => void): Repetition {
+  const child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+  });
+  const closed = new Promise((resolve) => child.on('message', onMessage).on('close', resolve).on('error', resolve));
+  return { closed, stop: () => (child.kill('SIGKILL'), closed) };
+}
+
 /** Why a child will never answer. `how` is a signal's name, an exit status or the system's error. */
 export type Loss = { readonly kind: 'died'; readonly how: string } | { readonly kind: 'silent' | 'killed' };
 
@@ -63,6 +79,8 @@ export interface ChildOptions<Notice> {
   /** For V8. */
   readonly flags?: readonly string[];
   readonly cwd?: string;
+  /** It runs whole commands, and so may build the addons. */
+  readonly mayBuild?: boolean;
   /** Hears what it prints. Without this, its output is dropped. */
   readonly onOutput?: (text: string) => void;
   readonly onNotice: (notice: Notice) => void;
@@ -80,12 +98,12 @@ export class Child<Request extends object, Reply, Notice> {
   private settle?: (answer: { reply: Reply } | { loss: Loss }) => void;
 
   /** `script` is a path under dist/. */
-  constructor(script: string, { flags = [], cwd, onOutput, onNotice }: ChildOptions<Notice>) {
+  constructor(script: string, { flags = [], cwd, mayBuild, onOutput, onNotice }: ChildOptions<Notice>) {
     const [program, ...args] = nodeCommand();
     const output = onOutput ? 'pipe' : 'ignore';
     this.process = spawn(program, [...args, ...flags, packagePath('dist', script)], {
       cwd,
-      env: childEnvironment(),
+      env: mayBuild ? process.env : childEnvironment(),
       // In a group of its own: Ctrl-C is for the runner to handle, and the whole group can be killed.
       detached: true,
       windowsHide: true,

@@ -3,7 +3,7 @@ import XMLBuilder from 'fast-xml-builder';
 import { groupBy, sum } from '../collections';
 import { archLabel, hostLabel } from '../platform/describe';
 import { hostOf, hostsOf, type Results, type TestResult } from '../results/schema';
-import { plainStyle } from './console/style';
+import { plainStyle, WIDE, withWidth } from './console/style';
 import { renderTest } from './console/test';
 import { oneLine } from './text';
 
@@ -22,7 +22,7 @@ export function renderJunit(results: Results, failInconclusive = false): string 
       }) as const
     )[status];
   const secondsOf = (tests: readonly TestResult[]) =>
-    sum(tests, ({ runs }) => sum(runs, ({ seconds }) => seconds)).toFixed(3);
+    sum(tests, ({ seconds, runs }) => seconds ?? sum(runs, (run) => run.seconds)).toFixed(3);
   const countOf = (tests: readonly TestResult[], element: Element) =>
     tests.filter((test) => elementOf(test) === element).length;
   const totals = (tests: readonly TestResult[]) => ({
@@ -40,7 +40,7 @@ export function renderJunit(results: Results, failInconclusive = false): string 
 
   function testCase(test: TestResult): object {
     const element = elementOf(test);
-    const details = renderTest(test, hostOf(results, test), plainStyle, false).join('\n');
+    const details = withWidth(WIDE, () => renderTest(test, hostOf(results, test), plainStyle, false)).join('\n');
     const assumptions = test.check?.assumptions ?? [];
     const verdict = element && {
       [element]: {
@@ -52,6 +52,7 @@ export function renderJunit(results: Results, failInconclusive = false): string 
       '@name': oneLine(test.name),
       // Jenkins splits a class name at its last dot.
       '@classname': suiteName(test).replaceAll('.', '_'),
+      '@file': oneLine(test.file),
       '@time': secondsOf([test]),
       ...(assumptions.length > 0
         ? {

@@ -1,5 +1,5 @@
 // Words and numbers that every kind of report shares.
-import { unique } from '../collections';
+import { sum, unique } from '../collections';
 import { isFailing } from '../define/outcomes';
 import { unicodeEscape } from '../platform/shell';
 import { statuses, type Outcome, type Results, type TestHeading, type TestResult } from '../results/schema';
@@ -94,4 +94,12 @@ export function caveatsOf({ notes = [], complete, missingShards = [] }: Results)
     ...missing,
     ...(complete || missing.length > 0 ? [] : ['The run is incomplete: some tests were skipped.']),
   ]);
+}
+
+export function describeEffort({ tests }: Pick<Results, 'tests'>): string {
+  const [runs, checks] = [tests.flatMap((test) => test.runs), tests.flatMap(({ check }) => check ?? [])];
+  if (runs.length > 0) return `${brief(samplesIn(runs))} samples, an estimated ${brief(overlappedIn(runs))} overlapped`;
+  if (checks.length === 0) return 'nothing was run';
+  const unit = checks.some(({ states }) => states !== undefined) ? 'states' : 'executions';
+  return `${brief(sum(checks, ({ states, executions }) => states ?? executions))} ${unit} searched`;
 }

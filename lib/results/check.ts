@@ -16,6 +16,15 @@ export interface TraceStep {
   readonly source?: string;
   /** What a reader should not miss, such as a stale read. */
   readonly note?: string;
+  /** By this number, a later step says which write it saw, or which message it received. */
+  readonly id?: number;
+  readonly sees?: number;
+  readonly receives?: number;
+  /** Equal for the step that names a call, and for those that are made in it. */
+  readonly call?: number;
+  readonly isCall?: boolean;
+  /** The steps that are folded into this one. */
+  readonly inner?: readonly TraceStep[];
 }
 
 export interface Failure {

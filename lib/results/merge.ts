@@ -53,6 +53,7 @@ function mergeTest(same: readonly TestResult[]): TestResult {
   return {
     ...leading,
     runs,
+    seconds: leading.seconds && sum(same, ({ seconds = 0 }) => seconds),
     check: leading.check ?? same.find(({ check }) => check)?.check,
     predictions: leading.predictions?.filter(({ id }) => !seen.has(id)),
     notes: notes.length > 0 ? notes : leading.notes,

@@ -83,7 +83,21 @@ const diagram = object({
 const positioned = (required: Record<string, Check>) =>
   object({ actor: text, ...required }, { file: text, line: count, column: count });
 const races = list(object({ cell: text, accesses: list(positioned({ kind: text, order: text })) }));
-const step = object({ actor: count, text }, { file: text, line: count, source: text, note: text });
+const step: Check = object(
+  { actor: count, text },
+  {
+    file: text,
+    line: count,
+    source: text,
+    note: text,
+    id: count,
+    sees: count,
+    receives: count,
+    call: count,
+    isCall: flag,
+    inner: (value) => list(step)(value),
+  },
+);
 const failure = object(
   { kind: text, message: text, model: text, replay: text, roles: texts, steps: list(step) },
   { calls: text, asStress: text },
@@ -116,6 +130,7 @@ const test = object(
       reason: text,
       cause: text,
       hash: text,
+      seconds: amount,
       description: text,
       source: text,
       rerun: text,

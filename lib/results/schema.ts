@@ -86,6 +86,8 @@ export interface TestResult extends TestHeading {
   readonly host?: number;
   /** Equal for tests that do and expect the same. */
   readonly hash?: string;
+  /** How long it was raced or searched for, with its set-up. */
+  readonly seconds?: number;
   readonly description?: string;
   readonly refs?: readonly string[];
   readonly source?: string;

@@ -21,7 +21,9 @@ export function writeWhole(file: string, text: string, { durable = true } = {}):
     } catch {}
     throw new InputError(
       `The file cannot be written: ${messageOf(error)}.`,
-      'Free some space, or choose another place with --out.',
+      (error as NodeJS.ErrnoException).code === 'ENOSPC'
+        ? 'Free some space, or choose another folder with --out.'
+        : 'Choose a folder that you can write to, with --out.',
       { file },
     );
   }

@@ -48,8 +48,14 @@ export class Budget {
   }
 
   /** Every test is tried, since a small search needs next to no time. */
-  static forSearches(end: number, tests: number): Budget {
+  static forModels(end: number, tests: number): Budget {
     return new Budget({ end, testsEndEarly: true }, tests);
+  }
+
+  /** A short budget is stretched a little, since a small search needs next to no time. */
+  static forSearches(start: number, end: number, tests: number): Budget {
+    const cutoff = end + Math.max(0, Math.min(3000, FIRM_MS - (end - start)));
+    return new Budget({ end, cutoff, deadline: cutoff + 0.08 * (end - start) + 700, testsEndEarly: true }, tests);
   }
 
   get isFirm(): boolean {

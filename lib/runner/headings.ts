@@ -4,7 +4,7 @@ import type { LoadedTest } from '../compile/test';
 import { displayPath } from '../errors';
 import { hashOf } from '../hash';
 import type { Refusal } from '../load/select';
-import { exactPattern, shellCommand } from '../platform/shell';
+import { exactPattern, shellCommand, WEAKMEM } from '../platform/shell';
 import { engines, stressors, type TestHeading, type TestResult } from '../results/schema';
 import { errored } from '../results/verdict';
 import { worded } from '../results/wording';
@@ -34,9 +34,9 @@ export const identityOf = (test: LoadedTest): Partial<TestResult> => ({
 });
 
 function commandOn({ file, name, probes }: LoadedTest, command: string): string[] {
-  if (probes) return ['npx', 'weakmem', 'survey', '-t', exactPattern(name)];
+  if (probes) return [...WEAKMEM, 'survey', '-t', exactPattern(name)];
   const path = displayPath(file);
-  return ['npx', 'weakmem', command, path.startsWith('-') ? `./${path}` : path, '-t', exactPattern(name)];
+  return [...WEAKMEM, command, path.startsWith('-') ? `./${path}` : path, '-t', exactPattern(name)];
 }
 
 export const replayCommand = (test: LoadedTest, token: string): string =>

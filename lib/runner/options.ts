@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import type { NameFilter } from '../load/select';
 import { allowedCpus } from '../platform/cpus';
 import {
   engines,
@@ -27,6 +28,8 @@ export interface Progress {
   readonly secondsLeft: number;
   /** What is under way: a test's name, or a step such as compiling. */
   readonly activity: string;
+  /** On which tests were taken, or left out. */
+  readonly notices?: readonly string[];
   /** Set once for each test, as it finishes. */
   readonly finished?: TestResult;
   /** The results so far. Tests yet to run are `skipped`. */
@@ -34,10 +37,10 @@ export interface Progress {
 }
 
 export interface RunOptions {
-  /** Files and folders. The default is the project's stress/ folder, else the built-in catalogue. */
+  /** Files and folders. The default is the project's `*.stress.*` files. */
   readonly paths?: readonly string[];
-  /** Only tests whose names match. */
-  readonly filter?: RegExp;
+  /** Only tests whose names match, or match any of a list. */
+  readonly filter?: NameFilter;
   readonly mode?: Mode;
   /** The budget for the whole run, compiling included. Without it, the mode decides. */
   readonly seconds?: number;

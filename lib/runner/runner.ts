@@ -32,6 +32,8 @@ export interface Examiner {
   readonly host: Host;
   readonly budget: Budget;
   readonly waves: readonly Wave[];
+  /** For a test whose turn never came. The default is to skip it. */
+  readonly verdictWithoutTime?: Verdict;
   /** Remarks on the whole run. */
   readonly notes?: ReadonlySet<string>;
   /** A test's claim on time, where 1 is usual. */
@@ -77,18 +79,20 @@ class Runner implements Session {
   readonly stop = this.stopper.signal;
   private readonly id = randomUUID();
   private readonly startedAt = new Date().toISOString();
+  private readonly notices: readonly string[];
   private readonly refused: readonly TestResult[];
   private readonly finished = new Map<number, { readonly verdict: Verdict; readonly result: TestResult }>();
   private readonly examiner: Examiner;
   private whyUnfinished: SkipCause;
 
   constructor(
-    { tests, refusals }: Selection,
+    { tests, refusals, notices = [] }: Selection,
     private readonly options: SessionOptions,
     createExaminer: (session: Session) => Examiner,
   ) {
     const { shard, command } = options;
     this.tests = shard ? selectShard(tests, shard) : tests;
+    this.notices = notices;
     this.refused = (shard?.index ?? 1) === 1 ? refusals.map(refusedResult) : [];
     this.whyUnfinished = { kind: 'not-reached', command };
     // Every compiler at work listens for it.
@@ -98,7 +102,8 @@ class Runner implements Session {
 
   private readonly snapshot = (): Results => {
     const { id, startedAt, finished, examiner, options } = this;
-    const unfinished = { verdict: skipped(this.whyUnfinished) };
+    const isLate = this.whyUnfinished.kind === 'no-time-left';
+    const unfinished = { verdict: (isLate && examiner.verdictWithoutTime) || skipped(this.whyUnfinished) };
     return {
       schema: SCHEMA,
       id,
@@ -108,7 +113,7 @@ class Runner implements Session {
       shard: options.shard,
       startedAt,
       seconds: Math.round(performance.now() - options.start) / 1000,
-      notes: examiner.notes && [...examiner.notes],
+      notes: examiner.notes || this.notices.length > 0 ? [...this.notices, ...(examiner.notes ?? [])] : undefined,
       tests: [...this.tests.map((test, at) => finished.get(at)?.result ?? resultOf(test, unfinished)), ...this.refused],
     };
   };
@@ -119,6 +124,7 @@ class Runner implements Session {
       total: this.tests.length,
       secondsLeft: Math.max(0, this.examiner.budget.end - performance.now()) / 1000,
       activity,
+      notices: this.notices,
       finished,
       snapshot: this.snapshot,
     });
@@ -129,10 +135,17 @@ class Runner implements Session {
     return runWaves<Finding>(examiner.waves, examiner.budget, {
       weightOf: (test) => examiner.weightOf?.(test) ?? 1,
       prepare: async (wave, allowance) => examiner.prepare?.(wave, allowance),
-      examine: (test, wave, milliseconds, signal) => {
+      examine: async (test, wave, milliseconds, signal) => {
         const { name } = tests[test];
         if (test === wave[0]) this.announce(wave.length > 1 ? `${name} and ${wave.length - 1} more` : name);
-        return examiner.examine(test, { milliseconds, wave, signal });
+        const start = performance.now();
+        const finding = await examiner.examine(test, { milliseconds, wave, signal });
+        return (
+          finding && {
+            ...finding,
+            details: { ...finding.details, seconds: Math.round(performance.now() - start) / 1000 },
+          }
+        );
       },
       accept: (test, finding) => {
         const result = resultOf(tests[test], finding);

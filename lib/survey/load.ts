@@ -19,11 +19,13 @@ function mayShowHere(test: LoadedTest): boolean {
 }
 
 /** With `folder`, each test is also saved there. */
-export function loadSurvey(cpus: number, filter?: RegExp, folder?: string): Selection {
-  const generated = generateSurvey(cpus).filter(({ name }) => !filter || name.search(filter) >= 0);
+export function loadSurvey(cpus: number, filters?: readonly RegExp[], folder?: string): Selection {
+  const generated = generateSurvey(cpus).filter(
+    ({ name }) => filters?.some((filter) => name.search(filter) >= 0) ?? true,
+  );
   if (generated.length === 0)
     throw new InputError(
-      `No test of the survey matches ${String(filter)}.`,
+      `No test of the survey matches ${filters?.join(' or ')}.`,
       'Their names are such as SB+rlxs and MP+relacq+addr.',
     );
   const tests = generated.map(({ name, text, probes }): LoadedTest => {

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { buildCommands } from '../../dist/cli/commands.js';
 import { bin, oraclesOf, Project, root } from '../support/project';
 
 const pages = [
@@ -102,4 +103,24 @@ it('lists in the catalogue every pattern that has a bad outcome to show', async 
   );
   const listed = [...read('docs/catalogue.md').matchAll(/^\| \d+ +\| `([^`]+)`/gm)].map(([, name]) => name);
   expect(listed).toEqual(broken.map(([name]) => name));
+});
+
+it('names only flags that exist', () => {
+  const own = buildCommands(() => undefined).commands.flatMap(({ options }) => options.map(({ long }) => long));
+  const others = [
+    '--help',
+    '--no',
+    '--save-dev',
+    '--ignore-scripts',
+    '--allow-git',
+    '--prefix',
+    '--inspect-brk',
+    '--install',
+    '--test',
+    '--project',
+  ];
+  const named = pages.flatMap((page) =>
+    [...read(page).matchAll(/(?<![\w-])--[a-z][a-z-]*/g)].map(([flag]) => `${flag} in ${page}`),
+  );
+  expect(named.filter((each) => ![...own, ...others].includes(each.split(' ')[0]))).toEqual([]);
 });

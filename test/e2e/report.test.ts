@@ -5,6 +5,7 @@ import { describe, expect, it, type TestContext } from 'vitest';
 import { findProgram } from '../../lib/platform/compilers';
 import { renderDiagram } from '../../lib/report/svg';
 import type { TestResult } from '../../lib/results/schema';
+import { breakCounter, counterProject } from '../support/daily';
 import { needsTool } from '../support/needs';
 import { Project, projectOf } from '../support/project';
 import { arm64, fileWith, runWith, testWith, x64 } from '../support/results';
@@ -121,6 +122,33 @@ describe('index.html in Chromium', () => {
     expect(await background()).not.toBe(light);
     expect(incidents).toEqual([]);
   });
+
+  it.for([1280, 375])(
+    'shows a trace at %i pixels, with calls that fold and a line to each write that was read',
+    async (width, context) => {
+      const project = counterProject();
+      breakCounter(project);
+      project.write(
+        'src/counter.stress.js',
+        project
+          .read('src/counter.stress.js')
+          .replace('[increment, increment]', '[0, 1].map(() => (cells) => increment(cells))'),
+      );
+      project.weakmem(['check', '--out', '.']);
+      const { page, incidents } = await open(context, project);
+      await page.setViewportSize({ width, height: 800 });
+      await page.locator('.trace path.sees').waitFor();
+      expect(await page.locator('main').innerText()).not.toContain('samples');
+      const loads = page.locator('.step', { hasText: 'load cells[TOTAL]' });
+      const [left, right] = await Promise.all((await loads.all()).map(async (step) => (await step.boundingBox())!.x));
+      expect(Math.abs(left - right)).toBeGreaterThan(width / 8);
+      expect(await page.locator('.origin:visible', { hasText: 'src/counter.js:4 Atomics.store' }).count()).toBe(4);
+      await page.getByRole('button', { name: 'increment()' }).first().click();
+      expect(await loads.filter({ visible: true }).count()).toBe(1);
+      expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width);
+      expect(incidents).toEqual([]);
+    },
+  );
 
   it('sets hosts side by side', async (context) => {
     const project = projectOf('report/sets-hosts-side-side');

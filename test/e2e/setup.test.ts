@@ -55,6 +55,17 @@ it('init overwrites nothing, and keeps the style of package.json', () => {
   });
 });
 
+it('init ignores the reports once, and says that a local tarball will not do on a runner', () => {
+  const project = new Project({
+    '.gitignore': 'dist',
+    'package.json': '{ "devDependencies": { "weakmem": "file:../weakmem-0.1.0.tgz" } }',
+  });
+  project.weakmem(['init']);
+  expect(project.weakmem(['init', '--ci']).stdout).toMatch(/the runner does not have[^]*Copy its tarball/);
+  expect(project.read('.gitignore')).toBe('dist\nweakmem-results/\n');
+  expect(project.read('.github/workflows/weakmem.yml')).not.toMatch(/npx (?!--no )/);
+});
+
 it.each(['templates/weakmem.yml', '.github/workflows/ci.yml'])("%s follows GitHub's schema", (file) => {
   const workflow = readFileSync(join(root, file), 'utf8');
   expect(validateWorkflow(workflow).errors).toEqual([]);

@@ -1,3 +1,4 @@
+import { missingCompilerReason } from '../../lib/platform/compilers';
 import { expect, it } from 'vitest';
 import { familyOf } from '../../lib/platform/compilers';
 import { coresOf, cpuQuota, parseCpuList } from '../../lib/platform/cpus';
@@ -44,3 +45,6 @@ it('asks a compiler what it is, where its name could mislead', () => {
   expect(familyOf(saying('Apple clang version 17'), ['/usr/bin/g++'], 'darwin')).toBe('clang');
   expect(familyOf(saying('g++-14 (Homebrew GCC 14.2.0)'), ['/opt/homebrew/bin/g++-14'], 'darwin')).toBe('gcc');
 });
+
+it('tells a Mac how to get a compiler', () =>
+  expect(missingCompilerReason('darwin')).toContain('xcode-select --install'));

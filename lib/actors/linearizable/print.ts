@@ -1,8 +1,11 @@
 // A scenario for people: as a table of calls and results, and as a stress() test to keep.
 import { range } from '../../collections';
 import type { LinearizableDefinition } from '../../define/linearizable';
+import { shortened } from '../../results/shorten';
 import { callText } from './calls';
 import { actorsOf, callsOf, phases, type Call, type Scenario } from './scenario';
+
+const MOST_CELL = 120;
 
 /** `results` go by the numbers of the calls. One with none never ended, or never began. */
 export function tableOf(
@@ -12,7 +15,9 @@ export function tableOf(
 ): string {
   const numbered = callsOf(scenario);
   const cell = (call?: Call) =>
-    call ? `${callText(test, call)}: ${results[numbered.indexOf(call)] ?? 'never ends'}` : '';
+    call
+      ? `${shortened(callText(test, call), MOST_CELL)}: ${shortened(results[numbered.indexOf(call)] ?? 'never ends', MOST_CELL)}`
+      : '';
   const actors = range(actorsOf(scenario));
   const rows = phases.flatMap((phase) => {
     const columns = actors.map((actor) => scenario[phase].filter((call) => call.actor === actor));

@@ -4,20 +4,12 @@ import { groupBy, sum } from '../../collections';
 import { hostLabel } from '../../platform/describe';
 import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
-import {
-  armWarnings,
-  countOf,
-  kindOf,
-  overlappedIn,
-  runsByKind,
-  samplesIn,
-  severityOf,
-  sumOutcomes,
-} from '../../results/totals';
+import { armWarnings, countOf, kindOf, runsByKind, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { mapTables } from '../survey';
 import {
   brief,
   caveatsOf,
+  describeEffort,
   describePrediction,
   describeWeakest,
   exact,
@@ -26,7 +18,7 @@ import {
   share,
   tallyStatuses,
 } from '../text';
-import { paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
+import { fitted, paintGrade, paintStatus, table, wrapped, type Style, type TableRow } from './style';
 import { renderTest } from './test';
 import { describeAssumption } from './trace';
 
@@ -119,16 +111,14 @@ function renderTests(results: Results, style: Style, verbose: boolean): string[]
 }
 
 export function renderSummary(results: Results, style: Style): string[] {
-  const runs = results.tests.flatMap((test) => test.runs);
-  const checks = results.tests.flatMap(({ check }) => check ?? []);
-  const samples =
-    runs.length === 0 && checks.length > 0
-      ? `${brief(sum(checks, ({ states, executions }) => states ?? executions))} ${checks.some(({ states }) => states !== undefined) ? 'states' : 'executions'} searched`
-      : `${brief(samplesIn(runs))} samples, an estimated ${brief(overlappedIn(runs))} overlapped`;
+  const [tally, samples] = [tallyStatuses(results.tests), describeEffort(results)];
   return [
-    ...caveatsOf(results).map((caveat) => style.yellow(oneLine(caveat))),
-    `${style.bold(tallyStatuses(results.tests))}; ${samples}${results.seconds ? `, ${results.seconds.toFixed(1)} s` : ''}, seed ${results.seed}`,
-    ...hostsOf(results).map((host) => `on ${oneLine(hostLabel(host))}`),
+    ...caveatsOf(results).flatMap((caveat) => fitted(oneLine(caveat), '').map(style.yellow)),
+    ...fitted(
+      `${tally}; ${samples}${results.seconds ? `, ${results.seconds.toFixed(1)} s` : ''}, seed ${results.seed}`,
+      '',
+    ).map((line) => line.replace(tally, style.bold)),
+    ...hostsOf(results).flatMap((host) => fitted(`on ${oneLine(hostLabel(host))}`, '')),
   ];
 }
 

@@ -41,12 +41,51 @@ export function table(rows: readonly TableRow[], align: string, indent = '  '): 
   });
 }
 
-/** Breaks text into lines of about 110 characters. */
+/** For where no terminal says. Prose is kept narrower, and so easier to read. */
+export const WIDE = 180;
+const [LEAST_WIDTH, MOST_PROSE] = [40, 112];
+let givenWidth: number | undefined;
+
+export function lineWidth(): number {
+  const [variable, { columns }] = [Number(process.env.COLUMNS), process.stdout];
+  return Math.max(LEAST_WIDTH, Math.floor(givenWidth ?? (variable > 0 ? variable : columns || WIDE)));
+}
+
+/** For text that does not go to this terminal. */
+export function withWidth<T>(width: number | undefined, render: () => T): T {
+  givenWidth = width;
+  try {
+    return render();
+  } finally {
+    givenWidth = undefined;
+  }
+}
+
+/** Breaks a line between words or, where it must, inside one. `hang` goes before each later part. */
+export function broken(text: string, width: number, hang = ''): string[] {
+  const lines = [];
+  let rest = text;
+  while (rest.length > width) {
+    const space = rest.lastIndexOf(' ', width);
+    const nextWordFits = rest.slice(space + 1, space + width).search(/ |$/) < width - hang.length - 1;
+    const end = space > rest.search(/\S/) && (space > width / 3 || nextWordFits) ? space : width;
+    lines.push(rest.slice(0, end));
+    rest = hang + rest.slice(end).trimStart();
+  }
+  return [...lines, rest];
+}
+
 export function wrapped(text: string, indent = '  '): string[] {
+  const width = Math.min(MOST_PROSE, lineWidth()) - indent.length;
   return text
     .split('\n')
-    .flatMap((paragraph) => (oneLine(paragraph).match(/\S.{0,108}(?=\s|$)|\S+/g) ?? []).map((line) => indent + line));
+    .flatMap((paragraph) => (paragraph.trim() ? broken(oneLine(paragraph).trim(), width) : []))
+    .map((line) => indent + line);
 }
+
+/** Keeps the lines as they are, if they fit. */
+export const fitted = (text: string, indent: string): string[] =>
+  indented(text, indent).flatMap((line) => broken(line, lineWidth(), indent && `${indent}  `));
 
 export const indented = (text: string, indent: string): string[] =>
   text.split('\n').map((line) => indent + oneLine(line));

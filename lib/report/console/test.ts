@@ -2,19 +2,25 @@
 import { isFailing } from '../../define/outcomes';
 import { archLabel, type Host } from '../../platform/describe';
 import type { Outcome, Run, TestHeading, TestResult } from '../../results/schema';
+import { shortened } from '../../results/shorten';
 import { countOf, kindOf, runsByKind, severityOf, sumOutcomes } from '../../results/totals';
 import { describeRace } from '../../results/wording';
 import { brief, describePrediction, describeStrength, exact, gradeLabel, oneLine, share, statusLabel } from '../text';
-import { indented, paintGrade, paintStatus, table, wrapped, type Style } from './style';
+import { fitted, indented, lineWidth, paintGrade, paintStatus, table, wrapped, type Style } from './style';
 import { renderCheck } from './trace';
 
 const MOST_ROWS = 32;
+const MOST_REASON = 6000;
 const MOST_PREDICTIONS = 6;
 
 export function headline(test: TestHeading, style: Style, suffix = ''): string[] {
   const { name, file, status, reason } = test;
-  const title = `${style.bold(oneLine(name))}  ${paintStatus(style, status)(statusLabel(test))}  ${style.dim(oneLine(file) + suffix)}`;
-  return [title, ...(reason ? indented(reason, '  ').map(paintStatus(style, status)) : [])];
+  const [label, place] = [paintStatus(style, status)(statusLabel(test)), oneLine(file) + suffix];
+  const title =
+    oneLine(name).length + statusLabel(test).length + place.length + 4 <= lineWidth()
+      ? [`${style.bold(oneLine(name))}  ${label}  ${style.dim(place)}`]
+      : [...fitted(oneLine(name), '').map(style.bold), `  ${label}`, ...fitted(place, '  ').map(style.dim)];
+  return [...title, ...(reason ? fitted(shortened(reason, MOST_REASON), '  ').map(paintStatus(style, status)) : [])];
 }
 
 /** The rows worth a long table's room: the worst graded, then the commonest. */
@@ -33,7 +39,7 @@ function outcomeTable(test: TestResult, columns: readonly Run[], style: Style, a
     countOf(run, id) === 0 ? '-' : `${amount(countOf(run, id))} ${share(countOf(run, id), run.samples).padStart(6)}`;
   const heading = !test.condition && test.fields?.length ? test.fields.join(', ') : 'outcome';
   const rows = shown.map((outcome) => ({
-    cells: [outcome.id, gradeLabel(outcome), ...columns.map((run) => cell(run, outcome.id))],
+    cells: [shortened(outcome.id), gradeLabel(outcome), ...columns.map((run) => cell(run, outcome.id))],
     paint: paintGrade(style, outcome),
   }));
   const hidden = outcomes.length - shown.length;

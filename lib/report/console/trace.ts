@@ -1,13 +1,14 @@
 // What `check` found, on a terminal: a failure's steps in one column for each actor.
-import { basename } from 'node:path';
-import { unique } from '../../collections';
+import { range, sum, unique } from '../../collections';
 import type { Assumption, CheckResult, Failure, TraceStep } from '../../results/check';
 import type { TestResult } from '../../results/schema';
+import { shortened } from '../../results/shorten';
 import { describeRace } from '../../results/wording';
 import { exact, oneLine, plural } from '../text';
-import { indented, wrapped, type Style } from './style';
+import { broken, fitted, indented, lineWidth, wrapped, type Style } from './style';
 
-const WIDTH = { column: 44, all: 110 };
+const WIDTH = { column: 44, leastColumn: 18, all: 110, leastSource: 12 };
+const ARROW = '      ↳ ';
 const MOST_LISTED = 12;
 
 const REACH: Readonly<Record<string, string>> = {
@@ -21,7 +22,7 @@ export const describeReach = ({ model }: Failure): string =>
 
 export const describeAssumption = ({ kind, text }: Assumption): string => `Assumed (${kind}): ${text}`;
 
-export const placeOfStep = ({ file, line }: TraceStep): string => (file ? `${basename(file)}:${line}` : '');
+export const placeOfStep = ({ file, line }: TraceStep): string => (file ? `${file}:${line}` : '');
 
 export const actorsIn = ({ steps }: Failure): number[] => unique(steps.map(({ actor }) => actor)).sort((a, b) => a - b);
 
@@ -37,7 +38,7 @@ export function describeCoverage({
 }: CheckResult): string {
   const listed = `${outcomes
     .slice(0, MOST_LISTED)
-    .map((id) => `'${id}'`)
+    .map((id) => `'${shortened(id, 90)}'`)
     .join(', ')}${outcomes.length > MOST_LISTED ? ` and ${exact(outcomes.length - MOST_LISTED)} more` : ''}`;
   const visited = states === undefined ? plural(executions, 'execution') : plural(states, 'state');
   const part = preemptions === undefined ? 'in part' : `up to ${plural(preemptions, 'preemption')}`;
@@ -47,43 +48,78 @@ export function describeCoverage({
   return `${extent}${scenarios === undefined ? '' : ` in ${plural(scenarios, 'scenario')}`}${outcomes.length > 0 ? `; ${outcomes.length === 1 ? 'outcome' : 'outcomes'} ${listed}` : ''}.`;
 }
 
-function broken(text: string, width: number): string[] {
-  const space = text.lastIndexOf(' ', width);
-  const end = space > width / 3 ? space : width;
-  return text.length <= width ? [text] : [text.slice(0, end), ...broken(`    ${text.slice(end).trimStart()}`, width)];
+/** Each gets what it needs, and those that need much share the rest equally. */
+function shareOut(needs: readonly number[], room: number): number[] {
+  let most = WIDTH.column;
+  while (most > 1 && sum(needs, (need) => Math.min(need, most)) > room) most--;
+  return needs.map((need) => Math.min(need, most));
+}
+
+const cellsOf = ({ text, note }: TraceStep, width: number) =>
+  [text, ...(note ? [`  ^ ${note}`] : [])].flatMap((each) => broken(oneLine(shortened(each)), width, '    '));
+
+/** The place, and as much of its source as there is room for. */
+function originOf(step: TraceStep, room: number): string {
+  const [place, source] = [oneLine(placeOfStep(step)), oneLine(step.source ?? '')];
+  const left = room - place.length - 2;
+  if (!source || left < Math.min(WIDTH.leastSource, source.length)) return place;
+  return `${place}  ${source.length > left ? `${source.slice(0, left - 1)}…` : source}`;
+}
+
+const originLines = (step: TraceStep, style: Style) =>
+  broken(`${ARROW}${originOf(step, lineWidth() - ARROW.length)}`, lineWidth()).map(style.dim);
+
+const hasNewPlace = (steps: readonly TraceStep[], at: number) =>
+  steps[at].file !== undefined &&
+  (steps[at - 1]?.actor !== steps[at].actor || placeOfStep(steps[at - 1]) !== placeOfStep(steps[at]));
+
+const titleOf = ({ roles }: Failure, actor: number) => oneLine(roles[actor] ?? `actor ${actor}`);
+
+/** For more threads than the terminal has room for side by side. */
+function renderAsList(failure: Failure, style: Style): string[] {
+  const { steps } = failure;
+  return steps.flatMap((step, at) => [
+    ...(steps[at - 1]?.actor === step.actor ? [] : fitted(titleOf(failure, step.actor), '  ').map(style.bold)),
+    ...cellsOf(step, lineWidth() - 4).map((text) => `    ${step.note ? style.red(text) : text}`),
+    ...(hasNewPlace(steps, at) ? originLines(step, style) : []),
+  ]);
 }
 
 export function renderSteps(failure: Failure, style: Style): string[] {
-  const actors = actorsIn(failure);
-  const most = Math.max(24, Math.min(WIDTH.column, Math.floor(WIDTH.all / actors.length)));
-  const cellsOf = ({ text, note }: TraceStep) => [
-    ...broken(oneLine(text), most),
-    ...(note ? broken(`  ^ ${oneLine(note)}`, most) : []),
-  ];
-  const titles = actors.map((actor) => oneLine(failure.roles[actor] ?? `actor ${actor}`));
-  const widths = actors.map((actor, at) =>
-    Math.max(
-      titles[at].length,
-      ...failure.steps
-        .filter((step) => step.actor === actor)
-        .flatMap(cellsOf)
-        .map(({ length }) => length),
-    ),
+  const [{ steps }, actors] = [failure, actorsIn(failure)];
+  const needs = actors.map((actor) =>
+    steps
+      .flatMap((step) => (step.actor === actor ? cellsOf(step, WIDTH.column) : []))
+      .reduce((most, { length }) => Math.max(most, length), titleOf(failure, actor).length),
+  );
+  const room = lineWidth() - 2 - 3 * actors.length;
+  const fits = (width: number) =>
+    shareOut(needs, width).every((given, at) => given >= Math.min(needs[at], WIDTH.leastColumn));
+  if (!fits(room)) return renderAsList(failure, style);
+  // Where the places do not fit beside the steps, each goes below its step.
+  const longestPlace = steps.reduce((most, step) => Math.max(most, oneLine(placeOfStep(step)).length), 0);
+  const isBeside = fits(room - longestPlace);
+  const widths = shareOut(
+    needs,
+    isBeside ? Math.min(room - longestPlace, Math.max(WIDTH.all, 24 * actors.length)) : room,
   );
   const row = (cells: readonly string[], tail = '') =>
     `  ${cells.join(style.dim(' │ '))}${style.dim(` │ ${tail}`.trimEnd())}`;
-  const rows = failure.steps.flatMap((step, at) => {
-    const [before, place] = [failure.steps[at - 1], placeOfStep(step)];
-    const isRepeat = before?.actor === step.actor && placeOfStep(before) === place;
-    const paint = step.note ? style.red : String;
-    return cellsOf(step).map((text, line) =>
+  const titles = actors.map((actor, at) => broken(titleOf(failure, actor), widths[at]));
+  const heading = range(Math.max(...titles.map(({ length }) => length))).map((line) =>
+    row(titles.map((title, at) => style.bold((title[line] ?? '').padEnd(widths[at])))),
+  );
+  const rows = steps.flatMap((step, at) => {
+    const [paint, own, isNew] = [step.note ? style.red : String, actors.indexOf(step.actor), hasNewPlace(steps, at)];
+    const lines = cellsOf(step, widths[own]).map((text, line) =>
       row(
-        actors.map((actor, column) => paint((actor === step.actor ? text : '').padEnd(widths[column]))),
-        line > 0 || isRepeat ? '' : oneLine(`${place}  ${step.source ?? ''}`),
+        widths.map((width, column) => paint((column === own ? text : '').padEnd(width))),
+        line === 0 && isNew && isBeside ? originOf(step, room - sum(widths, Number)) : '',
       ),
     );
+    return isNew && !isBeside ? [...lines, ...originLines(step, style)] : lines;
   });
-  return [row(titles.map((title, at) => style.bold(title.padEnd(widths[at])))), ...rows];
+  return [...heading, ...rows];
 }
 
 export function renderCheck({ check, replay, runs }: TestResult, style: Style, verbose: boolean): string[] {
@@ -91,7 +127,7 @@ export function renderCheck({ check, replay, runs }: TestResult, style: Style, v
   const { failure, races = [] } = check;
   return [
     ...(failure && runs.length > 0 ? wrapped(`A search found a schedule for it: ${failure.message}`) : []),
-    ...(failure?.calls ? indented(failure.calls, '  ') : []),
+    ...(failure?.calls ? fitted(failure.calls, '  ') : []),
     ...(failure ? [...wrapped(describeReach(failure)), ...renderSteps(failure, style)] : []),
     ...races
       // The first race of a test that fails for having one is in its reason already.

@@ -8,11 +8,12 @@ import { surveyMapOf } from '../../results/survey-map';
 import { armWarnings, countOf, kindOf, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { sectionsOf, type Section } from '../comparison';
 import { Markup, markup } from '../markup';
-import { brief, caveatsOf, exact, gradeLabel, tallyStatuses } from '../text';
+import { brief, caveatsOf, describeEffort, exact, gradeLabel, tallyStatuses } from '../text';
 import { client } from './client';
 import { renderHeatMaps } from './heat-map';
 import { styles } from './styles';
 import { renderDetails, type TestOnHost } from './test';
+import { traceClient } from './trace-client';
 
 function page(title: string, body: Markup, script = ''): string {
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
@@ -39,7 +40,7 @@ function rowOf(sightings: readonly TestOnHost[]) {
   const gist = notable
     ? `${worst.id} is ${gradeLabel(worst)}, seen by ${kindOf(runs.find((run) => countOf(run, worst.id) > 0) ?? runs[0])}`
     : `only acceptable outcomes in ${brief(samplesIn(runs))}`;
-  const html = markup`<summary><b class="badge ${status}">${status}</b><span class="name">${name}</span><span class="muted">${file}</span><span class="muted">${runs.length > 0 && gist + warned}</span></summary>`;
+  const html = markup`<summary><b class="badge ${status}">${status}</b><span class="name">${name}</span><span class="muted">${file}</span><span class="muted">${runs.length > 0 ? gist + warned : (tests[0].reason ?? describeEffort({ tests }))}</span></summary>`;
   return { status, notable, words: `${name} ${file} ${description}`.toLowerCase(), html: html.text };
 }
 
@@ -74,8 +75,7 @@ export function renderReport(results: Results): string {
   const maps = comparison
     ? (comparison.maps ?? [])
     : [{ label: archLabel(results.host), ...surveyMapOf(results.tests) }];
-  const samples = brief(samplesIn(results.tests.flatMap(({ runs }) => runs)));
-  const body = markup`<p>${tallyStatuses(results.tests)} · ${samples} samples · seed ${results.seed}</p>
+  const body = markup`<p>${tallyStatuses(results.tests)} · ${describeEffort(results)} · seed ${results.seed}</p>
     ${hosts.map((host) => markup`<p class="muted">${hostLabel(host)}${host.node && `, Node ${host.node}`}</p>`)}
     ${caveatsOf(results).map((caveat) => markup`<p class="reason inconclusive">${caveat}</p>`)}
     ${differences && markup`<details class="panel"><summary>${differences.title} between hosts</summary><ul>${differences.items!.map((item) => markup`<li>${item}`)}</ul></details>`}
@@ -86,5 +86,5 @@ export function renderReport(results: Results): string {
     <p id="count" class="muted" aria-live="polite"></p><div id="tests"></div><button id="more" hidden>Show more</button>
     <script type="application/json" id="rows">${new Markup(embedded(entries.map(({ row }) => row)))}</script>
     <script type="text/plain" id="details">${new Markup(entries.map(({ details }) => embedded(details)).join('\n'))}</script>`;
-  return page('report', body, `(${String(client)})();`);
+  return page('report', body, `(${String(client)})();(${String(traceClient)})();`);
 }

@@ -31,9 +31,21 @@ table { border-collapse: collapse; } th, td { padding: 2px 10px 2px 0; text-alig
 .run table { width: 100%; } .n { width: 1%; min-width: 7.5ch; text-align: right; } .bar + .n { min-width: 13ch; } .grade { min-width: 84px; color: var(--muted); font-size: 12.5px; }
 .bar { width: 100%; min-width: 60px; } .bar i { display: block; height: 11px; min-width: 3px; border-radius: 3px; background: var(--bar); }
 .interesting i { background: var(--rare); } .interesting .grade { color: var(--inconclusive); } .forbidden i { background: var(--failed); } .forbidden .grade { color: var(--failed); font-weight: 600; }
-.trace { display: block; overflow-x: auto; } .trace td { vertical-align: top; } .trace .step { font-family: monospace; white-space: pre-wrap; min-width: 24ch; } .trace .step b { display: block; }
+.hosts > :has(.trace) { grid-column: 1 / -1; } .scrolls { overflow-x: auto; }
+.trace { position: relative; min-width: calc(var(--threads) * 96px); padding: 0 14px; font: 12.5px/1.45 ui-monospace, SFMono-Regular, Menlo, Consolas, monospace; }
+.trace > svg { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; pointer-events: none; }
+.trace path { fill: none; stroke: var(--accent); stroke-width: 1.3; opacity: .75; } .trace path.receives { stroke: var(--rare); stroke-dasharray: 5 3; stroke-width: 1.8; opacity: 1; }
+.row { display: grid; grid-template-columns: repeat(var(--threads), minmax(0, 1fr)) minmax(0, 1.6fr); gap: 0 24px; padding: 2px 0; overflow-wrap: anywhere; } .row[hidden] { display: none; }
+.row:not(.heading):hover { background: color-mix(in srgb, var(--accent) 7%, transparent); } .row.heading { margin-bottom: 4px; border-bottom: 1px solid var(--line); }
+.step { grid-area: 1 / var(--column); justify-self: start; align-self: start; margin-left: calc(var(--depth) * 10px); padding: 2px 6px; border-radius: 5px; background: var(--page); }
+.step.noted { background: color-mix(in srgb, var(--failed) 12%, var(--card)); } .step b { display: block; color: var(--failed); }
+.step button { padding: 0; border: 0; background: none; color: inherit; font: inherit; font-weight: 600; text-align: left; cursor: pointer; }
+.step button::before { content: '▸ '; } .step button[aria-expanded=true]::before { content: '▾ '; }
+.origin { grid-area: 1 / -2; color: var(--muted); } .origin code { color: var(--ink); }
 .heat { border-collapse: separate; border-spacing: 3px; } .heat th, .heat td { padding: 3px 12px; font-size: 13px; } .heat td { border-radius: 4px; background: var(--page); color: var(--muted); } .heat td:empty { background: none; }
 .heat .hot { background: color-mix(in srgb, var(--rare) var(--heat), transparent); color: var(--ink); font-weight: 600; }
 .grid th, .grid td { padding: 3px 18px 3px 0; border-bottom: 1px solid var(--line); font-size: 13px; }
-@media (max-width: 720px) { .test > summary { grid-template-columns: 100px 1fr; } .test > summary .muted { display: none; } }
+@media (max-width: 720px) { body { padding: 16px 8px 48px; } .body { padding: 8px; } pre { white-space: pre-wrap; overflow-wrap: anywhere; }
+  .row { grid-template-columns: repeat(var(--threads), minmax(0, 1fr)); gap: 0 16px; } .origin { grid-area: 2 / 1 / auto / -1; } .origin, .origin code { color: var(--muted); font-size: 11px; }
+  .test > summary { grid-template-columns: 100px 1fr; } .test > summary .muted { display: none; } }
 `;

@@ -1,4 +1,5 @@
 // What `weakmem check` answers.
+import { url as inspectorUrl } from 'node:inspector';
 import type { LoadedTest } from '../../compile/test';
 import { modelNames, type ModelName } from '../../define/models';
 import { patienceOf, TIMEOUTS_ADVICE, type Timeouts } from '../../define/timeouts';
@@ -7,6 +8,7 @@ import { loadTests, type Selection } from '../../load/select';
 import { modelsFor } from '../../models';
 import { describeHost, type Host } from '../../platform/describe';
 import { checkModels, type CheckModel } from '../../results/check';
+import { OUT_OF_TIME } from '../../results/limits';
 import { decodeToken, type Token } from '../../results/replay-token';
 import { asLesson, inconclusive } from '../../results/verdict';
 import { Checker } from '../../subjects/javascript/process/checker';
@@ -19,6 +21,7 @@ import type { Wave } from '../waves';
 import { checkLitmus } from './check-litmus';
 
 const DEFAULT_SECONDS = 60;
+const DAY_MS = 86_400_000;
 const OLD_TOKEN =
   'The replay token is from an earlier release, so the test was searched afresh, with the settings of the token.';
 
@@ -47,6 +50,7 @@ export interface CheckOptions extends Pick<
 class SearchExaminer implements Examiner {
   readonly waves: readonly Wave[];
   readonly budget: Budget;
+  readonly verdictWithoutTime = inconclusive({ kind: 'check-incomplete', limit: OUT_OF_TIME });
 
   constructor(
     private readonly session: Session,
@@ -54,10 +58,12 @@ class SearchExaminer implements Examiner {
     readonly host: Host,
     private readonly checker: Checker,
     private readonly replay: Token | undefined,
-    end: number,
+    start: number,
   ) {
+    const end = start + 1000 * (options.seconds ?? DEFAULT_SECONDS);
     this.waves = session.tests.map((_, test) => [test]);
-    this.budget = Budget.forSearches(end, session.tests.length);
+    // Time at a breakpoint is not the search's.
+    this.budget = Budget.forSearches(start, replay && inspectorUrl() ? start + DAY_MS : end, session.tests.length);
     session.stop.addEventListener('abort', () => checker.close());
   }
 
@@ -135,7 +141,6 @@ export async function checkTests(
   const { cpus, seed } = settle({ seed: options.seed ?? 0, seconds: options.seconds, shard: options.shard });
   validateOptions(options);
   const replay = options.replay === undefined ? undefined : decodeToken(options.replay);
-  const end = start + 1000 * (options.seconds ?? DEFAULT_SECONDS);
   const checker = new Checker();
   try {
     // The process starts while the tests load.
@@ -144,7 +149,7 @@ export async function checkTests(
     const results = await runSession(
       replay ? testsOfToken(selection, replay) : selection,
       { ...options, shard: replay ? undefined : options.shard, command: 'check', seed, start },
-      (session) => new SearchExaminer(session, options, describeHost(cpus), checker, replay, end),
+      (session) => new SearchExaminer(session, options, describeHost(cpus), checker, replay, start),
     );
     return { results, selection };
   } finally {

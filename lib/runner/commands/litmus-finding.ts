@@ -31,6 +31,8 @@ function rowsOf(trace: Trace): TraceRow[] {
     const isStale = source && newest && newest.value !== value;
     return {
       actor: thread,
+      id: steps[id].number,
+      sees: source && source.thread !== INITIAL ? steps[source.id].number : undefined,
       place,
       text: kind === 'fence' || event.partOf ? steps[id].text : `${steps[id].text} (${order})`,
       note: isEarly ? 'reads a write that comes later' : isStale ? 'stale' : undefined,

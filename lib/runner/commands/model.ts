@@ -48,7 +48,7 @@ function examinerOf({ tests }: Session, options: ModelOptions): Examiner {
   const plans = tests.map((test) => planFor(test, options));
   return {
     host: describeHost(allowedCpus()),
-    budget: Budget.forSearches(options.deadline, tests.length),
+    budget: Budget.forModels(options.deadline, tests.length),
     waves: [range(tests.length)],
     prepare: () =>
       consult(

@@ -15,7 +15,7 @@ type Machine = AnyMachine<SubjectThreads>;
 
 /** Finding a place takes a run of the actor, so only so many are looked up for each kind. */
 const MOST_LOOKUPS = 12;
-const MOST_REPEATS = 200;
+const MOST_REPEATS = { timeouts: 200, racy: 12 };
 
 function assume(kind: Assumption['kind'], place: Place | undefined, text: (at: string) => string): Assumption {
   const at = place ? ` at ${describePlace({ ...place, column: undefined })}` : '';
@@ -116,22 +116,28 @@ function mixedOrder({ threads, sharing, model }: Machine): ThreadNode | undefine
   return accesses.find((node) => ordersOf(node).includes('seq_cst') && weak.has(node.request.address));
 }
 
-function racyAccesses(machine: Machine, { forbidsBuffering }: Criteria): Assumption[] {
+function racyAccesses(
+  machine: Machine,
+  { forbidsBuffering }: Criteria,
+  isWanted: (kind: Assumption['kind']) => boolean,
+): Assumption[] {
   const { setAside, sharing, model, threads } = machine;
   const isRacy = (request: Request) =>
     request.order === 'plain' && request.codec !== undefined && sharing.has(request, Flag.racy);
   const first = (test: (request: Request) => boolean) =>
-    sharing.hasRaces ? threads.nodes.find(({ request }) => isRacy(request) && test(request)) : undefined;
+    sharing.hasRaces && isWanted('tearing')
+      ? threads.nodes.find(({ request }) => isRacy(request) && test(request))
+      : undefined;
   const found: [Assumption['kind'], ThreadNode | undefined | false, (at: string) => string][] = [
     [
       'load-buffering',
-      !forbidsBuffering && bufferedLoad(machine),
+      !forbidsBuffering && isWanted('load-buffering') && bufferedLoad(machine),
       (at) =>
         `The read${at} never sees a write that its own thread's later writes lead to. The language allows that (load buffering); \`weakmem model\` searches it in a litmus() test.`,
     ],
     [
       'load-buffering',
-      mixedOrder(machine),
+      isWanted('load-buffering') && mixedOrder(machine),
       (at) =>
         `The seq_cst access${at} is ordered as on x86 and ARM. Its cell is also used with weaker orders, where C++ allows a little more.`,
     ],
@@ -172,7 +178,7 @@ export function assumptionsOf(
   known: readonly Assumption[],
 ): Assumption[] {
   const { bound } = criteria;
-  const isWanted = (kind: Assumption['kind']) => known.filter((each) => each.kind === kind).length < MOST_REPEATS;
+  const timesNamed = (...kinds: Assumption['kind'][]) => known.filter(({ kind }) => kinds.includes(kind)).length;
   const bounds: Assumption[] = isBounded
     ? [
         {
@@ -184,9 +190,9 @@ export function assumptionsOf(
   return distinct([
     ...(machine
       ? [
-          ...(isWanted('timeouts') ? timeouts(machine) : []),
+          ...(timesNamed('timeouts') < MOST_REPEATS.timeouts ? timeouts(machine) : []),
           ...clock(machine, subject),
-          ...racyAccesses(machine, criteria),
+          ...racyAccesses(machine, criteria, (kind) => timesNamed(kind) < MOST_REPEATS.racy),
         ]
       : []),
     ...bounds,

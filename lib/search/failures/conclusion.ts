@@ -2,12 +2,15 @@
 import { naturalOrder, unique } from '../../collections';
 import type { CheckResult } from '../../results/check';
 import type { Token } from '../../results/replay-token';
+import { shortened } from '../../results/shorten';
 import { errored, inconclusive, PASSED, type Verdict } from '../../results/verdict';
 import type { Criteria } from './criteria';
 import type { FailureSearch } from './failure-search';
 import { failureOf, verdictOn, type TokenSettings } from './failures';
 import { replayFailure } from './replay';
 import type { Subject } from './subject';
+
+const MOST_OUTCOME = 3000;
 
 export interface Conclusion {
   readonly verdict: Verdict;
@@ -28,7 +31,9 @@ export function conclusionOf(
 ): Required<Conclusion> {
   const { criteria, limit, executions, states, sampled, preemptions, isBounded, findings } = search;
   const failure = search.found && failureOf(search.found, criteria, token);
-  const outcomes = [...findings.outcomes].flatMap((outcome) => idOf(outcome) ?? []);
+  const outcomes = [...findings.outcomes]
+    .flatMap((outcome) => idOf(outcome) ?? [])
+    .map((id) => shortened(id, MOST_OUTCOME));
   const check: CheckResult = {
     model: token.model ?? criteria.model,
     exhaustive: !limit && !isBounded,

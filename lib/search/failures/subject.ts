@@ -64,6 +64,8 @@ export interface Subject {
   /** Whether its set-up read the clock or drew random numbers. */
   readonly isSetUpByChance: boolean;
   readonly names: Names;
+  /** Better names, from the code that made some events. */
+  namesAt?(sites: Confirmation['sites']): Names;
   readonly counters?: Counters;
   /** The accesses that may tear are made in parts at these words. */
   threadsFor(tornWords?: readonly number[]): SubjectThreads;

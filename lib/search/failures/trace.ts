@@ -1,8 +1,9 @@
 // A failing execution as the rows of a trace, with notes on what a reader should not miss.
-import { unique } from '../../collections';
+import { remember, unique } from '../../collections';
 import { describePlace, displayPath, type Place } from '../../errors';
 import type { Failure } from '../../results/check';
 import type { DataRace, RacingAccess } from '../../results/problems';
+import { shortened } from '../../results/shorten';
 import { buildTrace, type TraceRow } from '../../results/trace-builder';
 import { describeRace } from '../../results/wording';
 import { bytesOf, isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../states/request';
@@ -16,11 +17,12 @@ import { MOST_SHOWN, writes, type Witness } from './witness';
 
 /** Larger copies are not looked into for stale bytes. */
 const MOST_COMPARED = 4096;
+const MOST_MESSAGE = 1500;
 
 const at = (place?: Place) => (place ? ` (${describePlace({ ...place, column: undefined })})` : '');
 const overlap = (a: Request, b: Request) => a.address < b.address + b.size && b.address < a.address + a.size;
 
-export function raceOf({ racing, subject, confirmation }: Witness, { roleOf }: Criteria): DataRace {
+export function raceOf({ racing, names, confirmation }: Witness, { roleOf }: Criteria): DataRace {
   const [first, second] = racing!.map((event): RacingAccess => {
     const place = confirmation.sites.get(event)?.place;
     return {
@@ -31,7 +33,7 @@ export function raceOf({ racing, subject, confirmation }: Witness, { roleOf }: C
       file: place && displayPath(place.file),
     };
   });
-  return { cell: subject.names.cellOf(racing![0].node.request), accesses: [first, second] };
+  return { cell: names.cellOf(racing![0].node.request), accesses: [first, second] };
 }
 
 class TraceWriter {
@@ -41,7 +43,7 @@ class TraceWriter {
   ) {}
 
   private get names() {
-    return this.witness.subject.names;
+    return this.witness.names;
   }
 
   /** The wait that a thread's ticket belongs to, before a position. */
@@ -60,27 +62,41 @@ class TraceWriter {
     return (request.sleep?.tickets ?? []).flatMap((ticket) => this.waitOf(thread, ticket) ?? []);
   }
 
-  /** For each read that misses the last write before it, who made that write. */
-  private staleReads(): Map<RecordedEvent, number> {
-    const [last, stale] = [new Map<number, { value: number; thread: number }>(), new Map<RecordedEvent, number>()];
-    for (const event of this.witness.events) {
-      const {
-        node: { request, thread },
-        reply,
-      } = event;
-      if (!isAccess(request) || request.size > MOST_COMPARED || (reply as number) < 0) continue;
-      if (request.action !== 'store')
-        bytesOf(reply, request.size).forEach((value, offset) => {
-          const write = last.get(request.address + offset);
-          if (write && write.value !== value) stale.set(event, write.thread);
+  /** For each read: the position of the write that it saw, and who made a later write that it missed. */
+  private sources(): Map<RecordedEvent, { sees?: number; missed?: number }> {
+    const { events } = this.witness;
+    const [writesTo, sources] = [
+      new Map<number, { value: number; position: number }[]>(),
+      new Map<RecordedEvent, { sees?: number; missed?: number }>(),
+    ];
+    events.forEach((event, position) => {
+      const [{ request }, { reply }] = [event.node, event];
+      if (!isAccess(request) || request.size > MOST_COMPARED || (reply as number) < 0) return;
+      if (request.action !== 'store' && position >= events.length - MOST_SHOWN) {
+        const bytes = Array.from(bytesOf(reply, request.size), (value, offset) => ({
+          value,
+          writes: writesTo.get(request.address + offset) ?? [],
+        }));
+        const missed = bytes
+          .findLast(({ value, writes }) => writes.length > 0 && writes.at(-1)!.value !== value)
+          ?.writes.at(-1);
+        // A write may have left some of the bytes as they were, so the oldest of their last matches is the one.
+        const matches = bytes.flatMap(({ value, writes }) =>
+          writes.length > 0 ? (writes.findLast((write) => write.value === value)?.position ?? -1) : [],
+        );
+        const sees = matches.reduce((a, b) => (missed ? Math.min(a, b) : Math.max(a, b)), matches[0] ?? -1);
+        sources.set(event, {
+          sees: sees < 0 ? undefined : sees,
+          missed: missed && events[missed.position].node.thread,
         });
+      }
       const written = writtenBy(request.action, request, reply);
       if (written !== undefined)
         bytesOf(written, request.size).forEach((value, offset) =>
-          last.set(request.address + offset, { value, thread }),
+          remember(writesTo, request.address + offset, () => []).push({ value, position }),
         );
-    }
-    return stale;
+    });
+    return sources;
   }
 
   private noteOnWaiting(
@@ -115,7 +131,7 @@ class TraceWriter {
 
   rows(hangs: boolean): TraceRow[] {
     const { events, confirmation, racing } = this.witness;
-    const stale = this.staleReads();
+    const sources = this.sources();
     // An actor that awaits is in no call, so its sleep is placed at its request before.
     const lastSites: (Site | undefined)[] = [];
     return events.flatMap((event, position): TraceRow[] => {
@@ -129,16 +145,19 @@ class TraceWriter {
         : eventText(this.names, event, this.criteria);
       // A request with no place, such as the reading of `r` at the end, is the harness's own.
       if (!text || (!site && request.size > 0)) return [];
+      const { sees, missed } = sources.get(event) ?? {};
       const note = racing?.includes(event)
         ? 'data race'
-        : stale.has(event)
-          ? `stale: misses the write of ${this.criteria.roleOf(stale.get(event)!)}`
+        : missed !== undefined
+          ? `stale: misses the write of ${this.criteria.roleOf(missed)}`
           : this.noteOnWaiting(event, position, hangs);
       return [
         {
           actor,
           text,
           note,
+          id: position,
+          sees,
           ...site,
           changesNothing: !writes(event) && !(request.action === 'notify' && event.reply),
         },
@@ -178,7 +197,7 @@ export function tellFailure(
 ): Pick<Failure, 'steps' | 'message'> {
   const writer = new TraceWriter(witness, criteria);
   const told = (message: string, endings: TraceRow[] = []) => ({
-    message,
+    message: shortened(message, MOST_MESSAGE),
     steps: buildTrace({
       rows: writer.rows(kind === 'hang'),
       omitted: Math.max(0, witness.events.length - MOST_SHOWN),
@@ -196,7 +215,8 @@ export function tellFailure(
   }
   const { thread: actor } = endingOf(witness.state)!;
   const ending = witness.confirmation.endings[actor]!;
-  if (kind === 'outcome') return told(criteria.objectionTo(ending.text)!);
+  if (kind === 'outcome')
+    return told(criteria.objectionTo(ending.text)!.replace(ending.text, () => shortened(ending.text)));
   const [place, words] = [ending.place, ending.text.replace(/\s+/g, ' ')];
   const text = kind === 'assertion' ? `fails an assertion: ${words}` : words;
   return told(`${criteria.roleOf(actor)} ${text}${at(place)}`, [{ actor, text, place, note: 'the failure' }]);

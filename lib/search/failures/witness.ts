@@ -7,13 +7,14 @@ import { isAccess, writtenBy } from '../states/request';
 import type { State } from '../states/state';
 import { Replay, type RecordedEvent } from '../states/strategies/replay';
 import type { Schedule } from '../states/schedules';
-import { Confirmation, type Subject, type SubjectThreads } from './subject';
+import { Confirmation, type Names, type Subject, type SubjectThreads } from './subject';
 
 /** A trace shows no more events than this, so it needs the stacks of no more. */
 export const MOST_SHOWN = 2000;
 
 export interface Witness {
   readonly subject: Subject;
+  readonly names: Names;
   readonly events: readonly RecordedEvent[];
   /** Where the events of the cycle start. */
   readonly cycleStart: number;
@@ -69,7 +70,8 @@ export function witnessOf(
     state.nodes.every(
       (node, thread) => !node || machine.threads.confirm(byThread.get(thread) ?? [], node, wanted, confirmation),
     );
-  if (isReal) return { subject, events, cycleStart: lengths[moves.length], state, confirmation, racing };
+  const names = isReal && (subject.namesAt?.(confirmation.sites) ?? subject.names);
+  if (names) return { subject, names, events, cycleStart: lengths[moves.length], state, confirmation, racing };
   return {
     counters: events.flatMap(({ node: { request } }) =>
       request.action === 'count' ? (request.operand as number) : [],

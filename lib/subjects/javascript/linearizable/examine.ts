@@ -156,7 +156,7 @@ class LinearizableCheck {
       onProgress(board.work);
       if (search.found) {
         board.stop();
-        const end = performance.now() + Math.min(SHRINKING_MS, Math.max(500, settings.milliseconds));
+        const end = Math.min(performance.now() + SHRINKING_MS, deadline + SHRINKING_MS / 5);
         return this.report(...this.shrink(scenarios[at], search.found, end), coverage.executions + search.executions);
       }
       this.cover(coverage, at, search);

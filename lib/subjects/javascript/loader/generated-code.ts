@@ -13,7 +13,12 @@ export function watchGeneratedCode(): void {
     const instead = (_: never, args: string[]) => {
       // The real constructor checks the text, and joins it into that of one function.
       const source = toString.call(Reflect.construct(constructor, args));
-      return remember(makers, source, () => vm.compileFunction(rewrite(`return ${source}`).text) as () => unknown)();
+      return remember(
+        makers,
+        source,
+        () =>
+          vm.compileFunction(rewrite(`return ${source}`).text, [], { filename: 'weakmem:generated' }) as () => unknown,
+      )();
     };
     declare(constructor, { instead });
   }

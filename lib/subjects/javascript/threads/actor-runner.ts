@@ -1,5 +1,6 @@
 // Runs an actor from its start, with its promises and timers, until it ends or an answer stops it.
 import type { AssertionError } from 'node:assert';
+import { compileFunction } from 'node:vm';
 import { copierOf } from '../../../actors/cloning';
 import { fitsField, isAssertion, isPromise, LATE_WORK, refuseResult } from '../../../actors/results';
 import { bufferOf, holdersIn, makeState } from '../../../actors/states';
@@ -79,7 +80,9 @@ const callable = <F>(callee: F): F => callee && (targetOf(callee as AnyFunction)
 function resultObject(addresses: Addresses): Record<string, FieldValue> {
   const r = {};
   addresses.fields.forEach((field, at) => {
-    const fits = new Function('value', `return ${fitsField(field)}`) as (value: unknown) => boolean;
+    const fits = compileFunction(`return ${fitsField(field)}`, ['value'], { filename: 'weakmem:field' }) as (
+      value: unknown,
+    ) => boolean;
     const access = (action: 'load' | 'store', operand?: number) => {
       if (currentRun().isLate) currentRun().abort('fault', LATE_WORK);
       return currentRun().ask(

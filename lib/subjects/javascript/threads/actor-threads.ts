@@ -1,7 +1,7 @@
 // A test's actors as graphs of requests. An actor is run only to find a node that the search has not met yet.
 import { describePlace, type Place } from '../../../errors';
 import { placeInStack } from '../../../modules/import';
-import type { Confirmation, Subject, SubjectThreads } from '../../../search/failures/subject';
+import type { Confirmation, Names, Subject, SubjectThreads } from '../../../search/failures/subject';
 import { VectorTable } from '../../../search/states/interner';
 import { isSameRequest, requestOf, type Reply, type Request } from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
@@ -12,6 +12,7 @@ import { arrays } from '../tracing/elements';
 import type { ActorRunner } from './actor-runner';
 import { confirmThread } from './confirm';
 import { captureFrames, siteOf, type StackFrame } from './frames';
+import { namesInSource } from './source-names';
 import type { RunEnding, TracedRun } from './traced-run';
 
 /** A run goes on at least this far beyond the node that is wanted, and as far again as it has come. */
@@ -169,6 +170,10 @@ export class ThreadGraphs implements Subject {
   constructor(readonly runner: ActorRunner) {
     this.count = runner.actors.count;
     ({ seed: this.seed, isSetUpByChance: this.isSetUpByChance, addresses: this.names } = runner);
+  }
+
+  namesAt(sites: Confirmation['sites']): Names {
+    return namesInSource(this.names, sites);
   }
 
   threadsFor(tornWords: readonly number[] = []): ActorThreads {

@@ -2,6 +2,7 @@
 import { remember } from '../../../collections';
 import { scalars, type Value } from '../../../define/scalars';
 import type { Field } from '../../../program/program';
+import { shortened } from '../../../results/shorten';
 import type { Names } from '../../../search/failures/subject';
 import { bytesOf, type Bits, type Codec, type Request } from '../../../search/states/request';
 import { arrays, bitsOf } from '../tracing/elements';
@@ -99,7 +100,7 @@ export class Addresses implements Names {
   textOfValue({ codec, size }: Request, bits: Bits | undefined): string {
     if (!codec) {
       const value = this.fieldValues[bits as number];
-      return typeof value === 'string' ? JSON.stringify(value) : String(value);
+      return typeof value === 'string' ? shortened(JSON.stringify(value)) : String(value);
     }
     if (size <= codec.size) return String(codec.decode(bits!));
     const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));

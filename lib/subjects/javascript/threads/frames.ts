@@ -25,16 +25,22 @@ const origins = new Map<string, Origin>();
 const originOf = (script: string): Origin =>
   remember(origins, script, () => {
     const file = fileOfScript(script);
-    return { file, isUsers: !script.startsWith('node:') && !isOwnCode(file) };
+    return { file, isUsers: !/^(node|weakmem):/.test(script) && !isOwnCode(file) };
   });
 
-/** The frames of the user's code, outermost first. */
-export function captureFrames(): StackFrame[] {
+/** The whole stack, innermost first. */
+export function captureSites(): NodeJS.CallSite[] {
   const [prepare, limit] = [Error.prepareStackTrace, Error.stackTraceLimit];
   Error.prepareStackTrace = (_, sites) => sites;
   Error.stackTraceLimit = MOST_FRAMES;
   const sites = new Error().stack as unknown as NodeJS.CallSite[];
   [Error.prepareStackTrace, Error.stackTraceLimit] = [prepare, limit];
+  return sites;
+}
+
+/** The frames of the user's code, outermost first. */
+export function captureFrames(): StackFrame[] {
+  const sites = captureSites();
   const frames = sites.flatMap((site, at): StackFrame[] => {
     const { file, isUsers } = originOf(site.getFileName() || 'node:');
     if (!isUsers) return [];

@@ -1,7 +1,9 @@
 // One thread's instances of a test's file and of the modules that it imports.
 import threads from 'node:worker_threads';
 import type * as Revive from '../../../atomics/revive';
-import { definitionIn } from '../../../modules/exports';
+import type { Test } from '../../../define/definitions';
+import { definitionIn, exportedTests } from '../../../modules/exports';
+import { isRunnerFile, loadIdly } from '../../../modules/runner-files';
 import { packagePath } from '../../../paths';
 import { watchGeneratedCode } from '../loader/generated-code';
 import { Registry } from '../loader/registry';
@@ -45,6 +47,16 @@ export function beginSetUp(thread: number, purpose: string): void {
   tracing.setUp.start(tracing.seed, thread, purpose);
 }
 
+interface Loaded {
+  readonly file: string;
+  readonly registry: Registry;
+  readonly exported: readonly Test[];
+}
+
+/** To load a file afresh for each of its tests takes quadratic time, so the tests of a larger one share each thread's modules. */
+const MOST_LOADED_APART = 64;
+const shared = new Map<number, Loaded>();
+
 export class ThreadCopy {
   definition!: Definition;
   /** The part of weakmem/atomics that attaches to a state's objects, if this thread uses that library. */
@@ -59,16 +71,29 @@ export class ThreadCopy {
   static async load(file: string, name: string, thread: number): Promise<ThreadCopy> {
     install();
     const copy = new ThreadCopy(file, name, thread);
-    await copy.import();
+    const known = shared.get(thread);
+    if (known?.file === file) copy.adopt(known);
+    else await copy.import();
     return copy;
   }
 
-  private async import(): Promise<void> {
-    beginSetUp(this.thread, 'loading');
-    const registry = new Registry(this.file);
-    this.definition = definitionIn(await registry.import(this.file), this.name);
+  private adopt({ registry, exported }: Loaded): void {
+    this.definition = definitionIn(exported, this.name);
     const path = (name: string) => packagePath('dist', 'atomics', name);
     this.library = registry.has(path('index.js')) ? (registry.require(path('revive.js')) as typeof Revive) : undefined;
+  }
+
+  private async import(): Promise<void> {
+    const { file, thread } = this;
+    shared.delete(thread);
+    beginSetUp(thread, 'loading');
+    const registry = new Registry(file);
+    const exported = await (isRunnerFile(file) ? loadIdly(() => registry.import(file)) : registry.import(file));
+    const loaded = { file, registry, exported: exportedTests(exported) };
+    const leftNoMark =
+      !tracing.setUp.isUsed && [unseen.workers, unseen.addons, unseen.wasmBuffers].every(({ length }) => length === 0);
+    if (loaded.exported.length > MOST_LOADED_APART && leftNoMark) shared.set(thread, loaded);
+    this.adopt(loaded);
   }
 
   /** Loads everything again, after a run has changed what cannot be put back. Returns why it cannot, if it cannot. */

@@ -29,6 +29,7 @@ import {
   type WaitResult,
 } from '../tracing/tracer';
 import type { Addresses } from './addresses';
+import { debugging, isDebuggerLooking, KnownBytes } from './debugger';
 import { EventLoop } from './event-loop';
 import { captureFrames } from './frames';
 import { heartbeat } from './heartbeat';
@@ -74,6 +75,7 @@ export class TracedRun implements Tracer, RunningActor {
   isLate = false;
   /** The kind of some work that it has started outside JavaScript. */
   outsideWork: string | undefined = undefined;
+  private readonly known = debugging.isOn ? new KnownBytes() : undefined;
 
   constructor(
     private readonly settings: RunSettings,
@@ -159,6 +161,7 @@ export class TracedRun implements Tracer, RunningActor {
     const { attaching } = this;
     const address = this.settings.addresses.addressOf(access);
     if (address === undefined) return this.accessPrivately(access);
+    if (this.known && isDebuggerLooking()) return this.known.read(access, address);
     if (attaching) {
       if (attaching.isFirst) attaching.log.push(accessDirectly(access));
       return (
@@ -175,6 +178,7 @@ export class TracedRun implements Tracer, RunningActor {
     request.weak = access.weak === true;
     request.mayTear = access.mayTear === true;
     const reply = this.ask(request);
+    this.known?.note(request, reply);
     return reply === SPURIOUS || access.operation === 'store' ? undefined : reply;
   }
 

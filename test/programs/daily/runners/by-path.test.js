@@ -1,0 +1,3 @@
+import { checkSuite } from 'weakmem/vitest';
+
+await checkSuite(new URL('./src/counter.stress.js', import.meta.url));
