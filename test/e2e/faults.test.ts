@@ -81,7 +81,7 @@ it('keeps hostile names, values and traces as text, in a command that still repl
   const [junit, html] = ['junit.xml', 'index.html'].map((name) => project.read(`out/${name}`));
   for (const output of [stdout, junit]) expect(output.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
   expect([status, XMLValidator.validate(junit), html.includes('</script><img')]).toEqual([1, true, false]);
-  const command = /Replay: npx weakmem(.*)/.exec(stdout)![1];
+  const command = /Replay: npx --no -- weakmem(.*)/.exec(stdout)![1];
   const replayed = spawnSync('sh', ['-c', `'${process.execPath}' '${bin}' ${command}`], {
     cwd: project.folder,
     encoding: 'utf8',

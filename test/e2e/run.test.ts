@@ -83,7 +83,7 @@ it('fails a forbidden or unlisted outcome, bails, and prints a command that reru
     'sh',
     [
       '-c',
-      `${results.tests[1].rerun!.replace('npx weakmem', `'${process.execPath}' '${bin}'`)} -m sanity --format json`,
+      `${results.tests[1].rerun!.replace('npx --no -- weakmem', `'${process.execPath}' '${bin}'`)} -m sanity --format json`,
     ],
     { cwd: project.folder, encoding: 'utf8' },
   );

@@ -12,7 +12,7 @@ async function turnsOf(needs: readonly number[]): Promise<number[][]> {
   const turns = needs.map((): number[] => []);
   await runWaves(
     needs.map((_, test) => [test]),
-    Budget.forSearches(performance.now() + 4000, needs.length),
+    Budget.forModels(performance.now() + 4000, needs.length),
     {
       weightOf: () => 1,
       prepare: async () => undefined,
