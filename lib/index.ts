@@ -5,7 +5,7 @@ import type { Results, TestResult } from './results/schema';
 import type { CheckOptions } from './runner/commands/check';
 import type { RunOptions } from './runner/options';
 
-export { linearizable, litmus, stress } from './define/definitions';
+export { linearizable, litmus, program, stress } from './define/definitions';
 export { blocked } from './define/linearizable';
 export type { LinearizableDefinition, WrittenCall, WrittenScenario } from './define/linearizable';
 export { array, bool, condition, f32, f64, i16, i32, i64, i8, mutex, string, u16, u32, u64, u8 } from './define/types';
@@ -27,6 +27,8 @@ export type {
   LitmusBody,
   LitmusDefinition,
   LitmusTest,
+  ProgramDefinition,
+  ProgramTest,
   StressDefinition,
   StressTest,
   Test,

@@ -1,7 +1,9 @@
 // How a state crosses threads, and how each sample gets its own copy of the parts that are not shared.
 import { types } from 'node:util';
+import { MessagePort } from 'node:worker_threads';
 import { SHARED_OBJECT } from '../atomics/handles';
 import { remember } from '../collections';
+import type { StatePorts } from './state-ports';
 
 const REVIVE = 'weakmem:revive';
 const LOSSY = 'weakmem:lossy';
@@ -46,14 +48,15 @@ function emptyLike(value: object): object | undefined {
   return types.isMap(value) ? new Map() : types.isSet(value) ? new Set() : undefined;
 }
 
-export function encode(value: unknown, path = 'state', seen = new Map<unknown, unknown>()): unknown {
+export function encode(value: unknown, ports: StatePorts, path = 'state', seen = new Map<unknown, unknown>()): unknown {
   if (seen.has(value)) return seen.get(value);
   if (typeof value === 'function')
     throw new Error(`\`${path}\` is a function, which cannot go to another thread; make it in \`attach\``);
   if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof MessagePort || value instanceof BroadcastChannel)
+  if (value instanceof MessagePort) return { [REVIVE]: ports.handleOf(value, path) };
+  if (value instanceof BroadcastChannel)
     throw new Error(
-      `\`${path}\` is a ${value.constructor.name}, which has one owner and cannot be reset between samples; let the actors talk through shared memory`,
+      `\`${path}\` is a BroadcastChannel, which cannot go to another thread; use the ports of a MessageChannel, or write a program()`,
     );
   if (SHARED_OBJECT in value) return { [REVIVE]: (value as { handle?: unknown }).handle };
   const copy = emptyLike(value) ?? value;
@@ -64,7 +67,7 @@ export function encode(value: unknown, path = 'state', seen = new Map<unknown, u
   const encoded = lost.length > 0 || isBuffer ? ({ [LOSSY]: copy, lost, isBuffer } satisfies Lossy) : copy;
   seen.set(value, encoded);
   if (copy === value) return encoded;
-  const inner = (member: unknown, key: unknown) => encode(member, `${path}.${String(key)}`, seen);
+  const inner = (member: unknown, key: unknown) => encode(member, ports, `${path}.${String(key)}`, seen);
   if (copy instanceof Map)
     for (const [key, member] of value as Map<unknown, unknown>) copy.set(inner(key, 'key'), inner(member, key));
   else if (copy instanceof Set) for (const member of value as Set<unknown>) copy.add(inner(member, 'member'));

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { sum } from '../collections';
 import { encode, isWasmMemory } from './cloning';
+import { StatePorts } from './state-ports';
 
 const MOST_STATES = 4096;
 const USEFUL_BYTES = 2 << 20;
@@ -31,8 +32,11 @@ export function holdersIn(value: unknown, seen = new Set<unknown>()): Holder[] {
 export function makeState(state: () => unknown): unknown {
   const given = state();
   if (given instanceof Promise) throw new Error('it returned a promise; await what it needs at the top of the file');
-  const made = encode(given);
-  if (holdersIn(made).length === 0) throw new Error('`state` holds no shared memory, so nothing could race');
+  const ports = new StatePorts();
+  const made = encode(given, ports);
+  ports.pair();
+  if (holdersIn(made).length + ports.count === 0)
+    throw new Error('`state` holds no shared memory, so nothing could race');
   return made;
 }
 

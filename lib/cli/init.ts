@@ -1,8 +1,18 @@
-// `init`: two first tests, an npm script and, with --ci, a workflow. It overwrites nothing.
-import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+// `init`: some first tests, an npm script and, with --ci, a workflow. It overwrites nothing.
+import {
+  appendFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from '../errors';
+import { walkProject } from '../load/project';
 import { WEAKMEM } from '../platform/shell';
 import { readText } from '../platform/text-files';
 import { packagePath } from '../paths';
@@ -94,12 +104,25 @@ function warnOfLocalCopy({ dependencies, devDependencies }: Manifest): string[] 
   ];
 }
 
+/** Whether the project's own source imports the module. Large files are taken to be bundles. */
+function usesWorkerThreads(): boolean {
+  const imports = (file: string) => {
+    try {
+      return statSync(file).size < 1 << 20 && /['"](node:)?worker_threads['"]/.test(readFileSync(file, 'latin1'));
+    } catch {
+      return false;
+    }
+  };
+  return walkProject(process.cwd()).files.some((file) => /\.[cm]?[jt]sx?$/.test(file) && imports(file));
+}
+
 function initialise(ci: boolean): string[] {
   const text = existsSync('package.json') ? readText(resolve('package.json'), 1 << 24) : '{\n  "private": true\n}\n';
   const manifest = readManifest(text);
   const before = JSON.stringify(manifest);
+  const tests = [...(usesWorkerThreads() ? ['workers.stress.ts'] : []), 'first.stress.ts', 'queue.stress.ts'];
   const done = [
-    ...['first.stress.ts', 'queue.stress.ts'].map((name) => copyTemplate(name, `stress/${name}`)),
+    ...tests.map((name) => copyTemplate(name, `stress/${name}`)),
     ...(ci ? [copyTemplate('weakmem.yml', '.github/workflows/weakmem.yml')] : []),
     ...linkSelf(manifest),
     ...ignoreReports(),

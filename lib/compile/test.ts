@@ -2,13 +2,14 @@ import type { Condition, Grade } from '../define/outcomes';
 import type { Protocol } from '../define/protocols';
 import type { Value } from '../define/scalars';
 import type { Probe } from '../define/survey';
+import type { Timeouts } from '../define/timeouts';
 import type { Place } from '../errors';
 import type { Field, Program } from '../program/program';
 
 /** A test from any kind of file, ready to run or to model. */
 export interface LoadedTest {
   /** A linearizable() test has no actors of its own, and its `threads` is the most that a scenario may have. */
-  readonly kind: 'litmus' | 'stress' | 'linearizable';
+  readonly kind: 'litmus' | 'stress' | 'linearizable' | 'program';
   readonly name: string;
   readonly file: string;
   readonly place: Place;
@@ -20,6 +21,8 @@ export interface LoadedTest {
   readonly results: readonly Field[];
   /** A data race fails the test. */
   readonly forbidsRaces?: boolean;
+  /** Of a program(). */
+  readonly timeouts?: Timeouts;
   /** Absent for a stress() test, which workers import by `file` and `name`. Its first use may throw an InputError. */
   readonly program?: Program;
   readonly condition?: Condition;

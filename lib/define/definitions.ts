@@ -54,6 +54,14 @@ export interface StressDefinition<Shared = unknown, View = Shared, R extends Res
   readonly timeouts?: Timeouts;
 }
 
+export interface ProgramDefinition extends Pick<
+  StressDefinition,
+  'name' | 'description' | 'refs' | 'races' | 'timeouts'
+> {
+  /** The main thread of a Node program, which may start Workers. The test fails if it rejects, or if Node would crash or never exit. */
+  readonly main: () => unknown;
+}
+
 interface Defined<Kind, Definition> {
   readonly kind: Kind;
   readonly definition: Definition;
@@ -64,7 +72,8 @@ interface Defined<Kind, Definition> {
 export type LitmusTest = Defined<'litmus', LitmusDefinition>;
 export type StressTest = Defined<'stress', StressDefinition>;
 export type LinearizableTest = Defined<'linearizable', LinearizableDefinition>;
-export type Test = LitmusTest | StressTest | LinearizableTest;
+export type ProgramTest = Defined<'program', ProgramDefinition>;
+export type Test = LitmusTest | StressTest | LinearizableTest | ProgramTest;
 
 // A registered symbol, so that a test is recognised across two installed copies of the package.
 const brand = Symbol.for('weakmem.test');
@@ -109,4 +118,9 @@ export function linearizable<Shared, const Args, View = Shared>(
   definition: LinearizableDefinition<Shared, View, Args>,
 ): LinearizableTest {
   return define('linearizable', definition, linearizable) as LinearizableTest;
+}
+
+/** Defines a test of a whole program: its Workers, their messages and their shared memory. */
+export function program(definition: ProgramDefinition): ProgramTest {
+  return define('program', definition, program) as ProgramTest;
 }

@@ -26,6 +26,7 @@ const sizeLimits = { scenarios: [1, 1e6], actors: [2, 4], calls: [1, 5], before:
 const keysOf = {
   litmus: [...commonKeys, 'params'],
   stress: [...commonKeys, 'attach', 'timeouts'],
+  program: ['name', 'description', 'refs', 'main', 'races', 'timeouts'],
   linearizable: [
     'name',
     'description',
@@ -277,7 +278,11 @@ function checkLinearizable(test: Fields): void {
 /** Throws an InputError, as yet without a place, for the first thing wrong with a definition. */
 export function validate({ kind, definition }: Test): void {
   const test: unknown = definition;
-  demand(isFields(test), `${kind}() takes one object.`, `Write \`${kind}({ name, state, result, actors })\`.`);
+  demand(
+    isFields(test),
+    `${kind}() takes one object.`,
+    `Write \`${kind}({ name, ${kind === 'program' ? 'main' : 'state, result, actors'} })\`.`,
+  );
   checkKeys(test, keysOf[kind], `a ${kind}() test`);
   demand(
     typeof test.name === 'string' && test.name.trim() !== '',
@@ -303,6 +308,10 @@ export function validate({ kind, definition }: Test): void {
   );
 
   if (kind === 'linearizable') return checkLinearizable(test);
+  if (kind === 'program') {
+    const isPlain = typeof test.main === 'function' && !Object.prototype.toString.call(test.main).includes('Generator');
+    return demand(isPlain, '`main` must be a function, and no generator.', 'Write `async main() { … }`.');
+  }
   const { actors } = test;
   demand(Array.isArray(actors) && actors.length > 0, '`actors` must be a list of functions.', 'Give at least one.');
   demand(actors.length <= limits.actors, `The test has ${actors.length} actors.`, `The limit is ${limits.actors}.`);

@@ -1,10 +1,12 @@
 // From a TypeScript or JavaScript file to its tests.
 import { existsSync, readFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { inspect } from 'node:util';
+import threads from 'node:worker_threads';
 import { FunctionFinder } from '../compile/js/functions';
 import { lowerLitmus } from '../compile/js/lower';
 import { canonicalJson, type LoadedTest } from '../compile/test';
-import type { LitmusDefinition, StressDefinition, Test } from '../define/definitions';
+import type { LitmusDefinition, ProgramDefinition, StressDefinition, Test } from '../define/definitions';
 import { DEFAULT_SIZES, writtenScenariosIn, type LinearizableDefinition } from '../define/linearizable';
 import { findRule, isAssertionId, NO_RESULT } from '../define/outcomes';
 import { protocolOf, protocols } from '../define/protocols';
@@ -19,6 +21,15 @@ import type { Field, Program } from '../program/program';
 
 const IMPORT_SECONDS = 30;
 
+/** A test's file may be a Worker's too, and tell by `isMainThread` which it is. Returns what undoes this. */
+function actAsMainThread(): () => void {
+  const { isMainThread } = threads;
+  const set = (value: boolean) =>
+    void (isMainThread || (Reflect.set(threads, 'isMainThread', value), syncBuiltinESMExports()));
+  set(true);
+  return () => set(isMainThread);
+}
+
 /** Imports a file without letting it end the process, write into our output, or wait for ever. */
 async function importGuarded(file: string, load: () => Promise<unknown>): Promise<unknown> {
   const [exit, write] = [process.exit, process.stdout.write];
@@ -26,6 +37,7 @@ async function importGuarded(file: string, load: () => Promise<unknown>): Promis
     throw new Error('it called process.exit()');
   };
   process.stdout.write = process.stderr.write.bind(process.stderr);
+  const restoreThread = actAsMainThread();
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise((_, reject) => {
     timer = setTimeout(
@@ -57,6 +69,7 @@ async function importGuarded(file: string, load: () => Promise<unknown>): Promis
     );
   } finally {
     clearTimeout(timer);
+    restoreThread();
     [process.exit, process.stdout.write] = [exit, write];
   }
 }
@@ -109,9 +122,28 @@ function loadLinearizable(definition: LinearizableDefinition, file: string, plac
   };
 }
 
+function loadProgram(
+  { name, description, refs, main, races, timeouts }: ProgramDefinition,
+  file: string,
+  place: Place,
+): LoadedTest {
+  const source = () => new FunctionFinder(place).sourceOf(main);
+  return {
+    ...{ name, file, place, description, refs, source, timeouts },
+    kind: 'program',
+    threads: 2,
+    protocol: protocols.race,
+    results: [],
+    forbidsRaces: races === 'forbidden',
+    identity: () => canonicalJson([source().replaceAll('\r\n', '\n'), races]),
+    idOf: () => NO_RESULT,
+  };
+}
+
 function loadTest(test: Test, file: string, place: Place): LoadedTest {
   validate(test);
   if (test.kind === 'linearizable') return loadLinearizable(test.definition, file, place);
+  if (test.kind === 'program') return loadProgram(test.definition, file, place);
   const { name, description, refs, actors, signal, outcomes, result, races } = test.definition;
   const protocol = protocolOf(test.definition);
   const functions = new FunctionFinder(place);

@@ -1,4 +1,4 @@
-import { isTest, type StressDefinition, type Test } from '../define/definitions';
+import { isTest, type ProgramDefinition, type StressDefinition, type Test } from '../define/definitions';
 import type { LinearizableDefinition } from '../define/linearizable';
 
 function isContainer(value: unknown): value is object {
@@ -19,12 +19,18 @@ export function exportedTests(module: unknown): Test[] {
   return visit(module);
 }
 
+const missing = (name: string) =>
+  new Error(`the file has no test named '${name}' when a worker imports it; names must be the same on every import`);
+
 /** The definition of a test of real JavaScript, in a thread that has imported its file for itself. */
 export function definitionIn(module: unknown, name: string): StressDefinition | LinearizableDefinition {
   const test = exportedTests(module).find(({ definition }) => definition.name === name);
-  if (!test || test.kind === 'litmus')
-    throw new Error(
-      `the file has no test named '${name}' when a worker imports it; names must be the same on every import`,
-    );
+  if (!test || test.kind === 'litmus' || test.kind === 'program') throw missing(name);
+  return test.definition;
+}
+
+export function programIn(module: unknown, name: string): ProgramDefinition {
+  const test = exportedTests(module).find(({ definition }) => definition.name === name);
+  if (test?.kind !== 'program') throw missing(name);
   return test.definition;
 }

@@ -149,6 +149,10 @@ export function originalScript(file: string): Script {
   return remember(originals, file, () => new Script(file, overlay.get(file) ?? readFileSync(file, 'utf8')));
 }
 
+/** Makes a text loadable as if it were a file. */
+export const addScript = (file: string, code: string): void =>
+  void remember(originals, file, () => new Script(file, code));
+
 export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
 
 export function transpiledScript(file: string, async = true): Script {

@@ -1,6 +1,8 @@
 // Every child process is started here, so that each is watched, and none outlives its work.
 import { spawn, spawnSync, type ChildProcess, type SpawnSyncOptions } from 'node:child_process';
 import { dirname } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
 import { packagePath } from '../paths';
 import { cacheFolder } from './cache';
 import { nodeCommand } from './emulation';
@@ -156,6 +158,37 @@ export class Child<Request extends object, Reply, Notice> {
       clearInterval(watchdog);
     }
   }
+}
+
+export interface ReportingProcess {
+  readonly pid: number | undefined;
+  /** Gives its exit code, or the signal or error that ended it, once all its reports have been heard. */
+  readonly closed: Promise<number | string>;
+  kill(): void;
+}
+
+/** Starts one of our own scripts, which writes lines to its file descriptor 3. Its output is dropped. */
+export function startReporting(
+  script: string,
+  args: readonly string[],
+  onLine: (line: string) => void,
+): ReportingProcess {
+  const [program, ...flags] = nodeCommand();
+  const child = spawn(program, [...flags, packagePath('dist', script), ...args], {
+    env: childEnvironment(),
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
+  });
+  if (child.stdio?.[3])
+    createInterface(child.stdio[3] as Readable)
+      .on('line', onLine)
+      .on('error', () => undefined);
+  child.on('exit', () => killGroup(child));
+  const closed = new Promise<number | string>((resolve) =>
+    child.on('error', ({ message }) => resolve(message)).on('close', (status, signal) => resolve(status ?? signal!)),
+  );
+  return { pid: child.pid, closed, kill: () => killGroup(child) };
 }
 
 const childEnvironment = () => ({

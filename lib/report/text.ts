@@ -3,7 +3,7 @@ import { sum, unique } from '../collections';
 import { isFailing } from '../define/outcomes';
 import { unicodeEscape } from '../platform/shell';
 import { statuses, type Outcome, type Results, type TestHeading, type TestResult } from '../results/schema';
-import { overlappedIn, samplesIn } from '../results/totals';
+import { overlappedIn, PROGRAM_CONFIG, samplesIn } from '../results/totals';
 
 /** Shows control characters and direction overrides as escapes, so that a user's text can only ever be text. */
 export function visible(text: string): string {
@@ -60,8 +60,15 @@ function describeMissable(overlapped: number): string {
   return ` A fault that shows in fewer than about 1 in ${exact(rarity)} overlapping samples could have been missed.`;
 }
 
+/** Their samples are whole runs, whose overlap is not measured. */
+const areOfPrograms = (runs: TestResult['runs']) => runs.every(({ config }) => config === PROGRAM_CONFIG);
+
 export function describeStrength({ runs, status }: Pick<TestResult, 'runs' | 'status'>): string {
   const [samples, overlapped] = [samplesIn(runs), overlappedIn(runs)];
+  if (areOfPrograms(runs)) {
+    const missable = ` A fault that shows in fewer than about 1 in ${exact(Math.round(samples / 3))} runs could have been missed.`;
+    return `The program ran ${exact(samples)} time${samples === 1 ? '' : 's'}.${status === 'passed' ? missable : ''}`;
+  }
   const counts = runs.every(({ overlap }) => overlap)
     ? `${exact(samples)} samples, of which an estimated ${brief(overlapped)} (${share(overlapped, samples)}) overlapped.`
     : `${exact(samples)} samples, of which ${exact(overlapped)} were in strides that overlapped.`;
@@ -98,6 +105,7 @@ export function caveatsOf({ notes = [], complete, missingShards = [] }: Results)
 
 export function describeEffort({ tests }: Pick<Results, 'tests'>): string {
   const [runs, checks] = [tests.flatMap((test) => test.runs), tests.flatMap(({ check }) => check ?? [])];
+  if (runs.length > 0 && areOfPrograms(runs)) return `${brief(samplesIn(runs))} runs`;
   if (runs.length > 0) return `${brief(samplesIn(runs))} samples, an estimated ${brief(overlappedIn(runs))} overlapped`;
   if (checks.length === 0) return 'nothing was run';
   const unit = checks.some(({ states }) => states !== undefined) ? 'states' : 'executions';

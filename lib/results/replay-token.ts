@@ -26,6 +26,12 @@ export interface SavedSchedule {
   readonly words: readonly (readonly [first: number, count: number, flags: number])[];
   readonly hasFences: boolean;
   readonly hasSeqCstWrites?: boolean;
+  /** For a program(): what had been learnt of its mailboxes and threads, and the numbers that those were given. */
+  readonly program?: {
+    readonly watched: readonly number[];
+    readonly stoppable: readonly number[];
+    readonly layout: unknown;
+  };
   readonly tornWords: readonly number[];
   readonly counters: readonly SavedCounter[];
 }

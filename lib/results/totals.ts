@@ -53,3 +53,6 @@ export const armModelsIn = ({ models }: Prediction): string[] => models.filter((
 /** Outcomes that the test forbids but one of Arm's models allows. */
 export const armWarnings = ({ predictions = [] }: Pick<TestResult, 'predictions'>): Prediction[] =>
   predictions.filter((prediction) => isFailing(prediction) && armModelsIn(prediction).length > 0);
+
+/** The `config` of the runs of a program(). */
+export const PROGRAM_CONFIG = 'node';

@@ -43,6 +43,15 @@ export type FailureCause =
   | Counterexample
   | { readonly kind: 'unexplained-results'; readonly id: string; readonly calls: readonly RacedCall[] }
   | { readonly kind: 'unexplained-hang'; readonly report: string; readonly calls: readonly RacedCall[] }
+  /** `run` counts the runs up to the one that failed. */
+  | {
+      readonly kind: 'program-failed';
+      readonly what: 'assertion' | 'exception' | 'hang' | 'exit';
+      readonly message: string;
+      readonly place?: string;
+      readonly run: number;
+      readonly stressor: Run['stressor'];
+    }
   | { readonly kind: 'not-broken' };
 
 export interface RacedCall {
@@ -78,6 +87,8 @@ export type Doubt =
   | { readonly kind: 'nothing-shared'; readonly threads: number; readonly idle: readonly number[] }
   | { readonly kind: 'too-few-cpus'; readonly threads: number; readonly cpus: number }
   | { readonly kind: 'too-few-samples'; readonly samples: number; readonly overlapped: number; readonly least: number }
+  | { readonly kind: 'too-few-runs'; readonly runs: number; readonly least: number }
+  | { readonly kind: 'unfinished-run'; readonly seconds: number }
   | { readonly kind: 'large-state'; readonly bytes: number; readonly samples: number }
   | { readonly kind: 'no-overlap' | 'stalled' | 'ungraded' | 'samples-filtered' | 'executions-filtered' }
   | { readonly kind: 'no-racing-scenario' | 'every-scenario-blocks' };

@@ -121,6 +121,15 @@ export function describeCause(cause: Cause): string {
     case 'traced-fault':
     case 'traced-linearizability':
       return cause.summary;
+    case 'program-failed': {
+      const opening = {
+        assertion: 'an assertion fails',
+        exception: 'an exception is not caught',
+        hang: 'a hang',
+        exit: 'a crash',
+      }[cause.what];
+      return `${opening}: ${cause.message.replace(/\s+/g, ' ')}${cause.place ? ` (${cause.place})` : ''}, in run ${number(cause.run)}, under ${cause.stressor}`;
+    }
     case 'unexplained-results':
       return `no order of the calls explains the results ${cause.id}, of ${describeCalls(cause.calls)}`;
     case 'unexplained-hang':
@@ -147,6 +156,10 @@ export function describeCause(cause: Cause): string {
       return `${cause.threads} actors shared ${counted(cause.cpus, 'CPU')}, so they never all raced at once; \`weakmem check\` needs only one`;
     case 'too-few-samples':
       return `the actors overlapped in only ${number(Math.round(cause.overlapped))} of ${counted(cause.samples, 'sample')}, and a pass needs ${cause.least}; give the test more time, or try \`weakmem check\``;
+    case 'too-few-runs':
+      return `the program ran ${counted(cause.runs, 'time')}, and a pass needs ${cause.least}; give the test more time, or try \`weakmem check\``;
+    case 'unfinished-run':
+      return `a run of the program was ended after ${cause.seconds.toFixed(1)} s; it may hang, or need more time`;
     case 'large-state':
       return `\`state\` holds ${number(Math.round(cause.bytes / 2 ** 20))} MB, which is restored for each sample, so only ${counted(cause.samples, 'sample')} ran; make it smaller, give the test more time, or try \`weakmem check\`, which takes any size`;
     case 'no-overlap':
@@ -167,7 +180,7 @@ export function describeCause(cause: Cause): string {
     case 'no-engine':
       return cause.excuses.join('; ');
     case 'not-modelled':
-      return 'stress() runs arbitrary JavaScript, which no model can search; `weakmem check` can';
+      return 'the test runs arbitrary JavaScript, which no model can search; `weakmem check` can';
     case 'no-model-applies':
       return `only ${cause.applicable.join(' and ')} apply to this assembly`;
     case 'interrupted':

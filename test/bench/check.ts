@@ -46,3 +46,14 @@ export async function algorithms(): Promise<void> {
     );
   }
 }
+
+/** A proof merges executions where their states are equal, so its rate counts only those that end in different ways. */
+export async function programs(): Promise<void> {
+  const { seconds, test } = await check('pool.stress.ts', 'pool');
+  const { executions, sampled = 0, states = 0 } = test.check!;
+  const each = (count: number) => `${Math.round(count / seconds).toLocaleString('en')} a second`;
+  report(
+    `check, a pool of two workers (${test.status})`,
+    `${seconds.toFixed(1)} s; executions ${each(executions + sampled)}; states ${each(states)}`,
+  );
+}

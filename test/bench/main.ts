@@ -1,7 +1,7 @@
 // npm run bench [part…]. Run nothing else on the machine meanwhile.
 import { cpus } from 'node:os';
 import { atomics } from './atomics';
-import { algorithms, history } from './check';
+import { algorithms, history, programs } from './check';
 import { growth, startUp } from './costs';
 import { rates, shapes } from './rates';
 import { search, twins } from './search';
@@ -16,6 +16,7 @@ const parts: Record<string, () => Promise<void>> = {
   twins,
   history,
   algorithms,
+  programs,
 };
 
 async function main(names: readonly string[]): Promise<void> {

@@ -15,7 +15,7 @@ it('awaits actors, counts assertions by line, and refuses what it would misread'
   expect(tests.forgotten.reason).toMatch(/return a promise/);
   expect(tests.nan.reason).toMatch(/cannot take NaN/);
   expect(tests.getter.reason).toMatch(/`size` is gone/);
-  expect(tests.port.reason).toMatch(/is a MessagePort/);
+  expect(tests.port.reason).toMatch(/other end of `state.1` is closed, or is not in `state`/);
   expect(tests.apart).toMatchObject({
     status: 'inconclusive',
     reason: expect.stringContaining('actor 1 never touches'),

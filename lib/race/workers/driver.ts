@@ -33,6 +33,7 @@ import {
   STALL_START,
   TEXT_START,
 } from './shared-map';
+import { PortBroker } from './port-broker';
 import { askWorkers, describeParticipants } from './stall';
 import { Texts } from './texts';
 
@@ -57,6 +58,7 @@ class Workers implements Driver<ScriptJob | StressJob> {
   private readonly words = new Int32Array(this.memory);
   /** Those under the delay stressor are a set apart, since they load everything with `Atomics` replaced. */
   private readonly workers = new Map<string, Worker>();
+  private readonly broker = new PortBroker();
   private texts = new Texts(this.words);
   private job!: ScriptJob | StressJob;
   private listener?: (thread: number, report: WorkerReport) => void;
@@ -84,9 +86,11 @@ class Workers implements Driver<ScriptJob | StressJob> {
     if (workers.has(name)) return workers.get(name)!;
     const ended = (why: string) =>
       this.hear(thread, { failure: `${describeRole(words, thread, this.job)} ended its thread${why}` });
+    const broker = this.broker.connect();
     const worker = new Worker(packagePath('dist/race/workers/worker.js'), {
       name,
-      workerData: { thread, memory, delayed: name.startsWith('delayed') } satisfies WorkerSetup,
+      workerData: { thread, memory, delayed: name.startsWith('delayed'), broker } satisfies WorkerSetup,
+      transferList: [broker.port],
       resourceLimits: { maxOldGenerationSizeMb: 512, maxYoungGenerationSizeMb: 16 },
     })
       .on('message', (report: WorkerReport) => this.hear(thread, report))
@@ -167,6 +171,7 @@ class Workers implements Driver<ScriptJob | StressJob> {
     [this.job, this.texts, this.failure, this.assertion] = [job, new Texts(this.words), undefined, undefined];
     this.words.fill(0, 0, STALL_START)[TEXT_START] = 0;
     await this.command({ is: 'load', job });
+    this.broker.reset();
     if (job.kind !== 'stress') return;
     const [{ states }] = await this.command({ is: 'makeStates' }, 1);
     await this.command({ is: 'adoptStates', states: states! });

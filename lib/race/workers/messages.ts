@@ -2,6 +2,7 @@
 import { protocols } from '../../define/protocols';
 import type { Field } from '../../program/program';
 import type { Job, Plan } from '../trial';
+import type { BrokerLine } from './port-broker';
 import type { Share } from './race';
 import { PHASE, phases, slotOf } from './shared-map';
 
@@ -30,6 +31,7 @@ export interface WorkerSetup {
   readonly thread: number;
   readonly memory: SharedArrayBuffer;
   readonly delayed: boolean;
+  readonly broker: BrokerLine;
 }
 
 export type Command =

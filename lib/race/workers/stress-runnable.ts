@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { copierOf } from '../../actors/cloning';
 import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
+import { portNumberOf, portsIn } from '../../actors/state-ports';
 import { holdersIn, previewOf, PristineBytes } from '../../actors/states';
 import { fromHandle } from '../../atomics/revive';
 import { remember } from '../../collections';
@@ -13,7 +14,9 @@ import type { Field } from '../../program/program';
 import { MOST_SAMPLES, type FailedAssertion } from '../trial';
 import { PRELUDE, readResult, STRIDE_NAME, wrapping, writeResult } from './codegen';
 import type { StressJob } from './messages';
+import type { BrokerLine } from './port-broker';
 import { instantiate, neverOptimize, type Runnable } from './runnable';
+import { SamplePorts } from './sample-ports';
 import { ANY_FAILED, FAILURES_START } from './shared-map';
 import { Texts } from './texts';
 
@@ -78,6 +81,8 @@ function loopScript(fields: readonly Field[], routine: number, isArbiter: boolea
     };`;
 }
 
+type Body = StressDefinition['actors'][number];
+
 interface Loops {
   run(begin: number, end: number): number | Promise<number>;
   attach(begin: number, end: number): void;
@@ -89,6 +94,7 @@ interface Loops {
 export interface WorkerContext {
   readonly thread: number;
   readonly memory: SharedArrayBuffer;
+  readonly broker: BrokerLine;
   /** Reports work that outlived its actor, and throws. */
   late(): never;
   /** Hears of the first assertion that fails in each trial, since the sample may then never end. */
@@ -108,7 +114,7 @@ export function stressRunnable(
   const { thread, memory } = context;
   const words = new Int32Array(memory);
   const texts = new Texts(words);
-  const copiers = states.map((state) => copierOf(state, fromHandle));
+  const portCount = portsIn(states[0]);
   const snapshots = states.map((state) => holdersIn(state).map((holder) => new PristineBytes(holder)));
   const [codesByStack, codesByPlace] = [new Map<string, number>(), new Map<string, number>()];
   let told = false;
@@ -129,15 +135,33 @@ export function stressRunnable(
     told = true;
   }
 
-  const loopsOf = (body: unknown, routine: number) =>
-    instantiate<Loops>(loopScript(job.results, routine, routine === job.threads), {
-      ...{ memory, body, copiers, texts, failed, isPromise },
+  const roles = [definition.arbiter ? 'lending actor' : 'actor', 'arbiter'] as const;
+  const allPorts = portCount > 0 ? roles.map((role) => new SamplePorts(context.broker, portCount, role)) : [];
+
+  function loopsOf(given: Body, routine: number): Loops {
+    const ports = allPorts.at(Number(routine === job.threads));
+    const reviverOf = (sample: number) => (handle: unknown) => {
+      const number = portNumberOf(handle);
+      return number === undefined ? fromHandle(handle) : ports!.portAt(sample, number);
+    };
+    const copiers = states.map((state, sample) => copierOf(state, ports ? reviverOf(sample) : fromHandle));
+    const withPorts: Body = async (view, r) => {
+      try {
+        await given(view, r);
+      } finally {
+        await ports!.endSample(loops.position().sample);
+      }
+    };
+    const loops = instantiate<Loops>(loopScript(job.results, routine, routine === job.threads), {
+      ...{ memory, body: ports ? withPorts : given, copiers, texts, failed, isPromise },
       attach: definition.attach,
       views: states.map(() => ({})),
       fields: job.results,
       refuse: refuseResult,
       late: context.late,
     });
+    return loops;
+  }
   const body = definition.actors[thread] ?? definition.signal;
   const [actor, arbiter] = [loopsOf(body, thread), definition.arbiter && loopsOf(definition.arbiter, job.threads)];
   if (job.unoptimized.includes(thread)) [body, actor.run].filter(hasOwnCode).forEach(neverOptimize);
@@ -151,6 +175,7 @@ export function stressRunnable(
     },
     // The arbiter attaches before the race too, since attaching may write to the state.
     attach(samples, begin, end) {
+      for (const ports of allPorts) ports.beginEpoch(samples);
       actor.attach(0, samples);
       arbiter?.attach(begin, end);
     },

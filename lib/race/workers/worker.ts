@@ -11,12 +11,13 @@ import { installGuards, Misbehaviour } from './guards';
 import { describeRole, WARM, type Command, type WorkerReport, type WorkerSetup } from './messages';
 import { CheckFailure, Racer, type Share } from './race';
 import { LATE_WORK } from '../../actors/results';
+import { letLazyPortsBeReceivedFrom } from './sample-ports';
 import { scriptRunnable } from './script-runnable';
 import type { Runnable } from './runnable';
 import { act, signal } from './termination';
 import { reportStatus } from './thread-status';
 
-const { thread, memory, delayed } = workerData as WorkerSetup;
+const { thread, memory, delayed, broker } = workerData as WorkerSetup;
 const words = new Int32Array(memory);
 const port = parentPort!;
 const send = (report: WorkerReport) => port.postMessage(report);
@@ -43,6 +44,7 @@ reportStatus(
   () => runnable,
   (stack) => placeOf(stack),
 );
+letLazyPortsBeReceivedFrom();
 const delays = delayed ? installDelays(words, thread) : undefined;
 
 /** What an earlier test left running must not break this one. */
@@ -86,7 +88,7 @@ async function carryOut(command: Command): Promise<WorkerReport> {
       if (job !== current) throw new Leftover();
       return guards.misbehave(LATE_WORK);
     };
-    const context = { thread, memory, late, onAssertion: (assertion: number) => send({ assertion }) };
+    const context = { thread, memory, broker, late, onAssertion: (assertion: number) => send({ assertion }) };
     runnable = (await import('./stress-runnable.js')).stressRunnable(job, definition, command.states, context);
     return {};
   }

@@ -16,6 +16,7 @@ import type { Wave } from '../waves';
 import { planTest, type TestPlan } from './configurations';
 import { planWaves, type Placement } from './placement';
 import { raceLinearizable } from './race-linearizable';
+import { raceProgram } from './race-program';
 import { raceTest } from './race-test';
 
 /** The first batch is small, so that a short budget sees tests run and learns what compiling costs. */
@@ -30,6 +31,7 @@ const racersByKind: Record<LoadedTest['kind'], typeof raceTest> = {
   litmus: raceTest,
   stress: raceTest,
   linearizable: raceLinearizable,
+  program: raceProgram,
 };
 
 /** The processes that serve one of the tests that race at a time. */

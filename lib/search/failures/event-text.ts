@@ -1,10 +1,23 @@
 // One event in words.
-import { CONTINUE, isTimerReply, NO_CALL, SPURIOUS, subjectOfReply, writtenBy, type Bits } from '../states/request';
+import {
+  CONTINUE,
+  isTimerReply,
+  mailIn,
+  NO_CALL,
+  SPURIOUS,
+  subjectOfReply,
+  writtenBy,
+  type Bits,
+} from '../states/request';
 import type { RecordedEvent } from '../states/strategies/replay';
 import type { Criteria } from './criteria';
 import type { Names } from './subject';
 
 const milliseconds = (time: number) => `${Number(time.toPrecision(6)).toLocaleString('en')} ms`;
+
+/** What an event has taken from a mailbox. */
+export const letterIn = ({ node: { request }, reply }: RecordedEvent): ReturnType<typeof mailIn> =>
+  request.action === 'sleep' || request.action === 'take' ? mailIn(reply) : undefined;
 
 function sleepText({ node: { request }, reply }: RecordedEvent): string | undefined {
   if (reply === CONTINUE) return undefined;

@@ -119,6 +119,11 @@ export class Findings implements Observer {
       words: sharing.save(model.findsRaces ? Flag.visible | Flag.contested : Flag.visible),
       hasFences: sharing.hasFences,
       hasSeqCstWrites: sharing.hasSeqCstWrites,
+      program: machine.threads.mail && {
+        watched: [...sharing.watched],
+        stoppable: [...sharing.stoppable],
+        layout: this.subject.saveLayout?.(),
+      },
       tornWords,
       counters: this.subject.counters?.save() ?? [],
     };

@@ -44,6 +44,8 @@ export function replayFailure(
     hasSeqCstWrites: saved.hasSeqCstWrites ?? true,
     isFrozen: true,
   });
+  for (const mailbox of saved.program?.watched ?? []) sharing.watched.add(mailbox);
+  for (const thread of saved.program?.stoppable ?? []) sharing.stoppable.add(thread);
   subject.counters?.reset(saved.counters);
   const machine = new Machine(
     subject.threadsFor(saved.tornWords),

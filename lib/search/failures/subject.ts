@@ -67,6 +67,8 @@ export interface Subject {
   /** Better names, from the code that made some events. */
   namesAt?(sites: Confirmation['sites']): Names;
   readonly counters?: Counters;
+  /** The numbers that it has given to threads and the like, as they were met. A replay needs the same. */
+  saveLayout?(): unknown;
   /** The accesses that may tear are made in parts at these words. */
   threadsFor(tornWords?: readonly number[]): SubjectThreads;
 }

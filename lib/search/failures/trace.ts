@@ -6,12 +6,13 @@ import type { DataRace, RacingAccess } from '../../results/problems';
 import { shortened } from '../../results/shorten';
 import { buildTrace, type TraceRow } from '../../results/trace-builder';
 import { describeRace } from '../../results/wording';
-import { bytesOf, isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../states/request';
+import { bytesOf, CLOSING, isAccess, isTimerReply, subjectOfReply, writtenBy, type Request } from '../states/request';
+import { isSending } from '../states/messaging';
 import type { RecordedEvent } from '../states/strategies/replay';
 import { endingOf } from '../states/strategies/strategy';
 import type { ThreadNode } from '../states/threads';
 import type { Criteria } from './criteria';
-import { eventText } from './event-text';
+import { eventText, letterIn } from './event-text';
 import type { Site } from './subject';
 import { MOST_SHOWN, writes, type Witness } from './witness';
 
@@ -99,6 +100,24 @@ class TraceWriter {
     return sources;
   }
 
+  /** For each delivery, the position of its post. */
+  private posts(): Map<RecordedEvent, number> {
+    const [waiting, posts] = [new Map<string, number[]>(), new Map<RecordedEvent, number>()];
+    const note = (key: string, position: number) => remember(waiting, key, () => []).push(position);
+    this.witness.events.forEach((event, position) => {
+      const { action, address, operand } = event.node.request;
+      const letter = letterIn(event);
+      if (action === 'post') note(`${address} ${operand}`, position);
+      if (action === 'shut') note(`${address ^ 1} ${CLOSING}`, position);
+      if (action === 'broadcast') note(`${operand}`, position);
+      const post =
+        letter &&
+        (waiting.get(`${letter.mailbox} ${letter.message}`)?.shift() ?? waiting.get(`${letter.message}`)?.at(-1));
+      if (post !== undefined) posts.set(event, post);
+    });
+    return posts;
+  }
+
   private noteOnWaiting(
     { node: { request, thread }, reply }: RecordedEvent,
     position: number,
@@ -131,14 +150,15 @@ class TraceWriter {
 
   rows(hangs: boolean): TraceRow[] {
     const { events, confirmation, racing } = this.witness;
-    const sources = this.sources();
+    const [sources, posts] = [this.sources(), this.posts()];
     // An actor that awaits is in no call, so its sleep is placed at its request before.
     const lastSites: (Site | undefined)[] = [];
     return events.flatMap((event, position): TraceRow[] => {
       if (position < events.length - MOST_SHOWN) return [];
       const { request, thread: actor } = event.node;
       const own = confirmation.sites.get(event);
-      const site = (lastSites[actor] = !own && /sleep|count/.test(request.action) ? lastSites[actor] : own);
+      const site = (lastSites[actor] =
+        !own && /sleep|count/.test(request.action) && !letterIn(event) ? lastSites[actor] : own);
       const repeats = confirmation.repeats.get(event);
       const text = repeats
         ? `goes round ${repeats.toLocaleString('en')} more times`
@@ -158,8 +178,9 @@ class TraceWriter {
           note,
           id: position,
           sees,
+          receives: posts.get(event),
           ...site,
-          changesNothing: !writes(event) && !(request.action === 'notify' && event.reply),
+          changesNothing: !writes(event) && !isSending(request) && !(request.action === 'notify' && event.reply),
         },
       ];
     });
@@ -172,6 +193,9 @@ class TraceWriter {
       `${this.names.cellOf(request)} = ${this.names.textOfValue(request, request.action === 'wait' ? request.expected : reply)}`;
     return state.nodes.flatMap((node, actor): TraceRow[] => {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
+      if (node.request.isSheltered) return [];
+      const isInEventLoop = Boolean(node.request.sleep && node.request.text);
+      if (isInEventLoop) return [{ actor, text: node.request.text, note: 'for ever' }];
       const isRead = ({ node: { thread, request } }: RecordedEvent) =>
         thread === actor && request.size > 0 && request.action !== 'store' && request.action !== 'notify';
       const polled = events.slice(cycleStart).filter(isRead);

@@ -6,7 +6,7 @@ import type { State } from './state';
 const MOST_STEPS = 20_000;
 
 function keyOf(machine: Machine, state: State): string {
-  return `${state.nodes.map((node) => node?.id).join()} ${state.memory} ${state.queues} ${state.calls} ${machine.model.seal(state)}`;
+  return `${state.nodes.map((node) => node?.id).join()} ${state.memory} ${state.queues} ${state.calls} ${state.mailboxes} ${machine.model.seal(state)}`;
 }
 
 /** The steps by which a thread, running alone, comes back to the same state. It starts at a `count` request. */

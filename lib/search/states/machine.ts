@@ -3,6 +3,7 @@
 // A step is all that a thread does up to and including one thing that others can notice, or that can go several ways.
 import { Bytes } from './memory/bytes';
 import type { MemoryModel, ModelContext } from './memory/model';
+import { isSending, Messaging } from './messaging';
 import { CallHistories, type CallPlan } from './primitives/calls';
 import { Clock, type PendingTimer } from './primitives/timers';
 import { WaitQueues } from './primitives/waiting';
@@ -10,6 +11,7 @@ import { RaceFinder, type Race } from './races';
 import {
   CONTINUE,
   FAR,
+  INTERRUPT,
   isAccess,
   isEnding,
   NEAR,
@@ -34,7 +36,7 @@ import { Restart, type NodeSource, type Predictor, type ThreadNode, type Threads
 const LONGEST_STEP = 100_000;
 
 /** A thread that may block, or be nudged, must first come to rest in a state of its own. */
-const RESTING = new Set<Action>(['sleep', 'begin', 'clock', 'random', 'count']);
+const RESTING = new Set<Action>(['sleep', 'begin', 'clock', 'random', 'count', 'take']);
 /** The queues by which the calls before a race, and those after it, are ordered. They are at no real address. */
 const [BEFORE_RACE, AFTER_RACE] = [0, 4];
 
@@ -70,6 +72,7 @@ export class Machine<T extends Threads = Threads> {
   private readonly bytes: Bytes;
   private readonly source: NodeSource;
   private readonly raceFinder: RaceFinder;
+  private readonly messaging: Messaging | undefined;
   private readonly shortcuts: Shortcuts | undefined;
   // The step under way.
   private thread = 0;
@@ -100,6 +103,7 @@ export class Machine<T extends Threads = Threads> {
       endedCalls: (state) => this.calls.ended(state.calls),
       setAside: (kind) => void (this.setAside.byModel.has(kind) || this.setAside.byModel.set(kind, this.node)),
     });
+    this.messaging = threads.mail && new Messaging(threads.mail, sharing, this.model);
     this.shortcuts = sharing.isFrozen || sharing.forbidsRaces ? undefined : new Shortcuts(sharing);
     this.raceFinder = new RaceFinder(sharing, this.model, threads.count, this.bytes, symmetry);
   }
@@ -145,11 +149,11 @@ export class Machine<T extends Threads = Threads> {
       const { action, address, size, sleep } = request;
       if (action === 'clock') return state.clock.now;
       if (action === 'random') return (request.operand as number) + this.salt;
-      if (action === 'begin') return undefined;
+      if (action === 'begin' || action === 'take') return undefined;
       if (sleep)
         return sleep.isBusy
           ? CONTINUE
-          : sleep.timers.length === 1 && sleep.timers[0].canFire
+          : !sleep.mailboxes && sleep.timers.length === 1 && sleep.timers[0].canFire
             ? timerReply(sleep.timers[0].id)
             : undefined;
       if (size === 0 || action === 'notify') return 0;
@@ -166,6 +170,7 @@ export class Machine<T extends Threads = Threads> {
     if (request.sleep) state.clock = state.clock.with(thread, request.sleep.timers);
     else if (request.action === 'finished') {
       state.clock = state.clock.with(thread, []);
+      if (this.messaging) state.queues = this.queues.leaveAll(state.queues, thread);
       this.model.finish(state, thread);
     }
     return node;
@@ -310,18 +315,26 @@ export class Machine<T extends Threads = Threads> {
 
   private sleepSteps(state: State, node: ThreadNode): Step[] {
     const { thread, request } = node;
-    const { tickets, timers, isBusy } = request.sleep!;
+    const { tickets, timers, isBusy, mailboxes } = request.sleep!;
     const steps: Step[] = [];
+    const letters = mailboxes ? this.messaging!.deliverable(state, mailboxes) : [];
+    for (const letter of letters) {
+      const after = state.copy();
+      steps.push(this.conclude(after, node, this.messaging!.receive(after, thread, letter)));
+    }
     const woken = this.queues.firstWoken(state.queues, thread, tickets);
     if (woken) {
       const after = state.copy();
       this.endWait(after, node, woken.ticket);
       steps.push(this.conclude(after, node, wakeReply(woken.ticket)));
     }
-    if (isBusy) steps.push(this.conclude(state.copy(), node, CONTINUE));
+    if (isBusy && !this.messaging?.holdUpWork(letters)) steps.push(this.conclude(state.copy(), node, CONTINUE));
     for (const timer of timers.length > 0 ? this.timersOf(state, thread) : [])
       if (state.clock.isDue(timer, this.patience) && state.clock.isNextOf(timer, timers))
         steps.push(this.timerStep(state.copy(), node, timer));
+    // Whatever other threads do first, this is the only way in which such a sleep can end.
+    if (mailboxes && steps.length > 0 && mailboxes.length + Number(isBusy) + tickets.length + timers.length === 1)
+      steps[0].isIndependent = this.isIndependent(state, steps[0], node);
     return steps;
   }
 
@@ -344,6 +357,13 @@ export class Machine<T extends Threads = Threads> {
         return this.sleepSteps(state, node);
       case 'begin':
         return [];
+      case 'post':
+      case 'broadcast':
+      case 'shut':
+        this.messaging!.send(state, node);
+        return [this.conclude(state, node, 0)];
+      case 'take':
+        return [this.conclude(state, node, this.messaging!.take(state, node))];
       case 'clock':
         this.setAside.clock.add(node);
         return [state.clock, ...state.clock.later(this.patience)].map((clock) => this.clockStep(state, node, clock));
@@ -363,6 +383,12 @@ export class Machine<T extends Threads = Threads> {
   /** Carries out a request that no other thread can notice, and returns the next node. */
   private takeInvisibly(state: State, node: ThreadNode): ThreadNode | undefined {
     const { request, thread } = node;
+    if (this.messaging?.mayStopBefore(node)) return undefined;
+    if (isSending(request)) {
+      if (!this.messaging!.isUnnoticed(state, node)) return undefined;
+      this.messaging!.send(state, node);
+      return this.advance(state, node, 0);
+    }
     if (isAccess(request)) {
       if (request.weak || this.sharing.has(request, Flag.visible)) return undefined;
       this.request = request;
@@ -388,8 +414,33 @@ export class Machine<T extends Threads = Threads> {
     if (first ? isEnding(first.request) : !this.areActorsDone(from)) return [];
     this.thread = thread;
     this.event = undefined;
+    if (first && this.messaging) {
+      if (thread < count && this.areActorsDone(from)) return [];
+      if (this.messaging.isToStop(from, first)) return this.stopSteps(from, first);
+    }
     if (first?.request.sleep) return this.sleepSteps(from, first);
     return this.walk(from, thread, this.records ? undefined : this.shortcuts);
+  }
+
+  /** A thread that has been told to stop wakes for nothing else. One that is running may take a moment to notice. */
+  private stopSteps(from: State, node: ThreadNode): Step[] {
+    const state = from.copy();
+    state.queues = this.queues.leaveAll(state.queues, node.thread);
+    state.clock = state.clock.with(node.thread, []);
+    const step = this.conclude(state, node, INTERRUPT);
+    if (node.request.sleep) return [step];
+    return [step, ...this.walk(from, node.thread).map((late) => late.with({ isUnusual: true }))];
+  }
+
+  /** A step that comes back to an earlier node is never independent, or other threads might be put off for ever. */
+  private isIndependent(from: State, { state }: Step, first: ThreadNode): boolean {
+    const { depth, request, thread } = state.nodes[first.thread]!;
+    return (
+      depth > first.depth &&
+      state.clock === from.clock &&
+      this.messaging!.isOnItsOwn(thread) &&
+      !(thread === 0 && isEnding(request))
+    );
   }
 
   private walk(from: State, thread: number, shortcuts?: Shortcuts): Step[] {
@@ -399,24 +450,36 @@ export class Machine<T extends Threads = Threads> {
     const visit = ++Machine.visits;
     let taken = 0;
     let hasJumped = false;
+    let hasSent = false;
+    let onlySends = first !== undefined && this.messaging !== undefined;
+    const rest = () => {
+      const step = new Step(state, this.event);
+      step.isIndependent = onlySends && this.isIndependent(from, step, first!);
+      return [step];
+    };
     for (; !isEnding(node.request) && node.lastVisit !== visit && taken < LONGEST_STEP; taken++) {
       node.lastVisit = visit;
+      // What follows a post may come after what its receiver does, which shows only if a state lies between them.
+      if (hasSent && node.request.size > 0) return rest();
       const shortcut = shortcuts?.from(node);
       const next = shortcut ? this.enter(state, shortcut.end) : this.takeInvisibly(state, (this.node = node));
       if (next && !shortcut) shortcuts?.pass(node);
       else shortcuts?.stopAt(node);
       if (shortcut) [taken, hasJumped] = [taken + shortcut.length - 1, true];
+      if (next && isSending(node.request)) hasSent = true;
+      else if (next) onlySends = false;
       if (next) node = next;
-      else if (node !== first && RESTING.has(node.request.action)) return [new Step(state, this.event)];
+      else if (hasSent || (node !== first && RESTING.has(node.request.action))) return rest();
       else return this.lastSteps(state, node);
     }
     shortcuts?.stopAt(node);
     // A loop must be broken off at the same node as in a replay, which takes no shortcuts.
     if (hasJumped && (!isEnding(node.request) || taken > LONGEST_STEP)) return this.walk(from, thread);
-    return [new Step(state, this.event)];
+    return rest();
   }
 
   private areActorsDone(state: State): boolean {
+    if (this.threads.mail?.endsWithFirst) return state.nodes[0]!.request.action === 'finished';
     for (let thread = 0; thread < this.threads.count; thread++)
       if (state.nodes[thread]!.request.action !== 'finished' || this.model.isBuffering(state, thread)) return false;
     return true;
@@ -453,6 +516,8 @@ export class Machine<T extends Threads = Threads> {
     for (let thread = 0; thread < this.movers; thread++)
       canMove = (steps[thread] = this.stepsOf(state, thread)).length > 0 || canMove;
     const races = this.raceFinder.end();
+    const only = this.messaging && steps.find((own) => own.length === 1 && own[0].isIndependent);
+    if (only) return { steps: steps.map((own) => (own === only ? own : [])), races };
     if (state.clock.timers.length === 0) return { steps, races };
     const waiting = state.clock.timers.filter((timer) => this.timersOf(state, timer.thread).includes(timer));
     // When nothing else can move, time passes until the first timer fires.

@@ -37,6 +37,13 @@ export type Action =
   | 'wait'
   | 'notify'
   | 'sleep'
+  /** These four name a mailbox by `address`. The first two put the message `operand` into it, or into each that it lists. */
+  | 'post'
+  | 'broadcast'
+  /** Takes the next message, if there is one. */
+  | 'take'
+  /** Drops all that is in it or comes later, and tells its partner. */
+  | 'shut'
   | 'clock'
   | 'random'
   /** The head of a loop whose counter is only known to be far from its limit. */
@@ -66,6 +73,15 @@ export interface Sleep {
   readonly timers: readonly Timer[];
   /** The thread has other work, and need not sleep at all. */
   readonly isBusy: boolean;
+  readonly mailboxes?: readonly Listening[];
+}
+
+export interface Listening {
+  readonly mailbox: number;
+  /** It takes only the news that its partner has shut, or only real messages. */
+  readonly only?: 'closing' | 'messages';
+  /** The thread looks here before it goes on with its other work. */
+  readonly isUrgent?: boolean;
 }
 
 /** One shape serves every action, which keeps the search fast. */
@@ -80,7 +96,9 @@ export class Request {
   weak = false;
   /** A plain access that the program may carry out in several parts. */
   mayTear = false;
-  /** An outcome, a call's result, or the words of an ending. */
+  /** The thread has not begun, or is ending already, so it cannot be interrupted here. */
+  isSheltered = false;
+  /** An outcome, a call's result, the words of an ending, or what a sleeping event loop is kept alive by. */
   text = '';
   sleep: Sleep | undefined = undefined;
 
@@ -129,7 +147,21 @@ export const [FAR, NEAR] = [0, 1];
 export const CONTINUE = -1;
 export const wakeReply = (ticket: number): number => 2 * ticket;
 export const timerReply = (id: number): number => 2 * id + 1;
-export const isTimerReply = (reply: Reply): boolean => reply !== CONTINUE && Number(reply) % 2 === 1;
+/** To any request: the thread has been told to stop. */
+export const INTERRUPT = -2;
+/** To `take`. Message 0 is the news that a mailbox's partner has shut. */
+export const [NO_MESSAGE, CLOSING] = [-1, 0];
+export const MOST_MAILBOXES = 2 ** 16;
+/** To `sleep` and `take`. */
+export const mailReply = (mailbox: number, message: number): number => -3 - mailbox - MOST_MAILBOXES * message;
+export const mailIn = (reply: Reply): { mailbox: number; message: number } | undefined =>
+  (reply as number) > -3
+    ? undefined
+    : {
+        mailbox: (-3 - (reply as number)) % MOST_MAILBOXES,
+        message: Math.floor((-3 - (reply as number)) / MOST_MAILBOXES),
+      };
+export const isTimerReply = (reply: Reply): boolean => Number(reply) % 2 === 1;
 export const subjectOfReply = (reply: Reply): number => Number(reply) >> 1;
 
 /** What an access leaves in place of `seen`, or undefined if it writes nothing. */

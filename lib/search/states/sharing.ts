@@ -94,6 +94,9 @@ export class Sharing {
   hasRaces = false;
   /** Some state has had more writes than a small integer has bits. */
   needsWideSets = false;
+  /** The mailboxes whose being empty matters, and the threads that are stopped in the middle of their work. */
+  readonly watched = new Set<number>();
+  readonly stoppable = new Set<number>();
   /** How many words have been marked visible for a conflict. */
   conflicting = 0;
   private readonly words = new Map<number, Word>();

@@ -59,7 +59,7 @@ export class StateGraph {
     private readonly machine: Machine,
     start: State,
   ) {
-    this.vector = new Int32Array(start.nodes.length + 5);
+    this.vector = new Int32Array(start.nodes.length + 5 + Number(Boolean(machine.threads.mail)));
     this.table = new VectorTable(this.vector.length);
     this.clockKeys.intern(Clock.start.key(0), null);
     this.firstClock = start.clock;
@@ -86,6 +86,7 @@ export class StateGraph {
     vector[3] = clock === Clock.start ? 0 : this.clockKeys.intern(clock.key(machine.patience), null);
     vector[4] = model ? machine.model.seal(state) : 0;
     for (let thread = 0; thread < nodes.length; thread++) vector[5 + thread] = nodes[thread]?.id ?? NONE;
+    if (machine.threads.mail) vector[vector.length - 1] = state.mailboxes;
     const id = this.table.intern(vector);
     if (id === size) {
       this.firstEdge.set(id, NONE);
@@ -98,11 +99,20 @@ export class StateGraph {
     const { data, width } = this.table;
     const at = id * width;
     const parent = this.parent.get(id);
+    const { count, mail } = this.machine.threads;
     const nodes = [];
-    for (let index = 5; index < width; index++)
+    for (let index = 5; index <= 5 + count; index++)
       nodes.push(data[at + index] === NONE ? undefined : this.machine.threads.nodes[data[at + index]]);
     const clock = parent === NONE ? this.firstClock : (this.clocks.get(parent) ?? Clock.start);
-    return new State(nodes, data[at], data[at + 1], data[at + 2], clock, this.machine.model.restore(data[at + 4]));
+    return new State(
+      nodes,
+      data[at],
+      data[at + 1],
+      data[at + 2],
+      clock,
+      this.machine.model.restore(data[at + 4]),
+      mail ? data[at + width - 1] : 0,
+    );
   }
 
   addEdge(from: number, state: State, thread: number, choice: number | Nudge, flags: number): number {

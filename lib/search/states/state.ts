@@ -17,9 +17,18 @@ export class State {
     public calls: number,
     public clock: Clock,
     public model: ModelState | undefined,
+    public mailboxes = 0,
   ) {}
 
   copy(): State {
-    return new State(this.nodes.slice(), this.memory, this.queues, this.calls, this.clock, this.model?.copy());
+    return new State(
+      this.nodes.slice(),
+      this.memory,
+      this.queues,
+      this.calls,
+      this.clock,
+      this.model?.copy(),
+      this.mailboxes,
+    );
   }
 }

@@ -21,6 +21,8 @@ export class Step {
   isPlainRead = false;
   /** It lets a counter come near its limit. */
   isJump = false;
+  /** No other thread's step can affect it, or be affected, so to take it first loses nothing. */
+  isIndependent = false;
   firedTimer: PendingTimer | undefined = undefined;
 
   constructor(
@@ -29,7 +31,7 @@ export class Step {
     readonly event?: Event,
   ) {}
 
-  with(details: Partial<Pick<Step, 'isUnusual' | 'isJump' | 'firedTimer'>>): this {
+  with(details: Partial<Pick<Step, 'isUnusual' | 'isJump' | 'isIndependent' | 'firedTimer'>>): this {
     return Object.assign(this, details);
   }
 }

@@ -59,7 +59,21 @@ export interface NodeSource {
   explore(node: ThreadNode, reply: Reply, predict: Predictor): ThreadNode;
 }
 
+/** For threads that post messages, and may start and stop one another. */
+export interface Mail {
+  /** The others are stopped when thread 0 finishes, as in a process. */
+  readonly endsWithFirst: boolean;
+  /** A message there tells the thread to stop. */
+  stopMailboxOf(thread: number): number;
+  /** The thread that a mailbox tells to stop. */
+  threadStoppedBy(mailbox: number): number | undefined;
+  parentOf(thread: number): number | undefined;
+  /** The mailboxes that travel inside a message, and are shut if it is dropped. The partner of mailbox n is n ^ 1. */
+  mailboxesIn(message: number): readonly number[];
+}
+
 export interface Threads extends NodeSource {
+  readonly mail?: Mail;
   /** How many threads race. One more, with that number, runs when they have all finished. */
   readonly count: number;
   /** The end of the addresses in use. */

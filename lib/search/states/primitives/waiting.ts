@@ -82,6 +82,12 @@ export class WaitQueues {
     return this.change(queues, keyOf(Change.leave, at), (all) => all.toSpliced(at, 1));
   }
 
+  /** For a thread that ends. */
+  leaveAll(queues: number, thread: number): number {
+    const waiter = this.table.values[queues].find((each) => each.thread === thread);
+    return waiter ? this.leaveAll(this.leave(queues, waiter), thread) : queues;
+  }
+
   /** A thread's place among the sleepers, which does not depend on its number. */
   rankOf(queues: number, thread: number): number {
     return queues === 0 ? -1 : this.table.values[queues].findIndex((each) => each.thread === thread && !each.isWoken);

@@ -52,6 +52,8 @@ export interface CheckJob {
   readonly file: string;
   readonly name: string;
   readonly threads: number;
+  /** A program's file is only ever run as a part of an execution, so the job brings its settings along. */
+  readonly program?: Pick<LoadedTest, 'timeouts' | 'forbidsRaces'>;
   readonly settings: CheckSettings;
 }
 

@@ -43,13 +43,14 @@ function holdsStripes(value: unknown, seen = new Set<unknown>()): boolean {
 }
 
 export function whyNothingRaces(
-  { addresses, actors, state, wasmThreads }: ActorRunner,
+  { addresses, actors, state, wasmThreads, mail }: ActorRunner,
   sharing: Sharing,
 ): Doubt | undefined {
   const { active, meet } = sharing.overlap(addresses.stateStart / 4);
   // WebAssembly may touch any byte.
   for (const thread of wasmThreads) if (thread < actors.count) active.add(thread);
-  if (meet || actors.count < 2 || (active.size > 1 && (wasmThreads.size > 0 || holdsStripes(state)))) return undefined;
+  if (meet || mail || actors.count < 2 || (active.size > 1 && (wasmThreads.size > 0 || holdsStripes(state))))
+    return undefined;
   return {
     kind: 'nothing-shared',
     threads: actors.count,
@@ -131,7 +132,7 @@ export function examineStress(
     onProgress: () => onProgress(search.work),
     hasEnough: board && (() => board.isStopped),
     describesRaces: true,
-    usesSymmetry: true,
+    usesSymmetry: !runner.mail,
     role: settings.role,
     megabytes: settings.megabytes,
   });

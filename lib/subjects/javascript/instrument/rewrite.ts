@@ -2,7 +2,7 @@
 // No line break is added or lost, so stacks and breakpoints keep their lines.
 import { parse, type AnyNode, type MemberExpression } from 'acorn';
 import { childrenOf } from '../../../modules/syntax';
-import { HOOKS } from '../runtime/names';
+import { DYNAMIC_IMPORT, HOOKS } from '../runtime/names';
 import { announced, rewriteAssignment, rewriteTally, rewriteTarget, writtenProperty } from './assignments';
 import { argumentsOf, calleeOf, nameOf, rewriteCall, rewriteChain } from './calls';
 import { RewrittenText, type Code } from './code';
@@ -77,7 +77,7 @@ function rewriteNode(out: Emitter, node: AnyNode): Code {
       ];
     }
     case 'ImportExpression':
-      return [' jitiImport', out.splice(node.start + 'import'.length, node.end, childrenOf(node))];
+      return [` ${DYNAMIC_IMPORT}`, out.splice(node.start + 'import'.length, node.end, childrenOf(node))];
     case 'AwaitExpression':
       return out.summarised(node, out.copy(node));
     case 'ChainExpression':

@@ -121,7 +121,9 @@ class LinearizableCheck {
 
   private cover(coverage: Coverage, at: number, search: FailureSearch): void {
     for (const key of ['executions', 'states', 'sampled'] as const) coverage[key] += search[key];
-    coverage.isShared ||= search.sharing.overlap(this.subject.graphs.runner.addresses.stateStart / 4).active.size > 0;
+    coverage.isShared ||=
+      Boolean(this.subject.graphs.runner.mail) ||
+      search.sharing.overlap(this.subject.graphs.runner.addresses.stateStart / 4).active.size > 0;
     coverage.isBounded ||= search.isBounded;
     for (const [key, race] of search.findings.races) coverage.races.set(key, race);
     if (search.limit) return void coverage.bounds.set(at, Math.max(search.preemptions, coverage.bounds.get(at) ?? -1));

@@ -40,8 +40,8 @@ export class OneAtATime {
   }
 
   /** Equal for states in which every call does the same. */
-  keyOf({ nodes, memory, queues }: State): string {
-    return `${nodes.map((node) => node?.id).join()} ${memory} ${queues}`;
+  keyOf({ nodes, memory, queues, mailboxes }: State): string {
+    return `${nodes.map((node) => node?.id).join()} ${memory} ${queues} ${mailboxes}`;
   }
 
   /** `salt` gives the call other random numbers. */

@@ -21,7 +21,7 @@ import { Sequential } from './sequential';
 
 export class LinearizableSubject {
   readonly test: LinearizableDefinition;
-  readonly graphs: ThreadGraphs;
+  readonly graphs: ThreadGraphs<ActorRunner>;
   readonly timeouts: Timeouts | undefined;
   private readonly numbers: CallNumbers;
   private readonly specGraphs: ThreadGraphs | undefined;

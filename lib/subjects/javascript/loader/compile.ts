@@ -1,6 +1,5 @@
 // Turns a file into an instrumented function, and maps the places in that back to the file.
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { compileFunction } from 'node:vm';
 import { remember } from '../../../collections';
 import { describePlace } from '../../../errors';
@@ -8,11 +7,21 @@ import { isTypeScript, noteScriptThatRan, originalScript, Script, transpiledScri
 import type { RewrittenText } from '../instrument/code';
 import { instrument } from '../instrument/rewrite';
 import { counters } from '../runtime/counters';
-import { HOOKS } from '../runtime/names';
+import { DYNAMIC_IMPORT, HOOKS } from '../runtime/names';
 import { session } from '../runtime/session';
+import { aside } from './aside';
 
-/** The last two are what jiti's form of an ES module calls for `import` and `import.meta.resolve`. */
-const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'jitiImport', 'jitiESMResolve'];
+/** The last three are what jiti's form of an ES module calls for `import` and `import.meta.resolve`, and our name for `import()`. */
+const PARAMETERS = [
+  'exports',
+  'require',
+  'module',
+  '__filename',
+  '__dirname',
+  'jitiImport',
+  'jitiESMResolve',
+  DYNAMIC_IMPORT,
+];
 
 export interface CompiledModule {
   readonly run: (this: unknown, ...args: unknown[]) => unknown;
@@ -52,7 +61,10 @@ class InstrumentedScript extends Script {
 }
 
 function rewriteScript(script: Script, isAsync: boolean): RewrittenText {
-  const text = rewrite(script.code.replace(/^\uFEFF/, ' '), isAsync);
+  const text = rewrite(
+    script.code.replace(/^\uFEFF/, ' ').replaceAll('=> jitiImport(', `=> ${DYNAMIC_IMPORT}(`),
+    isAsync,
+  );
   noteScriptThatRan(new InstrumentedScript(text, script));
   return text;
 }
@@ -80,9 +92,16 @@ function compile(file: string, mayAwait: boolean): CompiledModule {
     text ??= rewriteScript(script, mayAwait);
     return { run: compileFunction(text.text, PARAMETERS, { filename: file }) as CompiledModule['run'], isTranspiled };
   } catch (error) {
-    const failure = new CannotInstrument(script, error as Error);
-    session.actor?.blind(`a module of which ${failure.message}`);
-    throw failure;
+    throw new CannotInstrument(script, error as Error);
+  }
+}
+
+function compileAside(file: string, mayAwait: boolean): CompiledModule {
+  try {
+    return aside(() => compile(file, mayAwait));
+  } catch (error) {
+    if (error instanceof CannotInstrument) session.actor?.blind(`a module of which ${error.message}`);
+    throw error;
   }
 }
 
@@ -90,8 +109,8 @@ const compiled = new Map<string, CompiledModule>();
 
 /** An ES module may await only if it is imported, and not required. Every thread runs the same function. */
 export function compileModule(file: string, mayAwait: boolean): CompiledModule {
-  if (!file.endsWith('.json')) return remember(compiled, `${mayAwait} ${file}`, () => compile(file, mayAwait));
+  if (!file.endsWith('.json')) return remember(compiled, `${mayAwait} ${file}`, () => compileAside(file, mayAwait));
   const run = (_: unknown, __: unknown, module: unknown) =>
-    Reflect.set(module as object, 'exports', JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')));
+    Reflect.set(module as object, 'exports', JSON.parse(originalScript(file).code.replace(/^\uFEFF/, '')));
   return { run, isTranspiled: false };
 }

@@ -7,8 +7,11 @@ import { ASSERTION_LIBRARY, importModule, resolverFor } from '../../../modules/i
 import { isInPackage } from '../../../paths';
 import { trusted } from '../runtime/callees';
 import { session } from '../runtime/session';
+import { captureFrames } from '../threads/frames';
 import { unseen } from '../tracing/blind-spots';
+import { aside } from './aside';
 import { compileModule } from './compile';
+import { fileOfDataUrl, isFileOfText } from './texts';
 
 const nativeRequire = createRequire(__filename);
 
@@ -17,6 +20,7 @@ interface Instance {
   readonly id: string;
   readonly filename: string;
   loaded: boolean;
+  require?: unknown;
 }
 
 /** The harness itself, and libraries of assertions, hold no state of the program's. An addon has no JavaScript. */
@@ -29,28 +33,69 @@ const isNative = (file: string) =>
 const resolved = new Map<string, string>();
 const natives = new Map<string, unknown>();
 
+const builtIn = (name: string) => remember(natives, name, () => aside(() => nativeRequire(name) as unknown));
+
+/** For a library that only `import()` can load, which a run cannot wait for. */
+export const loadNative = async (file: string): Promise<void> => void natives.set(file, await importModule(file));
+
+/** What differs for the modules of a program's thread. */
+export interface Host {
+  /** The module that the thread starts with, unless it is the test's. */
+  readonly main?: string;
+  /** What stands for one of Node's modules, if anything does. */
+  builtIn(name: string): unknown;
+  /** Settles after as many turns of the event loop as it takes to read a file. */
+  read(): Promise<void>;
+  /** Stops the run, so that the search can begin again after `loadNative`. */
+  lacks(library: string): never;
+}
+
 export class Registry {
+  /** The last one to have run a module. */
+  private static latest: Registry | undefined;
   private readonly instances = new Map<string, Instance>();
 
   /** `root` is the test's file, whose project gives the aliases. */
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly host?: Host,
+  ) {}
 
-  private resolve(specifier: string, parent: string, isImport: boolean): string {
-    return remember(resolved, `${this.root}\0${dirname(parent)}\0${isImport}\0${specifier}`, () => {
-      const isPlainRequire = !isImport && !/^weakmem(\/|$)/.test(specifier);
-      try {
-        if (isPlainRequire) return createRequire(parent).resolve(specifier);
-      } catch {
-        // It may be TypeScript, or an alias.
-      }
+  /** What `import()` means in code that the caller makes from text. */
+  static importerOfCaller(): unknown {
+    const registry = Registry.latest!;
+    if (!registry.host) return trusted(() => session.actor?.blind('import() in generated code'));
+    return registry.importerFor(captureFrames().at(-1)?.file ?? registry.root, false, true);
+  }
+
+  private find(specifier: string, parent: string, isImport: boolean): string {
+    if (specifier.startsWith('data:')) return fileOfDataUrl(specifier);
+    if (isFileOfText(specifier)) return specifier;
+    let refusal: unknown;
+    try {
+      if (!isImport && !/^weakmem(\/|$)/.test(specifier)) return createRequire(parent).resolve(specifier);
+    } catch (error) {
+      // It may be TypeScript, or an alias.
+      refusal = error;
+    }
+    try {
       const conditions = ['node', isImport ? 'import' : 'require'];
       const found = resolverFor(this.root).esmResolve(specifier, { parentURL: pathToFileURL(parent).href, conditions });
       return found.startsWith('file:') ? fileURLToPath(found) : found;
-    });
+    } catch (error) {
+      throw refusal ?? error;
+    }
   }
 
-  private builtIn(name: string): unknown {
-    if (name.replace('node:', '') !== 'module') return nativeRequire(name);
+  resolve(specifier: string, parent: string, isImport: boolean): string {
+    return remember(resolved, `${this.root}\0${dirname(parent)}\0${isImport}\0${specifier}`, () =>
+      aside(() => this.find(specifier, parent, isImport)),
+    );
+  }
+
+  private builtIn(specifier: string): unknown {
+    const name = specifier.replace('node:', '');
+    if (name !== 'module') return this.host?.builtIn(name) ?? builtIn(specifier);
     const own = trusted((from: string | URL) =>
       this.requireFor(String(from).startsWith('file:') ? fileURLToPath(from) : String(from)),
     );
@@ -64,39 +109,39 @@ export class Registry {
     const resolve = trusted((specifier: string) =>
       isBuiltin(specifier) ? specifier : this.resolve(specifier, file, false),
     );
-    return trusted(Object.assign(require, { resolve, cache: {}, main: undefined, extensions: {} }));
+    const main = this.instances.get(this.host?.main ?? '');
+    return trusted(Object.assign(require, { resolve, cache: {}, main, extensions: {} }));
   }
 
-  private start(file: string, mayAwait: boolean): { instance: Instance; done: unknown } {
-    // A module that an actor loads would stay loaded for the next run.
-    if (session.actor) session.history.changeUnseen();
-    const { run, isTranspiled } = compileModule(file, mayAwait);
-    const require = this.requireFor(file, isTranspiled);
-    const instance = { exports: {}, id: file, filename: file, loaded: false, require };
-    this.instances.set(file, instance);
-    const load = async (specifier: unknown) => {
+  private importerFor(file: string, isTranspiled: boolean, isDynamic: boolean): unknown {
+    return trusted(async (specifier: unknown) => {
       const name = String(specifier);
-      const exports = isBuiltin(name) ? this.builtIn(name) : await this.import(this.resolve(name, file, true));
+      const found = isBuiltin(name) ? undefined : this.resolve(name, file, true);
+      if (found && isDynamic && this.host && !this.has(found)) await this.host.read();
+      const exports = found ? await this.import(found) : this.builtIn(name);
       // A transpiled module adds the default export for itself.
       return isTranspiled || (exports as { __esModule?: boolean } | null)?.__esModule
         ? exports
         : { ...(exports as object), default: exports };
-    };
+    });
+  }
+
+  private start(file: string, mayAwait: boolean): { instance: Instance; done: unknown } {
+    Registry.latest = this;
+    // A module that an actor loads would stay loaded for the next run.
+    if (session.actor) session.history.changeUnseen();
+    const { run, isTranspiled } = compileModule(file, mayAwait);
+    const instance: Instance = { exports: {}, id: file, filename: file, loaded: false };
+    this.instances.set(file, instance);
+    const require = (instance.require = this.requireFor(file, isTranspiled));
     const resolve = (specifier: string) =>
       isBuiltin(specifier) ? specifier : pathToFileURL(this.resolve(specifier, file, true)).href;
+    const [load, loadLater] = [false, true].map((isDynamic) => this.importerFor(file, isTranspiled, isDynamic));
     try {
+      const { exports } = instance;
       return {
         instance,
-        done: run.call(
-          instance.exports,
-          instance.exports,
-          require,
-          instance,
-          file,
-          dirname(file),
-          trusted(load),
-          trusted(resolve),
-        ),
+        done: run.call(exports, exports, require, instance, file, dirname(file), load, trusted(resolve), loadLater),
       };
     } catch (error) {
       this.instances.delete(file);
@@ -113,7 +158,7 @@ export class Registry {
       session.actor?.blind(`the addon ${file}`);
       unseen.addons.push(file);
     }
-    if (isNative(file)) return natives.get(file) ?? nativeRequire(file);
+    if (isNative(file)) return natives.get(file) ?? aside(() => nativeRequire(file) as unknown);
     const known = this.instances.get(file);
     if (known) return known.exports;
     const { instance } = this.start(file, false);
@@ -121,18 +166,18 @@ export class Registry {
     return instance.exports;
   }
 
+  /** As `import`, but a module that does not await is run at once, and throws at once. */
+  begin(file: string): Promise<unknown> {
+    const { instance, done } = this.start(file, true);
+    return Promise.resolve(done).then(() => ((instance.loaded = true), instance.exports));
+  }
+
   async import(file: string): Promise<unknown> {
-    if (file.endsWith('.node')) return this.require(file);
+    if (file.endsWith('.node') || (isNative(file) && isInPackage(file, 'dist'))) return this.require(file);
     if (isNative(file)) {
-      if (!natives.has(file))
-        natives.set(file, isInPackage(file, 'dist') ? nativeRequire(file) : await importModule(file));
+      if (!natives.has(file)) await (this.host?.lacks(file) ?? loadNative(file));
       return natives.get(file);
     }
-    const known = this.instances.get(file);
-    if (known) return known.exports;
-    const { instance, done } = this.start(file, true);
-    await done;
-    instance.loaded = true;
-    return instance.exports;
+    return this.instances.has(file) ? this.instances.get(file)!.exports : await this.begin(file);
   }
 }

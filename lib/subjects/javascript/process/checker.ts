@@ -45,11 +45,11 @@ export class Checker {
   }
 
   async examine(
-    { kind, file, name, threads }: LoadedTest,
+    { kind, file, name, threads, timeouts, forbidsRaces }: LoadedTest,
     settings: CheckSettings,
     onProgress?: (steps: number) => void,
   ): Promise<Examination> {
-    const job = { kind, file, name, threads, settings };
+    const job = { kind, file, name, threads, program: { timeouts, forbidsRaces }, settings };
     this.onProgress = onProgress;
     if (!settings.replay || !inspectorUrl())
       return this.ask(job, settings.milliseconds + (settings.like ? 1000 : GRACE_MS));

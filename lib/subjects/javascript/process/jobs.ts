@@ -8,13 +8,12 @@ import { examineLinearizable } from '../linearizable/examine';
 import { CannotInstrument } from '../loader/compile';
 import { trusted } from '../runtime/callees';
 import { counters } from '../runtime/counters';
-import { attempt, CannotReload, currentRun, failCurrentRun } from '../threads/actor-runner';
+import { CannotReload } from '../threads/actor-runner';
 import { heartbeat, LOADING } from '../threads/heartbeat';
+import { attempt, currentRun, failCurrentRun, inOwnTurn } from '../threads/tasks';
 import { ThreadCopy } from '../threads/thread-copy';
 import { forgetBlindSpots } from '../tracing/blind-spots';
 import { tracing } from '../tracing/tracer';
-
-const { setImmediate: nextTurn } = globalThis;
 
 /** Keeps users' code from ending the thread. Returns what undoes that. */
 export function guardThread(): () => void {
@@ -35,26 +34,12 @@ export function guardThread(): () => void {
   };
 }
 
-/** Promise jobs can be run at will only from a turn of the event loop. */
-const inOwnTurn = <T>(work: () => T) =>
-  new Promise<T>((resolve, reject) =>
-    nextTurn(() => {
-      try {
-        resolve(work());
-      } catch (error) {
-        reject(error as Error);
-      }
-    }),
-  );
-
-async function examine(
-  { file, name, threads, settings }: CheckJob,
-  onProgress: (steps: number) => void,
-): Promise<Examination> {
-  const start = performance.now();
+async function examine(job: CheckJob, onProgress: (steps: number) => void): Promise<Examination> {
+  const [{ kind, file, name, threads, settings }, start] = [job, performance.now()];
   heartbeat.enter(LOADING);
   forgetBlindSpots();
   tracing.seed = settings.replay?.seed ?? settings.seed;
+  if (kind === 'program') return (await import('../check/program.js')).examineProgram(job, onProgress);
   const copies = [await ThreadCopy.load(file, name, 0)];
   const { definition } = copies[0];
   const wanted = threads + Number(Boolean('operations' in definition ? definition.invariant : definition.arbiter));

@@ -40,6 +40,7 @@ export class TracedThread {
 
   private get culprit(): string {
     const thread = this.pulse[THREAD];
+    if (thread >= 0 && this.current?.job.kind === 'program') return thread === 0 ? 'main' : `worker ${thread}`;
     return thread < 0 ? 'the test' : thread === this.current?.job.threads ? 'the arbiter' : `actor ${thread}`;
   }
 

@@ -1,5 +1,5 @@
 // Decides what instrumented code really calls: a function itself, or a wrapper that reports what it does.
-import { createHook } from 'node:async_hooks';
+import { AsyncResource, createHook } from 'node:async_hooks';
 import { types } from 'node:util';
 import { tracing } from '../tracing/tracer';
 import { isSharedBytes } from '../tracing/views';
@@ -64,11 +64,14 @@ export function noteIteration(value: unknown): void {
 }
 
 const watcher = createHook({
-  init(_, type) {
-    if (!/^(PROMISE|TickObject|Microtask|RANDOMBYTESREQUEST)$/.test(type)) session.actor?.noteOutsideWork(type);
+  init(_, type, __, resource) {
+    if (/^(PROMISE|TickObject|Microtask|RANDOMBYTESREQUEST)$/.test(type) || resource instanceof AsyncResource) return;
+    const name = watched.at(-1);
+    session.actor?.noteOutsideWork(typeof name === 'string' && name ? `${name}(), ${type}` : type);
   },
 });
-let watching = 0;
+/** The names of the unknown functions that are being called, outermost first. */
+const watched: unknown[] = [];
 
 /** It may change anything private, and would reach shared memory unseen. */
 function callUnknown(name: unknown, self: unknown, args: unknown[], call: () => unknown): unknown {
@@ -77,11 +80,12 @@ function callUnknown(name: unknown, self: unknown, args: unknown[], call: () => 
   if (isSharedBytes(self) || args.some(isSharedBytes))
     actor.blind(`${typeof name === 'string' && name ? `${name}()` : 'native code'} on shared memory`);
   history.changeUnseen();
-  if (watching++ === 0) watcher.enable();
+  if (watched.push(name) === 1) watcher.enable();
   try {
     return call();
   } finally {
-    if (--watching === 0) watcher.disable();
+    watched.pop();
+    if (watched.length === 0) watcher.disable();
     history.changeUnseen();
   }
 }

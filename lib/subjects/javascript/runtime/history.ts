@@ -87,6 +87,12 @@ export class History {
     this.ticks = 0;
   }
 
+  /** Forgets the past, where all that the actor will still do follows from this text. */
+  restart(state: string): void {
+    this.key.set({ a: 0, b: 0, c: 0 }).text(state);
+    this.ticks = 0;
+  }
+
   mark(): Mark {
     return new Mark(this.key.a, this.key.b, this.key.c, this.ticks++, this.time++, this.requests);
   }

@@ -1,29 +1,28 @@
 // Runs an actor from its start, with its promises and timers, until it ends or an answer stops it.
-import type { AssertionError } from 'node:assert';
 import { compileFunction } from 'node:vm';
 import { copierOf } from '../../../actors/cloning';
-import { fitsField, isAssertion, isPromise, LATE_WORK, refuseResult } from '../../../actors/results';
+import { fitsField, isPromise, LATE_WORK, refuseResult } from '../../../actors/results';
+import { portNumberOf, portsIn } from '../../../actors/state-ports';
 import { bufferOf, holdersIn, makeState } from '../../../actors/states';
 import type { StressDefinition } from '../../../define/definitions';
 import { wrap, type Value } from '../../../define/scalars';
-import { messageOf } from '../../../errors';
-import { originalScript, placeInStack } from '../../../modules/import';
 import type { Field } from '../../../program/program';
 import { Random } from '../../../random';
 import { Request, type Bits } from '../../../search/states/request';
+import { ActorPorts } from '../messaging/actor-ports';
 import { targetOf, trusted, type AnyFunction } from '../runtime/callees';
-import { History } from '../runtime/history';
 import { Loop } from '../runtime/loops';
-import { session, STOP } from '../runtime/session';
+import { session } from '../runtime/session';
 import { unseen } from '../tracing/blind-spots';
 import { tracing } from '../tracing/tracer';
 import { Addresses, fieldAddress, type FieldValue } from './addresses';
 import { heartbeat } from './heartbeat';
-import { becomeThread, beginSetUp, drainMicrotasks, type Definition, type ThreadCopy } from './thread-copy';
-import { TracedRun, type Answerer, type RunEnding, type RunSettings } from './traced-run';
+import type { Runner, RunOptions } from './runner';
+import { attempt, currentRun, during, failCurrentRun, newHistory, runTask } from './tasks';
+import { becomeThread, beginSetUp, type Definition, type ThreadCopy } from './thread-copy';
+import { TracedRun, type Answerer, type RunEnding } from './traced-run';
 
 const MOST_LATE_TASKS = 8;
-const MOST_MESSAGE = 400;
 
 /** What the threads of a test run. Each function is given the definition that the thread's own modules made. */
 export interface Actors {
@@ -33,45 +32,6 @@ export interface Actors {
   readonly copies: readonly ThreadCopy[];
   partsOf(definition: Definition): Pick<StressDefinition, 'state' | 'attach'>;
   bodyOf(definition: Definition, thread: number): ((view: unknown, r: never) => unknown) | undefined;
-}
-
-let runs = 0;
-
-export const currentRun = (): TracedRun => tracing.tracer as TracedRun;
-
-/** Node quotes a failed `assert.ok` from the file, at a position that is only right for the instrumented code. */
-function callOfFalsyAssertion(error: unknown): string | undefined {
-  const { generatedMessage, operator, expected, stack } = (error ?? {}) as Partial<AssertionError>;
-  const place = generatedMessage && operator === '==' && expected === true ? placeInStack(stack) : undefined;
-  const line = place?.column && originalScript(place.file).lines[place.line! - 1];
-  return line ? line.slice(line.slice(0, place.column! - 1).search(/[\w$.]*$/)).replace(/;\s*$/, '') : undefined;
-}
-
-/** Ends the current run with something that its code threw, wherever that came out. */
-export function failCurrentRun(error: unknown): void {
-  const run = tracing.tracer as TracedRun | undefined;
-  if (!run || error === STOP || session.isStopped) return;
-  const message = (callOfFalsyAssertion(error) ?? messageOf(error)).trim().slice(0, MOST_MESSAGE);
-  const stack = (error as Error | null)?.stack;
-  if (isAssertion(error)) run.end('assertion', message, stack);
-  else run.end('fault', `threw ${error instanceof Error ? `${error.name}: ` : ''}${message}`, stack);
-}
-
-/** Returns whether the work ended without throwing. */
-export function attempt(work: () => unknown): boolean {
-  try {
-    work();
-    return true;
-  } catch (error) {
-    failCurrentRun(error);
-    return false;
-  }
-}
-
-function runTask(work: () => unknown): void {
-  attempt(work);
-  // A job that throws leaves the others waiting.
-  while (!attempt(drainMicrotasks));
 }
 
 const callable = <F>(callee: F): F => callee && (targetOf(callee as AnyFunction) as F);
@@ -102,9 +62,7 @@ function resultObject(addresses: Addresses): Record<string, FieldValue> {
   return Object.preventExtensions(r);
 }
 
-export type RunOptions = Partial<Pick<RunSettings, 'tornWords' | 'countsExactly' | 'keepsFrames'>>;
-
-export class ActorRunner {
+export class ActorRunner implements Runner {
   readonly state: unknown;
   readonly addresses: Addresses;
   /** What may act on the state's memory out of the tracer's sight. */
@@ -113,6 +71,10 @@ export class ActorRunner {
   readonly wasmThreads: ReadonlySet<number>;
   /** Whether making the state or attaching to it read the clock or drew random numbers. */
   readonly isSetUpByChance: boolean;
+  readonly mail: Runner['mail'];
+  private readonly ports: ActorPorts | undefined;
+  /** Makes the current run's object for a port. */
+  private portAt: ((number: number) => object) | undefined;
   private readonly r: Record<string, FieldValue>;
   private readonly attachLogs: Bits[][] = [];
 
@@ -131,6 +93,9 @@ export class ActorRunner {
     const buffers = holdersIn(this.state).map(bufferOf) as SharedArrayBuffer[];
     this.addresses = new Addresses(this.state, buffers, actors.fields);
     this.r = resultObject(this.addresses);
+    const ports = portsIn(this.state);
+    this.ports = ports > 0 ? new ActorPorts(ports, this.addresses) : undefined;
+    this.mail = this.ports?.layout;
     for (let thread = 0; thread < actors.copies.length; thread++) this.run(thread, () => undefined, {}, true);
     this.isSetUpByChance = tracing.setUp.isUsed;
     this.wasmThreads = new Set(
@@ -144,12 +109,20 @@ export class ActorRunner {
           : unseen.addons[0] && `the addon ${unseen.addons[0]}`;
   }
 
+  get count(): number {
+    return this.actors.count;
+  }
+
   private attach(run: TracedRun, thread: number, isFirst: boolean): unknown {
     const { definition, library } = this.actors.copies[thread];
     const log = isFirst ? (this.attachLogs[thread] = []) : this.attachLogs[thread];
     run.attaching = { log, at: 0, isFirst, random: new Random(this.seed, thread) };
     library?.forgetHeaps();
-    const copy = copierOf(this.state, (handle) => library!.fromHandle(handle))();
+    const revive = (handle: unknown) => {
+      const port = portNumberOf(handle);
+      return port === undefined ? library!.fromHandle(handle) : this.portAt!(port);
+    };
+    const copy = copierOf(this.state, revive)();
     const attach = callable(this.actors.partsOf(definition).attach);
     const view = attach ? attach(copy) : copy;
     run.attaching = undefined;
@@ -187,6 +160,8 @@ export class ActorRunner {
   /** Runs what the actor has left behind, to see whether it could matter. */
   private runLeftovers(run: TracedRun): void {
     const { loop } = run;
+    run.isLate = false;
+    for (const closing of run.mail?.takeClosings() ?? []) runTask(closing.run);
     run.isLate = true;
     for (let done = 0; done < MOST_LATE_TASKS && !session.isStopped; done++) {
       const next = loop.immediates[0] ?? loop.waiters[0] ?? loop.timers.toSorted((a, b) => a.delay - b.delay)[0];
@@ -206,30 +181,23 @@ export class ActorRunner {
 
   /** Gives how it ended, or undefined if it was stopped. */
   run(thread: number, answer: Answerer, options: RunOptions = {}, isFirst = false): RunEnding | undefined {
-    const { addresses, seed, deadline, actors } = this;
-    const history = new History(++runs);
+    const { seed, deadline, actors, ports } = this;
+    const withSent = ports?.addressesForRun();
+    const addresses = withSent ?? this.addresses;
+    const history = newHistory();
     const { tornWords = new Set<number>(), countsExactly = false, keepsFrames = false } = options;
     const run = new TracedRun({ addresses, seed, deadline, tornWords, countsExactly, keepsFrames }, history, answer);
     const copy = actors.copies.at(thread);
     history.learn(thread);
     becomeThread(copy?.thread ?? thread);
-    heartbeat.enter(thread);
-    [session.history, session.actor, session.isStopped, tracing.tracer] = [history, run, false, run];
-    try {
+    during(run, thread, () => {
+      this.portAt = ports?.connect(run, thread, withSent!);
       this.runBody(run, thread, isFirst);
       if (!isFirst) this.runLeftovers(run);
       const outcome = () =>
         thread < actors.count ? '' : actors.fields.map(({ name }) => String(this.r[name])).join(', ');
       runTask(() => session.isStopped || run.end('finished', outcome()));
-    } finally {
-      [session.history, session.actor, session.isStopped, tracing.tracer] = [
-        new History(0),
-        undefined,
-        false,
-        undefined,
-      ];
-    }
-    history.undo();
+    });
     const problem = history.hasSpoiltModules && !this.keepsModules && copy ? copy.reload() : undefined;
     heartbeat.leave();
     if (problem) throw new CannotReload(problem);

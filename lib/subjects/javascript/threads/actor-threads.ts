@@ -9,9 +9,9 @@ import { MOST_NODES, Restart, ThreadNode, TooManyNodes, type Predictor } from '.
 import { counters } from '../runtime/counters';
 import { Hash } from '../runtime/hash';
 import { arrays } from '../tracing/elements';
-import type { ActorRunner } from './actor-runner';
 import { confirmThread } from './confirm';
 import { captureFrames, siteOf, type StackFrame } from './frames';
+import type { Runner } from './runner';
 import { namesInSource } from './source-names';
 import type { RunEnding, TracedRun } from './traced-run';
 
@@ -38,7 +38,7 @@ const diverged = (stack: string | undefined): RunEnding => ({
 export class ActorThreads implements SubjectThreads {
   readonly nodes: ThreadNode[] = [];
   readonly count: number;
-  readonly bytes: number;
+  readonly mail;
   /** How many requests the actors have made in all their runs. */
   requests = 0;
   private readonly roots: ThreadNode[] = [];
@@ -50,11 +50,14 @@ export class ActorThreads implements SubjectThreads {
   private readonly version = counters.version;
 
   constructor(
-    readonly runner: ActorRunner,
+    readonly runner: Runner,
     readonly tornWords: ReadonlySet<number>,
   ) {
-    this.count = runner.actors.count;
-    this.bytes = runner.addresses.end;
+    ({ count: this.count, mail: this.mail } = runner);
+  }
+
+  get bytes(): number {
+    return this.runner.addresses.end;
   }
 
   get isStale(): boolean {
@@ -159,7 +162,7 @@ export class ActorThreads implements SubjectThreads {
 }
 
 /** The graphs of one test's actors, which its searches share. Each way of tearing accesses gives other graphs. */
-export class ThreadGraphs implements Subject {
+export class ThreadGraphs<R extends Runner = Runner> implements Subject {
   readonly counters = counters;
   readonly count;
   readonly seed;
@@ -167,9 +170,12 @@ export class ThreadGraphs implements Subject {
   readonly names;
   private readonly known = new Map<string, ActorThreads>();
 
-  constructor(readonly runner: ActorRunner) {
-    this.count = runner.actors.count;
-    ({ seed: this.seed, isSetUpByChance: this.isSetUpByChance, addresses: this.names } = runner);
+  constructor(readonly runner: R) {
+    ({ count: this.count, seed: this.seed, isSetUpByChance: this.isSetUpByChance, addresses: this.names } = runner);
+  }
+
+  saveLayout(): unknown {
+    return this.runner.mail?.save();
   }
 
   namesAt(sites: Confirmation['sites']): Names {

@@ -11,7 +11,7 @@ import { viewOf, type View } from '../tracing/views';
 
 const FIELDS_START = 16;
 const MOST_ELEMENTS = 6;
-const MOST_BYTES = 2 ** 32 - 8;
+export const MOST_BYTES = 2 ** 32 - 8;
 
 /** What a field of `r` can hold. */
 export type FieldValue = Value | string;
@@ -33,9 +33,18 @@ function namedIn(value: unknown, path: string, seen: Set<unknown>): Named[] {
   return Object.entries(value).flatMap(([key, inner]) => namedIn(inner, path + step(key), seen));
 }
 
-const shortName = ({ name }: Codec) =>
+export const shortName = ({ name }: Codec) =>
   name.replace(/Array$|^Big/g, '').replace(/^(.)\D*/, (_, first: string) => first.toLowerCase());
-const aligned = (address: number) => 8 * Math.ceil(address / 8);
+export const aligned = (address: number) => 8 * Math.ceil(address / 8);
+
+export function textOfBits(codec: Codec, size: number, bits: Bits | undefined): string {
+  if (size <= codec.size) return String(codec.decode(bits!));
+  const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
+  const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
+  const bitsAt = (at: number) =>
+    codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size);
+  return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
+}
 
 export const fieldAddress = (field: number): number => FIELDS_START + 4 * field;
 
@@ -102,12 +111,7 @@ export class Addresses implements Names {
       const value = this.fieldValues[bits as number];
       return typeof value === 'string' ? shortened(JSON.stringify(value)) : String(value);
     }
-    if (size <= codec.size) return String(codec.decode(bits!));
-    const count = Math.min(MOST_ELEMENTS, Math.floor(size / codec.size));
-    const bytes = Buffer.from(bytesOf(BigInt.asUintN(8 * count * codec.size, BigInt(bits!)), count * codec.size));
-    const bitsAt = (at: number) =>
-      codec.size === 8 ? bytes.readBigUInt64LE(8 * at) : bytes.readUIntLE(at * codec.size, codec.size);
-    return `[${Array.from({ length: count }, (_, at) => codec.decode(bitsAt(at))).join(', ')}${count * codec.size < size ? ', …' : ''}]`;
+    return textOfBits(codec, size, bits);
   }
 
   /** Such as `r.seen`, `state.cells[2]`, or `state.i32[2]` where the code made its own view. */

@@ -4,14 +4,14 @@ import type { Confirmation } from '../../../search/failures/subject';
 import { FAR, isEnding, isSameRequest, NEAR, type Request } from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
 import type { ThreadNode } from '../../../search/states/threads';
-import type { ActorRunner } from './actor-runner';
 import { captureFrames, siteOf } from './frames';
+import type { Runner } from './runner';
 
 const isCount = (event: RecordedEvent | undefined) => event?.node.request.action === 'count';
 
 /** Returns whether the actor makes these requests, and then that of `last`. It notes the stacks of the `wanted` events. */
 export function confirmThread(
-  runner: ActorRunner,
+  runner: Runner,
   tornWords: ReadonlySet<number>,
   events: readonly RecordedEvent[],
   last: ThreadNode,

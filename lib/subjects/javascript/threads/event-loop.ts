@@ -2,7 +2,7 @@
 import { unique } from '../../../collections';
 import type { Sleep } from '../../../search/states/request';
 import type { Describable, History } from '../runtime/history';
-import type { Spot, Task } from '../tracing/tracer';
+import type { Access, Task } from '../tracing/tracer';
 import type { StackFrame } from './frames';
 
 interface Queued {
@@ -14,17 +14,20 @@ interface Queued {
 export interface LocalTimer extends Queued {
   readonly id: number;
   readonly delay: number;
-  readonly ticket?: number;
+  ticket?: number;
   readonly frames?: readonly StackFrame[];
   turn: number;
   isNew: boolean;
 }
 
 export interface LocalWaiter extends Queued {
-  readonly spot: Spot;
+  readonly spot: Access;
   /** Unset for a wait on memory that only this actor has. */
-  readonly ticket?: number;
+  ticket?: number;
+  timer?: LocalTimer;
 }
+
+export const hasRef = ({ task }: Queued): boolean => task.hasRef?.() ?? true;
 
 /** Numbers are used again, so that the turns of a loop are alike. */
 function leastFree(taken: readonly (number | undefined)[]): number {
@@ -48,7 +51,8 @@ export class EventLoop implements Describable {
   describe(isOld: (time: number) => boolean): unknown[] {
     const ranks = this.ranks();
     // Something old is known by its record. Something new is the same as another if it would do the same.
-    const identify = (each: Queued) => (isOld(each.time) ? [each] : (each.task.identity ?? [each.task.run]));
+    const identify = (each: Queued) =>
+      isOld(each.time) ? [each] : [hasRef(each), ...(each.task.identity ?? [each.task.run])];
     return [
       ...this.timers.flatMap((timer) => [
         'timer',
@@ -83,7 +87,7 @@ export class EventLoop implements Describable {
     return this.add(this.timers, { id: this.freeTimerId, delay, task, ticket, frames, turn: this.turn, isNew: true });
   }
 
-  addWaiter(spot: Spot, ticket: number | undefined, task: Task): LocalWaiter {
+  addWaiter(spot: Access, ticket: number | undefined, task: Task): LocalWaiter {
     return this.add(this.waiters, { spot, ticket, task });
   }
 

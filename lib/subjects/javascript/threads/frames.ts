@@ -44,7 +44,11 @@ export function captureFrames(): StackFrame[] {
   const frames = sites.flatMap((site, at): StackFrame[] => {
     const { file, isUsers } = originOf(site.getFileName() || 'node:');
     if (!isUsers) return [];
-    const callee = sites[at - 1]?.getFunctionName() ?? undefined;
+    // Between a function that awaits and the code that it awaits stand the frames of the event loop.
+    const inner = site.isAsync()
+      ? sites.slice(0, at).findLast((each) => originOf(each.getFileName() || 'node:').isUsers)
+      : sites[at - 1];
+    const callee = inner?.getFunctionName() ?? undefined;
     return [{ file, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0, callee }];
   });
   return frames.reverse();

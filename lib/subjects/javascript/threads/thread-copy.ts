@@ -7,6 +7,7 @@ import { isRunnerFile, loadIdly } from '../../../modules/runner-files';
 import { packagePath } from '../../../paths';
 import { watchGeneratedCode } from '../loader/generated-code';
 import { Registry } from '../loader/registry';
+import { letStandInsBeReceivedFrom } from '../messaging/actor-ports';
 import { standInForAddon } from '../runtime/addon';
 import { declareBuiltIns } from '../runtime/built-ins';
 import { declare } from '../runtime/callees';
@@ -18,18 +19,17 @@ import { session } from '../runtime/session';
 import { unseen } from '../tracing/blind-spots';
 import { installTracing } from '../tracing/install';
 import { tracing } from '../tracing/tracer';
+import { drainMicrotasks } from './tasks';
 
 export type Definition = ReturnType<typeof definitionIn>;
 
-/** Runs the promise jobs that are due. It can do so only if it is not called from one. */
-export const drainMicrotasks = Reflect.get(process, '_tickCallback') as () => void;
-
 /** Sets this thread up for good. */
-function install(): void {
+export function install(): void {
   if (HOOKS in globalThis) return;
   Object.defineProperty(globalThis, HOOKS, { value: hooks });
   installCall();
   installTracing();
+  letStandInsBeReceivedFrom();
   standInForAddon();
   watchGeneratedCode();
   declareBuiltIns();

@@ -3,7 +3,9 @@ import type { AccessMode } from '../../../define/orders';
 import { Random } from '../../../random';
 import {
   CONTINUE,
+  INTERRUPT,
   isTimerReply,
+  mailIn,
   NEAR,
   Request,
   requestOf,
@@ -12,6 +14,7 @@ import {
   type Bits,
   type Ending,
   type Reply,
+  type Sleep,
 } from '../../../search/states/request';
 import { bytes } from '../runtime/changes';
 import type { History } from '../runtime/history';
@@ -48,7 +51,7 @@ export interface RunEnding {
 }
 
 export interface RunSettings {
-  readonly addresses: Addresses;
+  readonly addresses: Pick<Addresses, 'addressOf'>;
   readonly seed: number;
   /** The words at which a copy, or an access that may tear, is made in parts. */
   readonly tornWords: ReadonlySet<number>;
@@ -67,6 +70,20 @@ export interface Attaching {
   readonly random: Random;
 }
 
+/** The part of an event loop that takes messages. */
+export interface MailLoop {
+  /** Adds the mailboxes to a sleep. */
+  sleep(others: Sleep): Pick<Request, 'sleep' | 'text'>;
+  /** `letter` is what has ended that sleep, if one has. `tasks` are the others that are due. */
+  tasksAfter(
+    letter: ReturnType<typeof mailIn>,
+    tasks: Iterable<Task>,
+    phase: 'timers' | 'poll' | 'immediates',
+  ): Iterable<Task>;
+  /** What the ports that have been closed still have to do. */
+  takeClosings(): Task[];
+}
+
 export class TracedRun implements Tracer, RunningActor {
   readonly loop: EventLoop;
   ending: RunEnding | undefined = undefined;
@@ -75,6 +92,14 @@ export class TracedRun implements Tracer, RunningActor {
   isLate = false;
   /** The kind of some work that it has started outside JavaScript. */
   outsideWork: string | undefined = undefined;
+  outsideStack: string | undefined = undefined;
+  mail: MailLoop | undefined = undefined;
+  /** It has been stopped by another thread. */
+  isInterrupted = false;
+  /** Takes what its code throws, in place of failing at once. */
+  onUncaught: ((error: unknown, rejected?: Promise<unknown>) => void) | undefined = undefined;
+  /** For each buffer that only this thread has, the end of the bytes that it has written. */
+  readonly writtenEnds = new WeakMap<ArrayBufferLike, number>();
   private readonly known = debugging.isOn ? new KnownBytes() : undefined;
 
   constructor(
@@ -104,6 +129,7 @@ export class TracedRun implements Tracer, RunningActor {
   }
 
   noteOutsideWork(type: string): void {
+    this.outsideStack ??= new Error().stack;
     this.outsideWork ??= type;
   }
 
@@ -116,6 +142,7 @@ export class TracedRun implements Tracer, RunningActor {
 
   ask(request: Request): Reply {
     if (session.isStopped) throw STOP;
+    if (this.attaching) this.abort('unknown', 'has an `attach` that posts or takes a message');
     if (this.isLate)
       this.abort(
         'unknown',
@@ -123,7 +150,8 @@ export class TracedRun implements Tracer, RunningActor {
       );
     heartbeat.beat();
     const reply = this.answer(request, this);
-    if (reply === undefined) {
+    if (reply === undefined || reply === INTERRUPT) {
+      this.isInterrupted = reply === INTERRUPT;
       session.isStopped = true;
       throw STOP;
     }
@@ -153,7 +181,13 @@ export class TracedRun implements Tracer, RunningActor {
   private accessPrivately(access: Access): Bits {
     if (session.isStopped) throw STOP;
     if (unseen.workerBuffers.has(access.buffer)) this.blind('memory that it shares with a Worker of its own');
-    if (access.operation !== 'load') this.noteWrite(access);
+    if (access.operation !== 'load') {
+      this.noteWrite(access);
+      this.writtenEnds.set(
+        access.buffer,
+        Math.max(this.writtenEnds.get(access.buffer) ?? 0, access.offset + access.size),
+      );
+    }
     return accessDirectly(access);
   }
 
@@ -263,12 +297,25 @@ export class TracedRun implements Tracer, RunningActor {
     const { loop } = this;
     return new Promise((resolve) => {
       const ending = (result: WaitResult) => ({
-        run: () => (loop.remove(waiter), loop.remove(timer), resolve(result)),
+        run: () => (loop.remove(waiter), loop.remove(waiter.timer), resolve(result)),
+        // In Node, neither the wait nor its time-out keeps a thread alive.
+        hasRef: () => false,
       });
       const waiter = loop.addWaiter(spot, joined.ticket, ending('ok'));
-      const timer =
+      waiter.timer =
         timeout === Infinity ? undefined : loop.addTimer(timeout, ending('timed-out'), joined.ticket, this.frames());
     });
+  }
+
+  /** The waits on a buffer that was private until now join its queues, whatever their cells hold by now. */
+  shareWaits(buffer: SharedArrayBuffer): void {
+    for (const waiter of this.loop.waiters.filter(({ spot }) => spot.buffer === buffer)) {
+      const { ticket } = this.join({ ...waiter.spot, expected: accessDirectly(waiter.spot) }, Infinity) as {
+        ticket: number;
+      };
+      waiter.ticket = ticket;
+      if (waiter.timer) waiter.timer.ticket = ticket;
+    }
   }
 
   notify(spot: Access, count: number): number {
@@ -298,12 +345,8 @@ export class TracedRun implements Tracer, RunningActor {
     return () => void loop.remove(item);
   }
 
-  /** Waits for the event loop's next turn, and gives the tasks of that turn, each when it is due. */
-  *nextTasks(): Generator<Task> {
+  private *tasksDue(reply: Reply): Generator<Task> {
     const { loop } = this;
-    const sleep = loop.sleep(false);
-    const reply = this.ask(requestOf('sleep', { sleep }));
-    loop.hasSlept(false);
     const number = subjectOfReply(reply);
     const due =
       reply === CONTINUE
@@ -314,6 +357,19 @@ export class TracedRun implements Tracer, RunningActor {
               : loop.waiters.find(({ ticket }) => ticket === number)!,
           ];
     for (const item of due) if (loop.remove(item)) yield item.task;
+  }
+
+  /** Waits for the event loop's next turn, and gives the tasks of that turn, each when it is due. */
+  nextTasks(): Iterable<Task> {
+    const { loop, mail } = this;
+    const sleep = loop.sleep(false);
+    const reply = this.ask(requestOf('sleep', mail?.sleep(sleep) ?? { sleep }));
+    loop.hasSlept(false);
+    const isTimer =
+      isTimerReply(reply) &&
+      sleep.timers.some(({ id, ticket }) => id === subjectOfReply(reply) && ticket === undefined);
+    const phase = reply === CONTINUE ? 'immediates' : isTimer ? 'timers' : 'poll';
+    return mail ? mail.tasksAfter(mailIn(reply), this.tasksDue(reply), phase) : this.tasksDue(reply);
   }
 
   now(): number {

@@ -30,7 +30,8 @@ export class VirtualTimer {
       callback.apply(this, args as unknown[]);
     };
     this.#tracer = tracer;
-    this.#start = () => tracer.schedule(delay, { run, identity: repeats ? [this] : [callback, ...args] });
+    this.#start = () =>
+      tracer.schedule(delay, { run, identity: repeats ? [this] : [callback, ...args], hasRef: () => this.#hasRef });
     this.#cancel = this.#start();
   }
 
@@ -118,14 +119,17 @@ class AbortError extends Error {
   }
 }
 
-type Options = { readonly signal?: AbortSignal } | undefined;
+type Options = { readonly signal?: AbortSignal; readonly ref?: boolean } | undefined;
 
 function after(tracer: Tracer, delay: number | undefined, value: unknown, options: Options): Promise<unknown> {
   const signal = options?.signal;
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw new AbortError(signal);
     const abort = () => (cancel(), reject(new AbortError(signal!)));
-    const cancel = tracer.schedule(delay, { run: () => (signal?.removeEventListener('abort', abort), resolve(value)) });
+    const cancel = tracer.schedule(delay, {
+      run: () => (signal?.removeEventListener('abort', abort), resolve(value)),
+      hasRef: () => options?.ref !== false,
+    });
     signal?.addEventListener('abort', abort, { once: true });
   });
 }
@@ -150,7 +154,7 @@ function tracePromiseTimers(): void {
       tracer.noteUnseenChange(),
       controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'))
     );
-    tracer.schedule(delayOf(delay), { run });
+    tracer.schedule(delayOf(delay), { run, hasRef: () => false });
     return controller.signal;
   });
 }

@@ -30,6 +30,8 @@ export interface Task {
   readonly run: () => void;
   /** The values that decide what it does, where `run` is a new function each time. */
   readonly identity?: readonly unknown[];
+  /** Whether it keeps its thread alive, as it does by default. */
+  readonly hasRef?: () => boolean;
 }
 
 /** Gives what a program cannot know beforehand. */

@@ -1,0 +1,106 @@
+// The mailboxes that one thread listens at, and the turns of its event loop in which it takes their messages.
+import { CLOSING, mailIn, requestOf, type Listening, type Sleep } from '../../../search/states/request';
+import { session } from '../runtime/session';
+import { hasRef } from '../threads/event-loop';
+import type { MailLoop, TracedRun } from '../threads/traced-run';
+import type { Task } from '../tracing/tracer';
+
+/** One thread's hold on one mailbox. */
+export interface Receiver {
+  readonly mailbox: number;
+  /** What comes here takes time to be noticed, as a thread's exit does. */
+  readonly isSlow?: boolean;
+  /** What it takes just now. */
+  takes(): 'all' | 'closing' | 'messages' | 'nothing';
+  /** What it is, in words, if it keeps its thread alive just now. */
+  keepsAlive(): string | undefined;
+  /** The tasks in which it deals with a message. */
+  receive(message: number): Iterable<Task>;
+}
+
+/** What Node does after the immediates of a turn. */
+export interface Closing extends Task {
+  /** One that would do nothing is dropped. */
+  isNeeded(): boolean;
+}
+
+export class Inbox implements MailLoop {
+  /** Why the thread would hang if it slept for ever, given what keeps it alive. */
+  explain: (reasons: readonly string[]) => string = () => '';
+  private receivers: Receiver[] = [];
+  private closings: Closing[] = [];
+  /** Node looks at all ports after its timers and its immediates, and at one port again after a message from it. */
+  private urgent: number | 'all' | undefined = undefined;
+
+  constructor(private readonly run: TracedRun) {}
+
+  /** Something has changed that a summary of the thread's own code would not show. */
+  noteChange(): void {
+    this.run.history.changeSince(0);
+  }
+
+  add(receiver: Receiver): void {
+    this.noteChange();
+    this.receivers.push(receiver);
+  }
+
+  remove(receiver: Receiver): void {
+    this.noteChange();
+    this.receivers = this.receivers.filter((each) => each !== receiver);
+  }
+
+  addClosing(closing: Closing): void {
+    this.noteChange();
+    this.closings.push(closing);
+  }
+
+  /** With `isLast`, nothing more can come, so finding it empty decides nothing. */
+  take(mailbox: number, isLast = false): number | undefined {
+    return mailIn(this.run.ask(requestOf('take', { expected: isLast ? 0 : undefined }, mailbox)))?.message;
+  }
+
+  reasonsToLive(): string[] {
+    const { timers, immediates } = this.run.loop;
+    return [
+      ...this.receivers.flatMap((receiver) => receiver.keepsAlive() ?? []),
+      ...timers.filter(hasRef).map(({ delay }) => `a timer of ${delay.toLocaleString('en')} ms`),
+      ...(immediates.some(hasRef) || this.closings.some((closing) => closing.isNeeded()) ? ['an immediate'] : []),
+    ];
+  }
+
+  sleep(others: Sleep): { sleep: Sleep; text: string } {
+    this.closings = this.closings.filter((closing) => closing.isNeeded());
+    const isBusy = others.isBusy || this.closings.length > 0;
+    const mailboxes = this.receivers.flatMap((receiver): Listening[] => {
+      const [{ mailbox, isSlow }, takes] = [receiver, receiver.takes()];
+      const isUrgent = isBusy && !isSlow && (this.urgent === 'all' || this.urgent === mailbox);
+      return takes === 'nothing'
+        ? []
+        : [{ mailbox, only: takes === 'all' ? undefined : takes, isUrgent: isUrgent || undefined }];
+    });
+    return { sleep: { ...others, isBusy, mailboxes }, text: this.explain(this.reasonsToLive()) };
+  }
+
+  *tasksAfter(
+    letter: ReturnType<typeof mailIn>,
+    tasks: Iterable<Task>,
+    phase: 'timers' | 'poll' | 'immediates',
+  ): Generator<Task> {
+    this.urgent = letter
+      ? letter.message === CLOSING
+        ? undefined
+        : letter.mailbox
+      : phase === 'poll'
+        ? undefined
+        : 'all';
+    yield* letter ? this.receivers.find(({ mailbox }) => mailbox === letter.mailbox)!.receive(letter.message) : tasks;
+    // With nothing in between, the end of the turn comes at once.
+    const endsTurn = phase === 'immediates' || (letter?.message === CLOSING && this.run.loop.immediates.length === 0);
+    if (endsTurn && !session.isStopped) yield* this.takeClosings();
+  }
+
+  takeClosings(): Task[] {
+    if (this.closings.length > 0) this.noteChange();
+    return this.closings.splice(0);
+  }
+}
