@@ -174,7 +174,7 @@ export function buildCommands(finish: (status: number) => void): Command {
 
   program
     .command('init')
-    .description('write two first tests and an npm script into this project')
+    .description('write first tests and an npm script into this project')
     .option('--ci', 'also write a GitHub Actions workflow')
     .action(async (flags) => finish((await import('./init.js')).initCommand(flags)));
 

@@ -1,5 +1,7 @@
 // How `check` of real JavaScript grows with the length of a history.
 import { join } from 'node:path';
+import { loadTests } from '../../dist/load/select.js';
+import { Checker } from '../../dist/subjects/javascript/process/checker.js';
 import type { Results } from '../../lib/results/schema';
 import { measure, median, report, root } from './measure';
 
@@ -47,13 +49,22 @@ export async function algorithms(): Promise<void> {
   }
 }
 
-/** A proof merges executions where their states are equal, so its rate counts only those that end in different ways. */
+/** A proof merges executions, so they are counted in a search of random schedules, each from its start to Node's exit. */
 export async function programs(): Promise<void> {
   const { seconds, test } = await check('pool.stress.ts', 'pool');
-  const { executions, sampled = 0, states = 0 } = test.check!;
-  const each = (count: number) => `${Math.round(count / seconds).toLocaleString('en')} a second`;
-  report(
-    `check, a pool of two workers (${test.status})`,
-    `${seconds.toFixed(1)} s; executions ${each(executions + sampled)}; states ${each(states)}`,
-  );
+  report('check, two workers and four jobs', `${test.status} in ${seconds.toFixed(1)} s, ${test.check!.states} states`);
+  const [[loaded], checker, milliseconds] = [
+    (await loadTests([join(__dirname, 'pool.stress.ts')])).tests,
+    new Checker(),
+    5000,
+  ];
+  const { check: random } = await checker.examine(loaded, {
+    model: 'js',
+    seed: 0,
+    milliseconds,
+    role: 'helper',
+    keepGoing: true,
+  });
+  checker.close();
+  report('random executions of it, on one core', `${Math.round((1000 * random!.sampled!) / milliseconds)} a second`);
 }

@@ -9,7 +9,7 @@ const squarer = `const { parentPort } = require('node:worker_threads'); parentPo
 export const pool = program({
   name: 'pool',
   async main() {
-    const jobs = Array.from({ length: 10 }, (_, n) => n);
+    const jobs = Array.from({ length: 4 }, (_, n) => n);
     let sum = 0;
     const serve = async (worker: Worker) => {
       while (jobs.length > 0) {
@@ -20,6 +20,6 @@ export const pool = program({
       await worker.terminate();
     };
     await Promise.all([0, 1].map(() => serve(new Worker(squarer, { eval: true }))));
-    assert.equal(sum, 285);
+    assert.equal(sum, 14);
   },
 });

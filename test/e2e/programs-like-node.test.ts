@@ -1,11 +1,12 @@
 // Holds the stand-ins for Workers and ports to Node: whatever a real run of a random program shows, the search must find.
 import { execFile } from 'node:child_process';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { range, unique } from '../../lib/collections';
+import { range, sum, unique } from '../../lib/collections';
 import { checked } from '../support/checking';
 import { messagingProgram } from '../support/messaging-programs';
-import { Project } from '../support/project';
+import { Project, root } from '../support/project';
 
 const EFFORT = Number(process.env.WEAKMEM_TEST_EFFORT ?? 1);
 const [PROGRAMS, RUNS] = [24 * EFFORT, 4];
@@ -24,18 +25,22 @@ const realScript = (body: string) => `
   process.on('exit', () => require('node:fs').writeSync(1, lines.join('; ')));
   ${body}`;
 
-/** It fails with just this log. A long timer fires only when nothing else can move. */
-const testOf = (name: string, body: string, wanted: string) => `program({ name: '${name}', async main() {
+/** `ending` is given the log. A long timer fires only when nothing else can move. */
+const testOf = (name: string, body: string, ending: string) => `program({ name: '${name}', async main() {
   const lines = [], log = (text) => lines.push(text), pause = function () {};
   setTimeout(() => { log('kept alive'); process.exit(); }, 60_000).unref();
-  process.on('exit', () => assert.notEqual(lines.join('; '), ${JSON.stringify(wanted)}));
+  process.on('exit', () => (${ending})(lines.join('; ')));
   ${body}
 } })`;
 
+const fileOf = (tests: readonly string[]) =>
+  `const assert = require('node:assert'), { program } = require('weakmem'); exports.tests = [${tests.join(',\n')}];`;
+
 async function statusesOf(project: Project, seed: number, logs: readonly string[]): Promise<string[][]> {
-  const tests = logs.map((log, at) => testOf(`log ${at}`, messagingProgram(seed), log));
-  const text = `const assert = require('node:assert'), { program } = require('weakmem'); exports.tests = [${tests.join(',\n')}];`;
-  const results = await checked(project.write(`${seed}.stress.cjs`, text), { seconds: 120 });
+  const tests = logs.map((log, at) =>
+    testOf(`log ${at}`, messagingProgram(seed), `(log) => assert.notEqual(log, ${JSON.stringify(log)})`),
+  );
+  const results = await checked(project.write(`${seed}.stress.cjs`, fileOf(tests)), { seconds: 120 });
   return logs.map((log, at) => [log, results[`log ${at}`].check?.failure?.kind ?? results[`log ${at}`].status]);
 }
 
@@ -50,4 +55,21 @@ it.each(range(PROGRAMS))('finds all that Node does in random program %i, and not
     ...logs.map((log) => [log, 'assertion']),
     [impossible, 'passed'],
   ]);
+});
+
+it('finds the same endings with its reductions as without, in fewer states', async () => {
+  const [project, names] = [new Project({}), range(5 * PROGRAMS).map(String)];
+  const file = project.write(
+    'all.cjs',
+    fileOf(names.map((name) => testOf(name, messagingProgram(Number(name)), 'assert.fail'))),
+  );
+  await promisify(execFile)(process.execPath, [join(root, 'test/support/program-endings.cjs'), file, ...names]);
+  type Search = { isComplete: boolean; endings: string[]; states: number };
+  const all = JSON.parse(project.read('all.cjs.json')) as Record<'reduced' | 'full' | 'planted', Search>[];
+  const results = all.filter(({ reduced, full }) => reduced.isComplete && full.isComplete);
+  for (const each of results)
+    expect.soft(each.reduced.endings, `program ${all.indexOf(each)}`).toEqual(each.full.endings);
+  expect(results.length).toBeGreaterThan(0.8 * all.length);
+  expect(sum(results, ({ reduced }) => reduced.states)).toBeLessThan(sum(results, ({ full }) => full.states));
+  expect(results.some(({ planted, full }) => planted.endings.length < full.endings.length)).toBe(true);
 });

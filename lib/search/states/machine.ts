@@ -4,6 +4,7 @@
 import { Bytes } from './memory/bytes';
 import type { MemoryModel, ModelContext } from './memory/model';
 import { isSending, Messaging } from './messaging';
+import { predictorOf } from './predictor';
 import { CallHistories, type CallPlan } from './primitives/calls';
 import { Clock, type PendingTimer } from './primitives/timers';
 import { WaitQueues } from './primitives/waiting';
@@ -21,7 +22,6 @@ import {
   SPURIOUS,
   timerReply,
   wakeReply,
-  writtenBy,
   type Action,
   type Reply,
 } from './request';
@@ -143,25 +143,13 @@ export class Machine<T extends Threads = Threads> {
   }
 
   private predictor(state: State, thread: number): Predictor {
-    const { bytes } = this;
-    let memory = this.model.newest(state, thread);
-    return (request) => {
-      const { action, address, size, sleep } = request;
-      if (action === 'clock') return state.clock.now;
-      if (action === 'random') return (request.operand as number) + this.salt;
-      if (action === 'begin' || action === 'take') return undefined;
-      if (sleep)
-        return sleep.isBusy
-          ? CONTINUE
-          : !sleep.mailboxes && sleep.timers.length === 1 && sleep.timers[0].canFire
-            ? timerReply(sleep.timers[0].id)
-            : undefined;
-      if (size === 0 || action === 'notify') return 0;
-      const seen = action === 'store' ? 0 : bytes.read(memory, address, size);
-      const written = writtenBy(action, request, seen);
-      if (written !== undefined) memory = bytes.write(memory, address, size, written);
-      return action === 'wait' ? Number(seen === request.expected) : seen;
-    };
+    const { bytes, salt } = this;
+    return predictorOf(state, {
+      bytes,
+      salt,
+      memory: this.model.newest(state, thread),
+      nextLetter: this.messaging?.predictor(state),
+    });
   }
 
   private enter(state: State, node: ThreadNode): ThreadNode {
@@ -318,7 +306,7 @@ export class Machine<T extends Threads = Threads> {
     const { tickets, timers, isBusy, mailboxes } = request.sleep!;
     const steps: Step[] = [];
     const letters = mailboxes ? this.messaging!.deliverable(state, mailboxes) : [];
-    for (const letter of letters) {
+    for (const { letter } of letters) {
       const after = state.copy();
       steps.push(this.conclude(after, node, this.messaging!.receive(after, thread, letter)));
     }

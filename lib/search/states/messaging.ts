@@ -16,6 +16,10 @@ const lockOf = (mailbox: number) => 2 ** 32 + mailbox;
 export const isSending = ({ action }: Request): boolean =>
   action === 'post' || action === 'shut' || action === 'broadcast';
 
+interface Deliverable extends Pick<Listening, 'isUrgent'> {
+  readonly letter: Letter;
+}
+
 export class Messaging {
   private readonly table: Mailboxes;
   /** Threads that have been stopped at a moment when it made no difference, and those that act on more than their parent. */
@@ -113,13 +117,22 @@ export class Messaging {
     if (touched.length === 0) this.noteFarReaching(node.thread);
   }
 
-  deliverable(state: State, mailboxes: readonly Listening[] = []): (Letter & Listening)[] {
-    return mailboxes.flatMap((listening) => {
-      const letter = this.table.first(state.mailboxes, listening.mailbox);
-      return letter && listening.only !== (letter.message === CLOSING ? 'messages' : 'closing')
-        ? { ...listening, ...letter }
-        : [];
-    });
+  deliverable({ mailboxes }: Pick<State, 'mailboxes'>, listenings: readonly Listening[] = []): Deliverable[] {
+    const found: Deliverable[] = [];
+    for (const { mailbox, only, isUrgent } of listenings) {
+      const letter = this.table.first(mailboxes, mailbox);
+      if (letter && only !== (letter.message === CLOSING ? 'messages' : 'closing')) found.push({ letter, isUrgent });
+    }
+    return found;
+  }
+
+  /** Answers a thread that runs alone with the messages that are there already. */
+  predictor({ mailboxes }: State): (listenings: readonly Listening[]) => Reply | undefined {
+    return (listenings) => {
+      const letter = this.deliverable({ mailboxes }, listenings).at(0)?.letter;
+      if (letter) mailboxes = this.table.take(mailboxes, letter.mailbox);
+      return letter && mailReply(letter.mailbox, letter.message);
+    };
   }
 
   /** The thread would act otherwise if this mailbox were empty. */
@@ -128,9 +141,9 @@ export class Messaging {
   }
 
   /** Whether a thread must take one of these before it goes on with its other work. */
-  holdUpWork(letters: readonly Listening[]): boolean {
+  holdUpWork(letters: readonly Deliverable[]): boolean {
     const urgent = letters.filter(({ isUrgent }) => isUrgent);
-    for (const { mailbox } of urgent) this.watch(mailbox);
+    for (const { letter } of urgent) this.watch(letter.mailbox);
     return urgent.length > 0;
   }
 

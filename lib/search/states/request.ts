@@ -112,7 +112,25 @@ export class Request {
 export const requestOf = (action: Action, details: Partial<Request> = {}, address?: number, size?: number): Request =>
   Object.assign(new Request(action, address, size), details);
 
-const sleepText = ({ sleep }: Request) => sleep && JSON.stringify(sleep);
+const areSame = <T>(a: readonly T[] = [], b: readonly T[] = [], isSame: (a: T, b: T) => boolean = Object.is) =>
+  a.length === b.length && a.every((each, at) => isSame(each, b[at]));
+
+const isSameTimer = (a: Timer, b: Timer) =>
+  a.id === b.id &&
+  a.delay === b.delay &&
+  a.isNew === b.isNew &&
+  a.turn === b.turn &&
+  a.canFire === b.canFire &&
+  a.ticket === b.ticket;
+
+const isSameListening = (a: Listening, b: Listening) =>
+  a.mailbox === b.mailbox && a.only === b.only && a.isUrgent === b.isUrgent;
+
+const isSameSleep = (a: Sleep, b: Sleep) =>
+  a.isBusy === b.isBusy &&
+  areSame(a.tickets, b.tickets) &&
+  areSame(a.timers, b.timers, isSameTimer) &&
+  areSame(a.mailboxes, b.mailboxes, isSameListening);
 
 /** A counter's distance from its limit, and a random number's seed, may differ between two runs to one state. */
 export const isSameRequest = (a: Request, b: Request): boolean =>
@@ -123,7 +141,7 @@ export const isSameRequest = (a: Request, b: Request): boolean =>
   a.text === b.text &&
   (a.operand === b.operand || a.action === 'random') &&
   (a.expected === b.expected || a.action === 'count') &&
-  sleepText(a) === sleepText(b);
+  (!a.sleep || isSameSleep(a.sleep, b.sleep!));
 
 /** The order of an access if it writes nothing. */
 export const readOrderOf = ({ action, order, failure }: Request): AccessMode =>

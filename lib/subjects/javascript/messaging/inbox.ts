@@ -59,26 +59,33 @@ export class Inbox implements MailLoop {
     return mailIn(this.run.ask(requestOf('take', { expected: isLast ? 0 : undefined }, mailbox)))?.message;
   }
 
-  reasonsToLive(): string[] {
-    const { timers, immediates } = this.run.loop;
-    return [
-      ...this.receivers.flatMap((receiver) => receiver.keepsAlive() ?? []),
-      ...timers.filter(hasRef).map(({ delay }) => `a timer of ${delay.toLocaleString('en')} ms`),
-      ...(immediates.some(hasRef) || this.closings.some((closing) => closing.isNeeded()) ? ['an immediate'] : []),
-    ];
+  private get hasWork(): boolean {
+    return this.run.loop.immediates.some(hasRef) || this.closings.some((closing) => closing.isNeeded());
+  }
+
+  /** Whether Node would keep the event loop turning. */
+  get isAlive(): boolean {
+    return (
+      this.receivers.some((receiver) => receiver.keepsAlive()) || this.run.loop.timers.some(hasRef) || this.hasWork
+    );
   }
 
   sleep(others: Sleep): { sleep: Sleep; text: string } {
-    this.closings = this.closings.filter((closing) => closing.isNeeded());
+    if (this.closings.length > 0) this.closings = this.closings.filter((closing) => closing.isNeeded());
     const isBusy = others.isBusy || this.closings.length > 0;
-    const mailboxes = this.receivers.flatMap((receiver): Listening[] => {
-      const [{ mailbox, isSlow }, takes] = [receiver, receiver.takes()];
+    const [mailboxes, reasons]: [Listening[], string[]] = [[], []];
+    for (const receiver of this.receivers) {
+      const [{ mailbox, isSlow }, takes, reason] = [receiver, receiver.takes(), receiver.keepsAlive()];
       const isUrgent = isBusy && !isSlow && (this.urgent === 'all' || this.urgent === mailbox);
-      return takes === 'nothing'
-        ? []
-        : [{ mailbox, only: takes === 'all' ? undefined : takes, isUrgent: isUrgent || undefined }];
-    });
-    return { sleep: { ...others, isBusy, mailboxes }, text: this.explain(this.reasonsToLive()) };
+      if (takes !== 'nothing') mailboxes.push({ mailbox, only: takes === 'all' ? undefined : takes, isUrgent });
+      if (reason) reasons.push(reason);
+    }
+    for (const timer of this.run.loop.timers) if (hasRef(timer)) reasons.push(`a timer of ${timer.delay} ms`);
+    if (this.hasWork) reasons.push('an immediate');
+    return {
+      sleep: { tickets: others.tickets, timers: others.timers, isBusy, mailboxes },
+      text: this.explain(reasons),
+    };
   }
 
   *tasksAfter(

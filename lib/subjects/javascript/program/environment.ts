@@ -31,7 +31,7 @@ export class Environment {
     if (this.proxy) return this.proxy;
     const own = { ...real };
     for (const [name, value] of Object.entries(this.inherited)) {
-      if (value === null) delete own[name];
+      if (value === null) Reflect.deleteProperty(own, name);
       else own[name] = value;
     }
     return (this.proxy = new Proxy(own, {

@@ -11,6 +11,8 @@ import { Worker } from './worker';
 
 const steadyOs = { ...os, ...steadyReadings(os, 'os', ['freemem', 'loadavg', 'uptime', 'cpus']) };
 
+let lacking: readonly string[] | undefined;
+
 function workerThreadsOf({ messenger, start, environmentData }: ProgramThread, parentPort: object | null): object {
   const own = {
     ...portExports,
@@ -31,7 +33,9 @@ function workerThreadsOf({ messenger, start, environmentData }: ProgramThread, p
     }),
   };
   // Only what this version of Node has.
-  return Object.fromEntries(Object.entries(own).filter(([name]) => name in real));
+  lacking ??= Object.keys(own).filter((name) => !(name in real));
+  for (const name of lacking) Reflect.deleteProperty(own, name);
+  return own;
 }
 
 /** `root` is the test's file. */

@@ -29,45 +29,64 @@ function outputOf(fd: number, isRead: boolean): Writable {
   return Object.assign(new Writable({ write }), { fd, isTTY: false });
 }
 
-export function processOf({ environment, argv, execArgv, isOutputRead, exit }: ProcessSettings): NodeJS.Process {
-  const own = Object.create(real) as NodeJS.Process;
-  const define = (name: string, value: unknown) =>
-    Object.defineProperty(own, name, { value, writable: true, configurable: true, enumerable: true })[name as 'env'];
-  const lazily = (name: string, make: () => unknown) =>
-    Object.defineProperty(own, name, {
-      get: () => define(name, make()),
-      set: (value) => void define(name, value),
-      configurable: true,
-      enumerable: true,
-    });
-  const refusing = (what: string) => trusted(() => session.actor?.blind(what));
-  const members = {
+const refusing = (what: string) => trusted(() => session.actor?.blind(what));
+const settingsOf = new WeakMap<object, ProcessSettings>();
+
+const define = (owner: object, name: string, value: unknown) => (
+  Object.defineProperty(owner, name, { value, writable: true, configurable: true, enumerable: true }),
+  value
+);
+
+/** The prototype of each thread's own. */
+const common = Object.create(real) as NodeJS.Process;
+const members = {
+  ...readings,
+  // The real ones also start and stop listening for signals.
+  ...Object.fromEntries(
+    (['on', 'once', 'off', 'emit', 'addListener', 'removeListener'] as const).map((name) => [
+      name,
+      EventEmitter.prototype[name],
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['_events', '_eventsCount', 'argv', 'execArgv', 'exitCode', 'exit', 'send', 'connected'].map((name) => [
+      name,
+      undefined,
+    ]),
+  ),
+  emitWarning: trusted(() => undefined),
+  chdir: refusing('process.chdir()'),
+  kill: refusing('process.kill()'),
+  getBuiltinModule: Reflect.has(real, 'getBuiltinModule') ? refusing('process.getBuiltinModule()') : undefined,
+};
+const madeOnUse: Record<string, (settings: ProcessSettings) => unknown> = {
+  env: ({ environment }) => environment.variables,
+  stdout: ({ isOutputRead }) => outputOf(1, isOutputRead),
+  stderr: ({ isOutputRead }) => outputOf(2, isOutputRead),
+  stdin: refusing('process.stdin'),
+};
+for (const [name, value] of Object.entries(members)) define(common, name, value);
+for (const [name, make] of Object.entries(madeOnUse)) {
+  Object.defineProperty(common, name, {
+    get(this: object) {
+      return define(this, name, make(settingsOf.get(this)!));
+    },
+    set(this: object, value: unknown) {
+      define(this, name, value);
+    },
+  });
+}
+
+export function processOf(settings: ProcessSettings): NodeJS.Process {
+  const { argv, execArgv, exit } = settings;
+  const own = Object.assign(Object.create(common) as NodeJS.Process, {
     _events: Object.create(null) as object,
     _eventsCount: 0,
-    // A worker's real `process` has signal handling in these.
-    ...Object.fromEntries(
-      (['on', 'once', 'off', 'emit', 'addListener', 'removeListener'] as const).map((name) => [
-        name,
-        EventEmitter.prototype[name],
-      ]),
-    ),
-    ...readings,
     argv: [real.execPath, ...argv],
     execArgv: [...execArgv],
-    exitCode: undefined,
     exit: trusted(exit),
-    emitWarning: trusted(() => undefined),
-    chdir: refusing('process.chdir()'),
-    kill: refusing('process.kill()'),
-    getBuiltinModule: Reflect.has(real, 'getBuiltinModule') ? refusing('process.getBuiltinModule()') : undefined,
-    send: undefined,
-    connected: undefined,
-  };
-  for (const [name, value] of Object.entries(members)) define(name, value);
-  lazily('env', () => environment.variables);
-  lazily('stdout', () => outputOf(1, isOutputRead));
-  lazily('stderr', () => outputOf(2, isOutputRead));
-  lazily('stdin', refusing('process.stdin'));
+  });
+  settingsOf.set(own, settings);
   session.history.made(own);
   return own;
 }

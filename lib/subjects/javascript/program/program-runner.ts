@@ -106,9 +106,8 @@ export class ProgramRunner implements Runner {
         );
       if (unseen.wasmBuffers.some(({ buffer }) => run.shares(buffer)))
         return run.end('unknown', 'uses WebAssembly, which a search cannot see');
-      if (inbox.reasonsToLive().length === 0)
-        runTask(() => emitOn(process, 'beforeExit', Number(process.exitCode ?? 0)));
-      if (session.isStopped || inbox.reasonsToLive().length === 0) return;
+      if (!inbox.isAlive) runTask(() => emitOn(process, 'beforeExit', Number(process.exitCode ?? 0)));
+      if (session.isStopped || !inbox.isAlive) return;
       // A turn that changed nothing then leaves the same key as no turn at all.
       if (!history.summarise(base, Where.head, [])) history.summarise((base = history.mark()), Where.head, []);
       attempt(() => {
