@@ -36,9 +36,9 @@ export async function listCommand(
       description,
     }),
   );
-  const cells = ({ name, file, line, actors, description = '' }: (typeof tests)[number]) => [
+  const cells = ({ name, file, line, kind, actors, description = '' }: (typeof tests)[number]) => [
     name,
-    plural(actors, 'actor'),
+    kind === 'program' ? 'a program' : plural(actors, 'actor'),
     line ? `${file}:${line}` : file,
     flags.verbose ? description : '',
   ];

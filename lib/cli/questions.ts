@@ -28,7 +28,7 @@ export function oracleFor(
 ): { oracle: Oracle; model: ModelName } {
   if (!isModelled(test))
     throw new InputError(
-      `'${test.name}' is a stress() test, which no model can search.`,
+      `'${test.name}' is a ${test.kind}() test, which no model can search.`,
       'Use `weakmem check`, or write it with litmus().',
       test.place,
     );

@@ -195,7 +195,10 @@ class TraceWriter {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
       if (node.request.isSheltered) return [];
       const isInEventLoop = Boolean(node.request.sleep && node.request.text);
-      if (isInEventLoop) return [{ actor, text: node.request.text, note: 'for ever' }];
+      if (isInEventLoop)
+        return [{ actor, text: node.request.text, note: 'for ever', place: confirmation.lastPlaces[actor] }];
+      if (events.slice(cycleStart).some((event) => event.node.thread === actor && isSending(event.node.request)))
+        return [{ actor, text: 'keeps posting messages', note: 'for ever' }];
       const isRead = ({ node: { thread, request } }: RecordedEvent) =>
         thread === actor && request.size > 0 && request.action !== 'store' && request.action !== 'notify';
       const polled = events.slice(cycleStart).filter(isRead);

@@ -13,6 +13,11 @@ exports.tests = [
   test('failed kept alive by worker 1 (eval)', () => void start(IDLE)),
   test('failed kept alive by a MessagePort', () => void new MessageChannel().port1.on('message', () => {})),
   test('failed kept alive by a timer of 1000 ms', () => void setInterval(() => {}, 1000)),
+  test('failed worker 1 (eval) loops on its own', () => void start('for (;;);')),
+  test('failed keeps posting messages', () => {
+    const worker = start(`parentPort.on('message', (ball) => parentPort.postMessage(ball));`);
+    worker.on('message', (ball) => worker.postMessage(ball)).postMessage(0);
+  }),
   test('failed nothing keeps Node alive', () => Atomics.waitAsync(cells(), 0, 0).value),
   test('failed threw Error: nobody listens', () => void start(`throw new Error('nobody listens');`)),
   test('failed threw Error: rejected', () => void Promise.reject(new Error('rejected'))),

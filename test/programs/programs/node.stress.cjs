@@ -73,6 +73,21 @@ exports.tests = [
     assert.deepEqual([error instanceof TypeError, error.message, error.code], [true, 'wrong', 'E']);
     assert.match((await once(new threads.Worker('./missing.js'), 'error'))[0].code, /MODULE_NOT_FOUND/);
   }),
+  good('a syntax error is an error of the worker', async () =>
+    assert.equal((await once(start('(('), 'error'))[0].name, 'SyntaxError'),
+  ),
+  good('a worker that loops on its own can be terminated', async () => {
+    const worker = start('parentPort.postMessage(0); for (;;);');
+    await once(worker, 'message');
+    assert.equal(await worker.terminate(), 1);
+  }),
+  good('objects of weakmem/atomics go by their handles', async () => {
+    const path = require.resolve('weakmem/atomics');
+    const count = new (require(path).AtomicInteger)(0);
+    const code = `require(workerData.path).AtomicInteger.from(workerData.handle).incrementAndGet();`;
+    await Promise.all([0, 1].map(() => once(start(code, { workerData: { path, handle: count.handle } }), 'exit')));
+    assert.equal(count.get(), 2);
+  }),
   good('a worker may handle its own exceptions', async () => {
     const worker = start(
       `process.on('uncaughtException', () => { process.exitCode = 5; }); setImmediate(() => { throw 1; });`,

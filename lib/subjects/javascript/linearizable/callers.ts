@@ -7,7 +7,7 @@ import { NO_CALL, Request, requestOf } from '../../../search/states/request';
 import { targetOf, type AnyFunction } from '../runtime/callees';
 import { Loop } from '../runtime/loops';
 import type { Actors } from '../threads/actor-runner';
-import { currentRun } from '../threads/tasks';
+import { currentRun } from '../run/tasks';
 import type { ThreadCopy } from '../threads/thread-copy';
 
 /** Gives each operation, with each choice of its arguments, one number. */

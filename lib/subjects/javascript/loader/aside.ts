@@ -1,7 +1,7 @@
 // Work of our own in the middle of a run, such as finding and instrumenting a module, which the run must not notice.
 import { History } from '../runtime/history';
 import { session } from '../runtime/session';
-import { heartbeat, LOADING, pulse, THREAD } from '../threads/heartbeat';
+import { heartbeat, LOADING, pulse, THREAD } from '../runtime/heartbeat';
 import { tracing } from '../tracing/tracer';
 
 export function aside<T>(work: () => T): T {

@@ -78,6 +78,11 @@ export class CannotInstrument extends Error {
   }
 }
 
+function throwSyntaxError(file: string, report: string): never {
+  const { message, line } = JSON.parse(report.replace(/;$/, '')) as { message?: string; line?: number };
+  throw new SyntaxError(`${message?.trim().replace(/^.*?: /, '')} (${describePlace({ file, line })})`);
+}
+
 function compile(file: string, mayAwait: boolean): CompiledModule {
   let text: RewrittenText | undefined;
   try {
@@ -88,6 +93,9 @@ function compile(file: string, mayAwait: boolean): CompiledModule {
   }
   const isTranspiled = !text;
   const script = text ? originalScript(file) : transpiledScript(file, mayAwait);
+  // jiti reports a syntax error as a module that exports it.
+  const refusal = /^exports\.__JITI_ERROR__ = (.*)/.exec(script.code)?.[1];
+  if (refusal) return { run: () => throwSyntaxError(file, refusal), isTranspiled };
   try {
     text ??= rewriteScript(script, mayAwait);
     return { run: compileFunction(text.text, PARAMETERS, { filename: file }) as CompiledModule['run'], isTranspiled };

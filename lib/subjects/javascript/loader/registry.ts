@@ -7,7 +7,7 @@ import { ASSERTION_LIBRARY, importModule, resolverFor } from '../../../modules/i
 import { isInPackage } from '../../../paths';
 import { trusted } from '../runtime/callees';
 import { session } from '../runtime/session';
-import { captureFrames } from '../threads/frames';
+import { captureFrames } from '../runtime/frames';
 import { unseen } from '../tracing/blind-spots';
 import { aside } from './aside';
 import { compileModule } from './compile';

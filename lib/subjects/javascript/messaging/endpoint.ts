@@ -2,8 +2,19 @@
 import { CLOSING } from '../../../search/states/request';
 import { session } from '../runtime/session';
 import type { Task } from '../tracing/tracer';
-import type { Receiver } from './inbox';
-import type { Messenger } from './messenger';
+import type { Message } from './encoded';
+import type { Inbox, Receiver } from './inbox';
+import type { Layout } from './layout';
+
+/** The thread that holds an endpoint. */
+export interface Holder {
+  readonly inbox: Inbox;
+  readonly layout: Layout;
+  readonly endpoints: Set<Endpoint>;
+  send(action: 'post' | 'shut', mailbox: number, message?: Message): void;
+  pack(value: unknown, transfers: readonly unknown[], options: { source: Endpoint }): Message;
+  unpack(message: Message): { data: unknown; ports: object[] };
+}
 
 export interface PortEvents {
   onMessage(data: unknown, ports: object[]): void;
@@ -23,7 +34,7 @@ export class Endpoint implements Receiver {
   private isRef = false;
 
   constructor(
-    private readonly messenger: Messenger,
+    private readonly messenger: Holder,
     readonly mailbox: number,
   ) {
     messenger.endpoints.add(this);

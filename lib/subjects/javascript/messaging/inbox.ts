@@ -1,8 +1,8 @@
 // The mailboxes that one thread listens at, and the turns of its event loop in which it takes their messages.
 import { CLOSING, mailIn, requestOf, type Listening, type Sleep } from '../../../search/states/request';
 import { session } from '../runtime/session';
-import { hasRef } from '../threads/event-loop';
-import type { MailLoop, TracedRun } from '../threads/traced-run';
+import { hasRef } from '../run/event-loop';
+import type { MailLoop, TracedRun } from '../run/traced-run';
 import type { Task } from '../tracing/tracer';
 
 /** One thread's hold on one mailbox. */

@@ -3,12 +3,12 @@ import { types } from 'node:util';
 import { remember } from '../../../collections';
 import { requestOf, type Action } from '../../../search/states/request';
 import { session } from '../runtime/session';
-import type { TracedRun } from '../threads/traced-run';
+import type { TracedRun } from '../run/traced-run';
 import { unseen } from '../tracing/blind-spots';
 import type { Spot } from '../tracing/tracer';
 import { cloneError, Decoder, Encoder, realClone } from './clone';
 import type { Message } from './encoded';
-import { Endpoint } from './endpoint';
+import { Endpoint, type Holder } from './endpoint';
 import { Inbox } from './inbox';
 import type { ChannelKey, Layout } from './layout';
 import type { SharedBuffers } from './shared-buffers';
@@ -50,7 +50,7 @@ export interface Surroundings {
   readonly ports: PortClass;
 }
 
-export class Messenger {
+export class Messenger implements Holder {
   readonly inbox: Inbox;
   /** Those that are shut when the thread ends. */
   readonly endpoints = new Set<Endpoint>();

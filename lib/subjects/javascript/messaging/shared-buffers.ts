@@ -1,7 +1,7 @@
 // The addresses of the buffers that threads have sent to one another. Until it is first sent, a buffer is private.
 import { createHash } from 'node:crypto';
 import type { Request } from '../../../search/states/request';
-import { aligned, MOST_BYTES, shortName } from '../threads/addresses';
+import { aligned, MOST_BYTES, shortName } from '../run/addresses';
 import { arrays, bitsOf } from '../tracing/elements';
 import type { Layout } from './layout';
 

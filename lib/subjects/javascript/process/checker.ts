@@ -55,7 +55,7 @@ export class Checker {
       return this.ask(job, settings.milliseconds + (settings.like ? 1000 : GRACE_MS));
     // A debugger is attached to this thread, so the code must run here.
     const { doJob, guardThread } = await import('./jobs.js');
-    (await import('../threads/debugger.js')).debugging.isOn = true;
+    (await import('../run/debugger.js')).debugging.isOn = true;
     return doJob(job, () => undefined).finally(guardThread());
   }
 

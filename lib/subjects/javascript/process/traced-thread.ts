@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../../paths';
 import { errored, inconclusive, type Verdict } from '../../../results/verdict';
 import type { CheckJob, CheckMessage, CheckReply } from '../check/messages';
-import { BEATS, LOADING, NOBODY, THREAD } from '../threads/heartbeat';
+import { BEATS, LOADING, NOBODY, THREAD } from '../runtime/heartbeat';
 
 const STUCK_MS = { actor: 3000, loading: 30_000 };
 const STACK_MB = 128;

@@ -1,7 +1,7 @@
 // The entry of the thread in which users' code is traced.
 import { parentPort } from 'node:worker_threads';
 import type { CheckJob, CheckMessage } from '../check/messages';
-import { pulse } from '../threads/heartbeat';
+import { pulse } from '../runtime/heartbeat';
 import { History } from '../runtime/history';
 import { doJob, guardThread } from './jobs';
 

@@ -5,7 +5,7 @@ import { Box, mailboxOf, MOST_THREADS } from '../messaging/layout';
 import type { Messenger } from '../messaging/messenger';
 import { reportsItself, targetOf, type AnyFunction } from '../runtime/callees';
 import { session, STOP } from '../runtime/session';
-import type { TracedRun } from '../threads/traced-run';
+import type { TracedRun } from '../run/traced-run';
 import { Environment, type EnvChanges } from './environment';
 import { processOf } from './process';
 
@@ -64,6 +64,7 @@ export class ProgramThread {
       environment: this.environment,
       exit: (code) => this.leave(code),
     });
+    this.run.mayBeStopped = true;
     this.run.onUncaught = (error, rejected) => this.handle(error, rejected);
     ProgramThread.enter(this);
   }

@@ -10,7 +10,7 @@ import type { Receiver } from '../messaging/inbox';
 import { Box, mailboxOf } from '../messaging/layout';
 import { nodeError, transfersIn, trustClass } from '../messaging/ports';
 import { session } from '../runtime/session';
-import { attempt } from '../threads/tasks';
+import { attempt } from '../run/tasks';
 import { currentThread, emitOn, type ProgramThread, type Start } from './thread';
 
 function fileOf(given: unknown, isEval: unknown): string {

@@ -15,12 +15,12 @@ import { Loop } from '../runtime/loops';
 import { session } from '../runtime/session';
 import { unseen } from '../tracing/blind-spots';
 import { tracing } from '../tracing/tracer';
-import { Addresses, fieldAddress, type FieldValue } from './addresses';
-import { heartbeat } from './heartbeat';
-import type { Runner, RunOptions } from './runner';
-import { attempt, currentRun, during, failCurrentRun, newHistory, runTask } from './tasks';
+import { Addresses, fieldAddress, type FieldValue } from '../run/addresses';
+import { heartbeat } from '../runtime/heartbeat';
+import type { Runner, RunOptions } from '../run/runner';
+import { attempt, currentRun, during, failCurrentRun, newHistory, runTask } from '../run/tasks';
 import { becomeThread, beginSetUp, type Definition, type ThreadCopy } from './thread-copy';
-import { TracedRun, type Answerer, type RunEnding } from './traced-run';
+import { TracedRun, type Answerer, type RunEnding } from '../run/traced-run';
 
 const MOST_LATE_TASKS = 8;
 

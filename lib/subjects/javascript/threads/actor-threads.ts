@@ -10,10 +10,10 @@ import { counters } from '../runtime/counters';
 import { Hash } from '../runtime/hash';
 import { arrays } from '../tracing/elements';
 import { confirmThread } from './confirm';
-import { captureFrames, siteOf, type StackFrame } from './frames';
-import type { Runner } from './runner';
+import { captureFrames, siteOf, type StackFrame } from '../runtime/frames';
+import type { Runner } from '../run/runner';
 import { namesInSource } from './source-names';
-import type { RunEnding, TracedRun } from './traced-run';
+import type { RunEnding, TracedRun } from '../run/traced-run';
 
 /** A run goes on at least this far beyond the node that is wanted, and as far again as it has come. */
 const LEAST_AHEAD = 128;

@@ -4,8 +4,8 @@ import type { Confirmation } from '../../../search/failures/subject';
 import { FAR, isEnding, isSameRequest, NEAR, type Request } from '../../../search/states/request';
 import type { RecordedEvent } from '../../../search/states/strategies/replay';
 import type { ThreadNode } from '../../../search/states/threads';
-import { captureFrames, siteOf } from './frames';
-import type { Runner } from './runner';
+import { captureFrames, siteOf } from '../runtime/frames';
+import type { Runner } from '../run/runner';
 
 const isCount = (event: RecordedEvent | undefined) => event?.node.request.action === 'count';
 

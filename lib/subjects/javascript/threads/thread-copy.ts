@@ -19,7 +19,7 @@ import { session } from '../runtime/session';
 import { unseen } from '../tracing/blind-spots';
 import { installTracing } from '../tracing/install';
 import { tracing } from '../tracing/tracer';
-import { drainMicrotasks } from './tasks';
+import { drainMicrotasks } from '../run/tasks';
 
 export type Definition = ReturnType<typeof definitionIn>;
 

@@ -54,7 +54,14 @@ function refuseSharedBytes(module: object, name: string): void {
   });
 }
 
+/** Node 22 looks for cycles in a comparison only after one has thrown, as by filling the stack. Ours takes seconds to fill. */
+function makeComparisonsLookForCycles(): void {
+  const throwing = Object.defineProperty({}, 'member', { enumerable: true, get: () => assert.fail() });
+  assert.throws(() => util.isDeepStrictEqual(throwing, { member: 0 }));
+}
+
 export function traceNodeModules(): void {
+  makeComparisonsLookForCycles();
   const inList = (value: unknown) =>
     Array.isArray(value) && value.some(isSharedBytes) ? value.map(unshared) : unshared(value);
   for (const module of [buffer, crypto, fs, zlib]) {

@@ -34,8 +34,8 @@ import {
 import type { Addresses } from './addresses';
 import { debugging, isDebuggerLooking, KnownBytes } from './debugger';
 import { EventLoop } from './event-loop';
-import { captureFrames } from './frames';
-import { heartbeat } from './heartbeat';
+import { captureFrames } from '../runtime/frames';
+import { heartbeat } from '../runtime/heartbeat';
 
 const MOST_PARTS = 16;
 /** Taken before the clock is made virtual. */
@@ -94,6 +94,8 @@ export class TracedRun implements Tracer, RunningActor {
   outsideWork: string | undefined = undefined;
   outsideStack: string | undefined = undefined;
   mail: MailLoop | undefined = undefined;
+  /** Another thread can stop it, or end the process, so a loop without end is no fault in itself. */
+  mayBeStopped = false;
   /** It has been stopped by another thread. */
   isInterrupted = false;
   /** Takes what its code throws, in place of failing at once. */
@@ -135,6 +137,10 @@ export class TracedRun implements Tracer, RunningActor {
 
   noteLongLoop(isEndless: boolean): void {
     heartbeat.beat();
+    if (isEndless && this.mayBeStopped) {
+      const sleep = { tickets: [], timers: this.loop.sleep(true).timers, isBusy: false };
+      this.ask(requestOf('sleep', { sleep, text: 'loops on its own' }));
+    }
     if (isEndless) this.abort('fault', 'loops for ever on its own, without touching the shared memory of `state`');
     if (realNow() > this.settings.deadline)
       this.abort('unknown', 'was still computing, without touching shared memory, when the time ran out');

@@ -6,7 +6,7 @@ import { originalScript, placeInStack } from '../../../modules/import';
 import { History } from '../runtime/history';
 import { session, STOP } from '../runtime/session';
 import { tracing } from '../tracing/tracer';
-import { heartbeat } from './heartbeat';
+import { heartbeat } from '../runtime/heartbeat';
 import type { TracedRun } from './traced-run';
 
 const MOST_MESSAGE = 400;

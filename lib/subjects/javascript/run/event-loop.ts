@@ -3,7 +3,7 @@ import { unique } from '../../../collections';
 import type { Sleep } from '../../../search/states/request';
 import type { Describable, History } from '../runtime/history';
 import type { Access, Task } from '../tracing/tracer';
-import type { StackFrame } from './frames';
+import type { StackFrame } from '../runtime/frames';
 
 interface Queued {
   readonly task: Task;

@@ -2,7 +2,7 @@
 import { bytesOf, writtenBy, type Bits, type Reply, type Request } from '../../../search/states/request';
 import { bitsOf } from '../tracing/elements';
 import { accessDirectly, type Access } from '../tracing/tracer';
-import { captureSites } from './frames';
+import { captureSites } from '../runtime/frames';
 
 /** Set while the actors run on a thread that a debugger can reach. */
 export const debugging = { isOn: false };
