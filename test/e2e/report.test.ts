@@ -5,6 +5,7 @@ import { describe, expect, it, type TestContext } from 'vitest';
 import { findProgram } from '../../lib/platform/compilers';
 import { renderDiagram } from '../../lib/report/svg';
 import type { TestResult } from '../../lib/results/schema';
+import { programPath } from '../support/checking';
 import { breakCounter, counterProject } from '../support/daily';
 import { needsTool } from '../support/needs';
 import { Project, projectOf } from '../support/project';
@@ -149,6 +150,15 @@ describe('index.html in Chromium', () => {
       expect(incidents).toEqual([]);
     },
   );
+
+  it('draws each message of a program as an arrow', async (context) => {
+    const project = new Project();
+    project.weakmem(['check', programPath('programs/faults.stress.cjs'), '-t', 'second post', '--out', '.']);
+    const { page, incidents } = await open(context, project);
+    await page.locator('.trace path.receives').first().waitFor();
+    const deliveries = await page.locator('.step', { hasText: /^\s*(starts\s*$|receives|hears)/ }).count();
+    expect([await page.locator('.trace path.receives').count(), incidents]).toEqual([deliveries, []]);
+  });
 
   it('sets hosts side by side', async (context) => {
     const project = projectOf('report/sets-hosts-side-side');

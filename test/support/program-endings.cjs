@@ -1,6 +1,7 @@
 // Writes, beside a file, every ending of its programs: with the search's reductions, without them, and with a planted fault.
 // It is a process of its own, since tracing changes the globals for good.
 const { writeFileSync } = require('node:fs');
+const { setImmediate } = require('node:timers');
 const dist = (path) => require(`../../dist/${path}.js`);
 const { Machine } = dist('search/states/machine');
 const { MemoryModel } = dist('search/states/memory/model');

@@ -68,6 +68,12 @@ exports.tests = [
     );
     assert.deepEqual(heard, [1, 2]);
   }),
+  good('a turn is finished when nothing keeps Node alive any more', () => {
+    const [{ port1, port2 }, heard] = [new MessageChannel(), []];
+    port2.on('message', (value) => (heard.push(value), port2.unref()));
+    for (const value of [1, 2]) port1.postMessage(value);
+    process.on('exit', () => assert.deepEqual(heard, [1, 2]));
+  }),
   good("a worker's error keeps its fields", async () => {
     const [error] = await once(start(`throw Object.assign(new TypeError('wrong'), { code: 'E', f() {} });`), 'error');
     assert.deepEqual([error instanceof TypeError, error.message, error.code], [true, 'wrong', 'E']);

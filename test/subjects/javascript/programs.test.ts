@@ -13,7 +13,7 @@ it('proves what Node does', async () => {
       .filter(({ status, check }) => status !== 'passed' || !check?.exhaustive)
       .map(({ name, reason }) => [name, reason]),
   ).toEqual([]);
-  expect(tests).toHaveLength(14);
+  expect(tests).toHaveLength(15);
 });
 
 it('finds each fault, names what it cannot see, and replays', async () => {

@@ -27,6 +27,10 @@ export interface Closing extends Task {
 export class Inbox implements MailLoop {
   /** Why the thread would hang if it slept for ever, given what keeps it alive. */
   explain: (reasons: readonly string[]) => string = () => '';
+  /** The event loop has begun a turn. Node finishes one even if nothing keeps the thread alive any more. */
+  isMidTurn = false;
+  /** Whether the thread ends when nothing keeps it alive, as an actor's does not. */
+  endsWhenIdle = false;
   private receivers: Receiver[] = [];
   private closings: Closing[] = [];
   /** Node looks at all ports after its timers and its immediates, and at one port again after a message from it. */
@@ -70,9 +74,19 @@ export class Inbox implements MailLoop {
     );
   }
 
+  /** Whether something that does not keep the thread alive might still be dealt with in this turn. */
+  get hasLastTurn(): boolean {
+    const { timers, immediates, waiters } = this.run.loop;
+    return (
+      this.isMidTurn &&
+      (timers.length + immediates.length + waiters.length > 0 ||
+        this.receivers.some((receiver) => receiver.takes() !== 'nothing'))
+    );
+  }
+
   sleep(others: Sleep): { sleep: Sleep; text: string } {
     if (this.closings.length > 0) this.closings = this.closings.filter((closing) => closing.isNeeded());
-    const isBusy = others.isBusy || this.closings.length > 0;
+    const isBusy = others.isBusy || this.closings.length > 0 || (this.endsWhenIdle && !this.isAlive);
     const [mailboxes, reasons]: [Listening[], string[]] = [[], []];
     for (const receiver of this.receivers) {
       const [{ mailbox, isSlow }, takes, reason] = [receiver, receiver.takes(), receiver.keepsAlive()];
@@ -100,6 +114,7 @@ export class Inbox implements MailLoop {
       : phase === 'poll'
         ? undefined
         : 'all';
+    this.isMidTurn = phase !== 'immediates';
     yield* letter ? this.receivers.find(({ mailbox }) => mailbox === letter.mailbox)!.receive(letter.message) : tasks;
     // With nothing in between, the end of the turn comes at once.
     const endsTurn = phase === 'immediates' || (letter?.message === CLOSING && this.run.loop.immediates.length === 0);

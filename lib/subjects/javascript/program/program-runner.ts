@@ -97,6 +97,7 @@ export class ProgramRunner implements Runner {
   private turnLoop({ run, process, messenger: { inbox } }: ProgramThread): void {
     const { history } = run;
     let base = history.mark();
+    inbox.endsWhenIdle = true;
     while (!session.isStopped) {
       if (run.outsideWork)
         return run.end(
@@ -106,8 +107,10 @@ export class ProgramRunner implements Runner {
         );
       if (unseen.wasmBuffers.some(({ buffer }) => run.shares(buffer)))
         return run.end('unknown', 'uses WebAssembly, which a search cannot see');
-      if (!inbox.isAlive) runTask(() => emitOn(process, 'beforeExit', Number(process.exitCode ?? 0)));
-      if (session.isStopped || !inbox.isAlive) return;
+      if (!inbox.isAlive && !inbox.hasLastTurn) {
+        runTask(() => emitOn(process, 'beforeExit', Number(process.exitCode ?? 0)));
+        if (session.isStopped || !inbox.isAlive) return;
+      }
       // A turn that changed nothing then leaves the same key as no turn at all.
       if (!history.summarise(base, Where.head, [])) history.summarise((base = history.mark()), Where.head, []);
       attempt(() => {
@@ -185,6 +188,8 @@ export class ProgramRunner implements Runner {
     Object.assign(ports.endpointOf(parentPort)!, { title: 'parentPort', noticesClosing: () => false });
     const { thread, registry } = this.begin(messenger, start, parentPort);
     inbox.explain = (reasons) => `is idle, and kept alive by ${listed(reasons)}`;
+    // A worker's script is run from its event loop.
+    inbox.isMidTurn = true;
     let hasStarted = false;
     runTask(() => {
       thread.pause();
