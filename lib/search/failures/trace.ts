@@ -194,11 +194,11 @@ class TraceWriter {
     return state.nodes.flatMap((node, actor): TraceRow[] => {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
       if (node.request.isSheltered) return [];
+      if (events.slice(cycleStart).some((event) => event.node.thread === actor && isSending(event.node.request)))
+        return [{ actor, text: 'keeps posting messages', note: 'for ever' }];
       const isInEventLoop = Boolean(node.request.sleep && node.request.text);
       if (isInEventLoop)
         return [{ actor, text: node.request.text, note: 'for ever', place: confirmation.lastPlaces[actor] }];
-      if (events.slice(cycleStart).some((event) => event.node.thread === actor && isSending(event.node.request)))
-        return [{ actor, text: 'keeps posting messages', note: 'for ever' }];
       const isRead = ({ node: { thread, request } }: RecordedEvent) =>
         thread === actor && request.size > 0 && request.action !== 'store' && request.action !== 'notify';
       const polled = events.slice(cycleStart).filter(isRead);

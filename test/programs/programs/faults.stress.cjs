@@ -20,6 +20,7 @@ exports.tests = [
   }),
   test('failed nothing keeps Node alive', () => Atomics.waitAsync(cells(), 0, 0).value),
   test('failed threw Error: nobody listens', () => void start(`throw new Error('nobody listens');`)),
+  test('failed threw Error: in the only turn', () => start(`throw new Error('in the only turn');`).unref()),
   test('failed threw Error: rejected', () => void Promise.reject(new Error('rejected'))),
   test('failed calls process.exit(0) before', () => process.exit(0)),
   test('failed exits with code 2', () => void (process.exitCode = 2)),

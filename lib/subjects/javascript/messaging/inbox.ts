@@ -27,7 +27,7 @@ export interface Closing extends Task {
 export class Inbox implements MailLoop {
   /** Why the thread would hang if it slept for ever, given what keeps it alive. */
   explain: (reasons: readonly string[]) => string = () => '';
-  /** The event loop has begun a turn. Node finishes one even if nothing keeps the thread alive any more. */
+  /** A turn has begun, or is needed to close a port. Node finishes it even if nothing keeps the thread alive any more. */
   isMidTurn = false;
   /** Whether the thread ends when nothing keeps it alive, as an actor's does not. */
   endsWhenIdle = false;
@@ -56,6 +56,7 @@ export class Inbox implements MailLoop {
   addClosing(closing: Closing): void {
     this.noteChange();
     this.closings.push(closing);
+    this.isMidTurn = true;
   }
 
   /** With `isLast`, nothing more can come, so finding it empty decides nothing. */
@@ -114,8 +115,8 @@ export class Inbox implements MailLoop {
       : phase === 'poll'
         ? undefined
         : 'all';
-    this.isMidTurn = phase !== 'immediates';
     yield* letter ? this.receivers.find(({ mailbox }) => mailbox === letter.mailbox)!.receive(letter.message) : tasks;
+    this.isMidTurn = phase !== 'immediates';
     // With nothing in between, the end of the turn comes at once.
     const endsTurn = phase === 'immediates' || (letter?.message === CLOSING && this.run.loop.immediates.length === 0);
     if (endsTurn && !session.isStopped) yield* this.takeClosings();

@@ -15,6 +15,8 @@ export const enum Box {
   exit,
   worker,
   parentPort,
+  /** Takes the `online` that nobody would hear, so that no order of its delivery need be searched. */
+  unheard,
   count = 8,
 }
 
@@ -38,6 +40,7 @@ export interface SavedLayout {
   readonly threads: readonly ThreadKey[];
   readonly channels: readonly ChannelKey[];
   readonly buffers: readonly BufferKey[];
+  readonly awaitedOnline: readonly number[];
 }
 
 class Numbering<Key> {
@@ -57,6 +60,8 @@ export class Layout implements Mail {
   readonly buffers: Numbering<BufferKey>;
   /** The threads whose parent has taken hold of their stdout or stderr, in some run. */
   readonly overheard = new Set<number>();
+  /** Those whose parent has listened for `online`, in some run. */
+  readonly awaitedOnline: Set<number>;
   private readonly threads: Numbering<ThreadKey>;
   private readonly channels: Numbering<ChannelKey>;
   private readonly messages = new Map<number, Message>([[CLOSING, { value: null, ports: [] }]]);
@@ -69,10 +74,21 @@ export class Layout implements Mail {
     this.threads = new Numbering(saved?.threads ?? [[-1, 0, '']]);
     this.channels = new Numbering(saved?.channels);
     this.buffers = new Numbering(saved?.buffers);
+    this.awaitedOnline = new Set(saved?.awaitedOnline);
+  }
+
+  /** Grows when a run finds out something that makes earlier runs wrong. */
+  get version(): number {
+    return this.overheard.size + this.awaitedOnline.size;
   }
 
   save(): SavedLayout {
-    return { threads: [...this.threads.keys], channels: [...this.channels.keys], buffers: [...this.buffers.keys] };
+    return {
+      threads: [...this.threads.keys],
+      channels: [...this.channels.keys],
+      buffers: [...this.buffers.keys],
+      awaitedOnline: [...this.awaitedOnline],
+    };
   }
 
   get threadCount(): number {

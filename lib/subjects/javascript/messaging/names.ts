@@ -29,7 +29,7 @@ export class MailNames {
     const { thread = 0, box } = workerAt(mailbox) ?? {};
     if (box === Box.start) return `starts ${this.layout.roleOf(thread)}`;
     if (box === Box.stop) return `terminates worker ${thread}`;
-    if (box === Box.events)
+    if (box === Box.events || box === Box.unheard)
       return this.eventOf(message) === 'online' ? 'comes online' : `reports ${this.eventOf(message)}`;
     if (box === Box.exit) return `exits with code ${this.contentsOf(message)}`;
     if (this.layout.channelAt(mailbox)?.[0] === 'read') return 'begins to load a module or read a file';

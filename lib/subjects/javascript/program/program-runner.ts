@@ -27,7 +27,7 @@ import { registryOf } from './modules';
 import { consoleOf } from './process';
 import { emitOn, ProgramThread, type Exit, type Start } from './thread';
 
-/** The search must be set up again: with room for more threads, watching a worker's output, or once `library` has been loaded. */
+/** The search must be set up again: with room for more threads, watching more of a worker, or once `library` has been loaded. */
 export class SetUpAgain extends Error {
   constructor(readonly library?: string) {
     super();
@@ -194,7 +194,10 @@ export class ProgramRunner implements Runner {
     runTask(() => {
       thread.pause();
       hasStarted = true;
-      messenger.send('post', mailboxOf(id, Box.events), { value: null, ports: [] });
+      messenger.send('post', mailboxOf(id, layout.awaitedOnline.has(id) ? Box.events : Box.unheard), {
+        value: null,
+        ports: [],
+      });
       this.loadWorker(registry, start);
     });
     this.turnLoop(thread);
@@ -231,7 +234,7 @@ export class ProgramRunner implements Runner {
     const { seed, deadline } = this.settings;
     const { mail: layout, buffers, replacements } = this;
     const { tornWords = new Set<number>(), countsExactly = false, keepsFrames = false } = options;
-    const [addresses, { version }, { size: overheard }] = [new BufferAddresses(), buffers, layout.overheard];
+    const [addresses, { version }, { version: learnt }] = [new BufferAddresses(), buffers, layout];
     const run = new TracedRun(
       { addresses, seed, deadline, tornWords, countsExactly, keepsFrames },
       newHistory(),
@@ -251,11 +254,7 @@ export class ProgramRunner implements Runner {
       unseen.wasmBuffers.length = 0;
       heartbeat.leave();
     }
-    if (
-      this.lacking ||
-      layout.overheard.size > overheard ||
-      (layout.threadCount > this.count && this.count < MOST_THREADS)
-    )
+    if (this.lacking || layout.version > learnt || (layout.threadCount > this.count && this.count < MOST_THREADS))
       throw new SetUpAgain(this.lacking);
     if (buffers.version !== version) throw new Restart();
     return run.ending;

@@ -13,6 +13,8 @@ import { session } from '../runtime/session';
 import { attempt } from '../run/tasks';
 import { currentThread, emitOn, type ProgramThread, type Start } from './thread';
 
+const { emit: realEmit } = EventEmitter.prototype;
+
 function fileOf(given: unknown, isEval: unknown): string {
   if (isEval && typeof given !== 'string')
     throw nodeError(
@@ -75,7 +77,7 @@ export class Worker extends EventEmitter {
     const receiver = (box: Box, receive: (message: number) => void): Receiver => ({
       mailbox: mailboxOf(id, box),
       isSlow: box === Box.exit,
-      takes: () => 'messages',
+      takes: () => (this.#noteWhoAwaitsOnline(), 'messages'),
       keepsAlive: () =>
         box === Box.exit && (this.#hasRef || this.#port.hasRef) ? messenger.layout.roleOf(id) : undefined,
       receive: (message) => [{ run: () => receive(message) }],
@@ -83,6 +85,8 @@ export class Worker extends EventEmitter {
     messenger.inbox.add((this.#events = receiver(Box.events, (message) => this.#hear(message))));
     messenger.inbox.add((this.#exit = receiver(Box.exit, (message) => this.#end(message))));
     messenger.send('post', mailboxOf(id, Box.start), start);
+    // Node has just transferred ports of its own.
+    messenger.inbox.isMidTurn = true;
     if (process.listenerCount('worker') > 0) this.#parent.nextTick(() => emitOn(process, 'worker', this));
   }
 
@@ -105,6 +109,12 @@ export class Worker extends EventEmitter {
     return port;
   }
 
+  /** It looks in each turn of the event loop, which is when `online` could come. */
+  #noteWhoAwaitsOnline(): void {
+    if (this.listenerCount('online') > 0 || this.emit !== realEmit)
+      this.#parent.messenger.layout.awaitedOnline.add(this.#id);
+  }
+
   #hear(number: number): void {
     const { messenger } = this.#parent;
     const message = messenger.layout.messageOf(number);
@@ -115,6 +125,7 @@ export class Worker extends EventEmitter {
   #end(exit: number): void {
     const { inbox, layout } = this.#parent.messenger;
     this.#port.drain();
+    this.#noteWhoAwaitsOnline();
     for (let message; (message = inbox.take(this.#events.mailbox, true));) attempt(() => this.#hear(message!));
     for (const receiver of [this.#events, this.#exit]) inbox.remove(receiver);
     this.#parent.workers.delete(this.#id);
