@@ -7,7 +7,7 @@ import { Random } from '../../random';
 const { load, wait } = Atomics;
 const now = performance.now.bind(performance);
 
-const MS = { least: 0.02, most: 8, start: 40, change: 250 };
+const MS = { least: 0.02, most: 8, start: 40, notify: 30, change: 250 };
 /** A thread's pauses together. Beyond this they grow rare, so that a program of many steps still ends. */
 const ALLOWANCE_MS = 120;
 const RATES = [1 / 2, 1 / 4, 1 / 16];
@@ -42,9 +42,14 @@ export class Pauses {
     if (this.random.chance(1 / 4)) this.sleep(MS.start * this.random.next());
   }
 
+  /** A notify does harm when it is so late that another thread, with its own pauses, has gone on to its next wait. */
+  beforeNotify(): void {
+    if (this.isDue(6)) this.sleep(MS.notify * Math.sqrt(this.random.next()));
+  }
+
   /** A wait that comes just after its cell has changed meets the window before the notify. Polling takes no notify away. */
   beforeWait(cells: Int32Array, index: number, expected: unknown, timeout = Infinity): void {
-    if (!this.isDue(4)) return;
+    if (!this.isDue(6)) return;
     const [start, most] = [now(), Math.min(MS.change, timeout / 2)];
     while (load(cells, index) === expected && now() - start < most) wait(this.never, 0, 0, MS.least);
     this.spent += (now() - start) / 8;

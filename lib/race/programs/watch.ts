@@ -68,7 +68,7 @@ export function watchThread(settings: SampleSettings): void {
   const pausing = (weight: number) => () => (noteActivity(), pauses?.maybe(weight));
   const [light, heavy] = [pausing(1), pausing(3)];
   if (pauses) for (const name of OPERATIONS) around(Atomics, name, light, light);
-  around(Atomics, 'notify', heavy, light);
+  around(Atomics, 'notify', () => (noteActivity(), pauses?.beforeNotify()), light);
   for (const name of ['wait', 'waitAsync']) {
     const before: Hook = ([cells, index, expected, timeout]) => {
       if (name === 'wait' && ArrayBuffer.isView(cells))
