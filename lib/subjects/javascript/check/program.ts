@@ -4,7 +4,6 @@ import { patienceOf } from '../../../define/timeouts';
 import { failed } from '../../../results/verdict';
 import { conclusionOf, conclusionOfReplay } from '../../../search/failures/conclusion';
 import type { Criteria } from '../../../search/failures/criteria';
-import { FailureSearch } from '../../../search/failures/failure-search';
 import { Restart } from '../../../search/states/threads';
 import { loadNative } from '../loader/registry';
 import { Layout, type SavedLayout } from '../messaging/layout';
@@ -16,8 +15,8 @@ import { ThreadGraphs } from '../threads/actor-threads';
 import { heartbeat } from '../runtime/heartbeat';
 import { inOwnTurn } from '../run/tasks';
 import { install } from '../threads/thread-copy';
-import { Board } from './board';
 import type { CheckJob, Examination } from './messages';
+import { runSearch } from './search';
 
 function search(
   runner: ProgramRunner,
@@ -40,15 +39,7 @@ function search(
   };
   const [graphs, token] = [new ThreadGraphs(runner), { test: name, timeouts }];
   if (replay?.schedule) return conclusionOfReplay(graphs, criteria, replay, token, deadline);
-  const board = settings.board && new Board(settings.board);
-  const failures: FailureSearch = new FailureSearch(graphs, criteria, {
-    onProgress: () => onProgress(failures.work),
-    hasEnough: board && (() => board.isStopped),
-    describesRaces: true,
-    role: settings.role,
-    megabytes: settings.megabytes,
-  });
-  failures.run(deadline);
+  const failures = runSearch(graphs, criteria, settings, { deadline, onProgress });
   const { verdict, check } = conclusionOf(failures, token, { idOf: () => NO_RESULT });
   const assumptions = verdict.status === 'passed' ? [...check.assumptions!, ...takeAssumptions()] : check.assumptions;
   return { verdict, check: { ...check, assumptions } };

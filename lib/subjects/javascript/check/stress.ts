@@ -16,7 +16,7 @@ import { FailureSearch } from '../../../search/failures/failure-search';
 import { blindSpotLimit, untraceable } from '../../../search/failures/failures';
 import type { CheckSettings, Examination } from './messages';
 import { conclusionOf, conclusionOfReplay } from '../../../search/failures/conclusion';
-import { Board } from './board';
+import { runSearch } from './search';
 
 function actorsOf(copies: readonly ThreadCopy[], count: number): Actors {
   return {
@@ -127,16 +127,7 @@ export function examineStress(
   const [graphs, token] = [new ThreadGraphs(runner), { test: name, timeouts }];
   if (replay?.schedule) return conclusionOfReplay(graphs, criteria, replay, token, deadline);
 
-  const board = settings.board && new Board(settings.board);
-  const search: FailureSearch = new FailureSearch(graphs, criteria, {
-    onProgress: () => onProgress(search.work),
-    hasEnough: board && (() => board.isStopped),
-    describesRaces: true,
-    usesSymmetry: !runner.mail,
-    role: settings.role,
-    megabytes: settings.megabytes,
-  });
-  search.run(deadline);
+  const search = runSearch(graphs, criteria, settings, { deadline, onProgress, usesSymmetry: !runner.mail });
   const { verdict, check } = conclusionOf(search, token, { idOf, hung: endings?.hung });
   // With other random numbers or at other times, the actors might meet.
   const mayMeet = verdict !== PASSED || check.assumptions!.some(({ kind }) => kind === 'clock');

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { remember } from '../../../collections';
 import { ASSERTION_LIBRARY, importModule, resolverFor } from '../../../modules/import';
 import { isInPackage } from '../../../paths';
-import { trusted } from '../runtime/callees';
+import { refusing, trusted } from '../runtime/callees';
 import { session } from '../runtime/session';
 import { captureFrames } from '../runtime/frames';
 import { unseen } from '../tracing/blind-spots';
@@ -64,7 +64,7 @@ export class Registry {
   /** What `import()` means in code that the caller makes from text. */
   static importerOfCaller(): unknown {
     const registry = Registry.latest!;
-    if (!registry.host) return trusted(() => session.actor?.blind('import() in generated code'));
+    if (!registry.host) return refusing('import() in generated code');
     return registry.importerFor(captureFrames().at(-1)?.file ?? registry.root, false, true);
   }
 

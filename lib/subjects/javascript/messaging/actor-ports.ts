@@ -6,7 +6,7 @@ import { trusted } from '../runtime/callees';
 import type { Addresses } from '../run/addresses';
 import type { TracedRun } from '../run/traced-run';
 import { Layout } from './layout';
-import { BufferAddresses, Messenger, noteMessenger } from './messenger';
+import { BufferAddresses, Messenger } from './messenger';
 import { MailNames } from './names';
 import { ports, receiveMessageOnPort } from './ports';
 
@@ -38,7 +38,6 @@ export class ActorPorts {
   connect(run: TracedRun, thread: number, addresses: BufferAddresses): (number: number) => object {
     const messenger = new Messenger(run, thread, addresses, { layout: this.layout, ports });
     const made = new Map<number, object>();
-    noteMessenger(messenger);
     messenger.inbox.explain = (reasons) =>
       reasons.includes('a MessagePort') && run.loop.waiters.length === 0 ? 'awaits a message that never comes' : '';
     return (number) =>

@@ -50,6 +50,8 @@ export interface Surroundings {
   readonly ports: PortClass;
 }
 
+const messengers = new WeakMap<object, Messenger>();
+
 export class Messenger implements Holder {
   readonly inbox: Inbox;
   /** Those that are shut when the thread ends. */
@@ -65,6 +67,7 @@ export class Messenger implements Holder {
   ) {
     this.layout = surroundings.layout;
     run.mail = this.inbox = new Inbox(run);
+    messengers.set(run, this);
   }
 
   /** How many of these the thread has made before. */
@@ -167,10 +170,6 @@ export class Messenger implements Holder {
     return this.surroundings.ports.wrap(new Endpoint(this, mailbox));
   }
 }
-
-const messengers = new WeakMap<object, Messenger>();
-
-export const noteMessenger = (messenger: Messenger): void => void messengers.set(messenger.run, messenger);
 
 /** That of the run under way. */
 export const currentMessenger = (): Messenger => messengers.get(session.actor!)!;

@@ -1,10 +1,8 @@
 // The part of node:worker_threads, and of the global object, that has to do with ports.
-import { trusted } from '../runtime/callees';
+import { refusing, trusted } from '../runtime/callees';
 import { session } from '../runtime/session';
 import { untransferable } from './messenger';
 import { BroadcastChannel, MessageChannel, MessagePort, receiveMessageOnPort, structuredClone } from './ports';
-
-const refusing = (name: string) => trusted(() => session.actor!.blind(`${name}()`));
 
 export const portGlobals = { BroadcastChannel, MessageChannel, MessagePort, structuredClone };
 
@@ -19,7 +17,7 @@ export const portExports = {
     untransferable.add(value);
   }),
   isMarkedAsUntransferable: trusted((value: object) => untransferable.has(value)),
-  markAsUncloneable: refusing('markAsUncloneable'),
-  moveMessagePortToContext: refusing('moveMessagePortToContext'),
-  postMessageToThread: refusing('postMessageToThread'),
+  markAsUncloneable: refusing('markAsUncloneable()'),
+  moveMessagePortToContext: refusing('moveMessagePortToContext()'),
+  postMessageToThread: refusing('postMessageToThread()'),
 };

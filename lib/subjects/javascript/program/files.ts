@@ -6,8 +6,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { remember } from '../../../collections';
 import { aside } from '../loader/aside';
-import { targetOf, trusted, type AnyFunction } from '../runtime/callees';
-import { session } from '../runtime/session';
+import { refusing, targetOf, trusted, type AnyFunction } from '../runtime/callees';
 import { currentThread } from './thread';
 
 const READS = /^(readFile|readdir|readlink|realpath|l?stat|access)$/;
@@ -25,8 +24,7 @@ const OUTSIDE: Readonly<Record<string, RegExp>> = {
   zlib: /^(?!.*Sync$|crc32)[a-z]/,
 };
 
-const refusing = (name: string) =>
-  trusted(() => session.actor?.blind(`${name}(), whose input or output could come at any time`));
+const refusingCall = (name: string) => refusing(`${name}(), whose input or output could come at any time`);
 const syncOf = (name: string) => Reflect.get(fs, `${name}Sync`) as AnyFunction;
 
 /** A copy of a module in which each function may be replaced. */
@@ -62,7 +60,7 @@ const isOutput = (fd: unknown) => fd === 1 || fd === 2;
 function fileFunction(name: string, real: AnyFunction): unknown {
   if (READS.test(name)) return withCallback(name);
   if (HARMLESS.test(name) || READS.test(name.replace(/Sync$/, ''))) return undefined;
-  const refuse = refusing(`fs.${name}`);
+  const refuse = refusingCall(`fs.${name}`);
   if (name === 'openSync')
     return trusted((path: unknown, flags = 'r') => (flags === 'r' ? targetOf(real)(path) : refuse()));
   if (name === 'writeSync')
@@ -75,11 +73,11 @@ const copies = new Map<string, object>();
 export function inputOutputModule(name: string): object | undefined {
   const make = () => {
     if (name === 'fs/promises')
-      return copyOf(fs.promises, (key) => (READS.test(key) ? promised(key) : refusing(`fs.promises.${key}`)));
+      return copyOf(fs.promises, (key) => (READS.test(key) ? promised(key) : refusingCall(`fs.promises.${key}`)));
     if (name === 'fs')
       return Object.defineProperty(copyOf(fs, fileFunction), 'promises', { value: inputOutputModule('fs/promises') });
     return copyOf(createRequire(__filename)(name) as object, (key) =>
-      OUTSIDE[name].test(key) ? refusing(`${name}.${key}`) : undefined,
+      OUTSIDE[name].test(key) ? refusingCall(`${name}.${key}`) : undefined,
     );
   };
   return name.startsWith('fs') || Object.hasOwn(OUTSIDE, name) ? remember(copies, name, () => aside(make)) : undefined;

@@ -2,7 +2,7 @@
 import { Console } from 'node:console';
 import { EventEmitter } from 'node:events';
 import { Writable } from 'node:stream';
-import { declare, trusted } from '../runtime/callees';
+import { declare, refusing, trusted } from '../runtime/callees';
 import { session } from '../runtime/session';
 import type { Environment } from './environment';
 import { steadyReadings } from './readings';
@@ -29,7 +29,6 @@ function outputOf(fd: number, isRead: boolean): Writable {
   return Object.assign(new Writable({ write }), { fd, isTTY: false });
 }
 
-const refusing = (what: string) => trusted(() => session.actor?.blind(what));
 const settingsOf = new WeakMap<object, ProcessSettings>();
 
 const define = (owner: object, name: string, value: unknown) => (

@@ -8,7 +8,7 @@ import { mailIn, requestOf } from '../../../search/states/request';
 import { Restart } from '../../../search/states/threads';
 import type { Registry } from '../loader/registry';
 import { Box, mailboxOf, MOST_THREADS, type Layout } from '../messaging/layout';
-import { BufferAddresses, Messenger, noteMessenger } from '../messaging/messenger';
+import { BufferAddresses, Messenger } from '../messaging/messenger';
 import { MailNames } from '../messaging/names';
 import { ports } from '../messaging/ports';
 import type { SharedBuffers } from '../messaging/shared-buffers';
@@ -246,7 +246,6 @@ export class ProgramRunner implements Runner {
     try {
       during(run, thread, () => {
         const messenger = new Messenger(run, thread, addresses, { layout, buffers, ports });
-        noteMessenger(messenger);
         runTask(() => (thread === 0 ? this.runMain(messenger) : this.runWorker(messenger)));
       });
     } finally {

@@ -45,6 +45,9 @@ export function trusted<F>(callee: F): F {
   return callee;
 }
 
+/** Stands for a function whose effects a search cannot follow. */
+export const refusing = (what: string): (() => void) => trusted(() => session.actor?.blind(what));
+
 const ITERATORS = new Set<unknown>(
   [[].values(), new Map().keys(), new Set().keys(), ''[Symbol.iterator](), ''.matchAll(/./g)].map((each) =>
     getPrototypeOf(each),

@@ -1,4 +1,5 @@
 // The cells of a litmus test as bytes. Each has eight to itself, so that no two share a word.
+import { scalarArrays } from '../../../atomics/struct-types';
 import { scalars, wrap, type ScalarName, type Value } from '../../../define/scalars';
 import { printValue } from '../../../program/print';
 import type { Location } from '../../../program/program';
@@ -26,22 +27,8 @@ function codecOf(Array: (new (buffer: ArrayBuffer) => Cells) & { readonly BYTES_
   };
 }
 
-const arrays = {
-  bool: Uint8Array,
-  i8: Int8Array,
-  u8: Uint8Array,
-  i16: Int16Array,
-  u16: Uint16Array,
-  i32: Int32Array,
-  u32: Uint32Array,
-  i64: BigInt64Array,
-  u64: BigUint64Array,
-  f32: Float32Array,
-  f64: Float64Array,
-};
-
 export const codecs = Object.fromEntries(
-  Object.entries(arrays).map(([name, Array]) => [name, codecOf(Array as never)]),
+  Object.entries(scalarArrays).map(([name, Array]) => [name, codecOf(Array as never)]),
 ) as Record<ScalarName, Codec>;
 
 export const valueIn = (type: ScalarName, bits: Bits): Value => wrap(type, codecs[type].decode(bits));
