@@ -1,4 +1,4 @@
-# The same two addons as binding.gyp, for cmake-js: npm run build:cmake
+# The same addons as binding.gyp, for cmake-js: npm run build:cmake
 cmake_minimum_required(VERSION 3.15)
 project(weakmem CXX)
 
@@ -8,7 +8,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 find_package(Threads REQUIRED)
 
-foreach(part atomics harness)
+set(parts atomics harness)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  list(APPEND parts search)
+endif()
+
+foreach(part ${parts})
   file(GLOB sources CONFIGURE_DEPENDS native/${part}/*.cc)
   add_library(weakmem_${part} SHARED ${sources} ${CMAKE_JS_SRC})
   set_target_properties(weakmem_${part} PROPERTIES PREFIX "" SUFFIX ".node")
@@ -17,7 +22,8 @@ foreach(part atomics harness)
   target_compile_definitions(weakmem_${part} PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS)
   target_compile_options(weakmem_${part} PRIVATE -Wall -Wextra)
   target_link_libraries(weakmem_${part} PRIVATE ${CMAKE_JS_LIB})
+  if(NOT part STREQUAL atomics)
+    target_sources(weakmem_${part} PRIVATE native/platform/os.cc)
+    target_link_libraries(weakmem_${part} PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+  endif()
 endforeach()
-
-target_sources(weakmem_harness PRIVATE native/platform/os.cc)
-target_link_libraries(weakmem_harness PRIVATE Threads::Threads ${CMAKE_DL_LIBS})

@@ -26,5 +26,26 @@
       ],
       "conditions": [["OS=='linux'", { "libraries": ["-ldl"] }]]
     }
+  ],
+  "conditions": [
+    [
+      "OS=='linux'",
+      {
+        "targets": [
+          {
+            "target_name": "weakmem_search",
+            "sources": [
+              "native/search/accesses.cc",
+              "native/search/addon.cc",
+              "native/search/runner.cc",
+              "native/search/services.cc",
+              "native/search/space.cc",
+              "native/platform/os.cc"
+            ],
+            "libraries": ["-ldl"]
+          }
+        ]
+      }
+    ]
   ]
 }

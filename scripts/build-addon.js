@@ -10,7 +10,7 @@ const optional = process.argv.includes('--optional');
 // In a fresh clone `npm install` comes here before dist/ is built.
 if (optional && (process.platform === 'win32' || !existsSync(builder))) process.exit(0);
 
-const args = [builder, join(root, 'build/Release'), 'atomics', 'harness', '--again'];
+const args = [builder, join(root, 'build/Release'), 'atomics', 'harness', 'search', '--again'];
 const { status } = spawnSync(process.execPath, args, { stdio: ['ignore', optional ? 'ignore' : 2, 2] });
 if (status !== 0) {
   console.error(

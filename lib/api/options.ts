@@ -7,7 +7,18 @@ import type { RunOptions } from '../runner/options';
 /** Files or folders. */
 export type Paths = string | URL | readonly (string | URL)[];
 
-const common = { paths: 0, filter: 0, seconds: 0, seed: 0, shard: 0, bail: 0, failRacy: 0, signal: 0, onProgress: 0 };
+const common = {
+  paths: 0,
+  filter: 0,
+  cxxflags: 0,
+  seconds: 0,
+  seed: 0,
+  shard: 0,
+  bail: 0,
+  failRacy: 0,
+  signal: 0,
+  onProgress: 0,
+};
 const known = {
   run: {
     ...common,

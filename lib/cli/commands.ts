@@ -59,7 +59,12 @@ export function buildCommands(finish: (status: number) => void): Command {
       .command(name)
       .description(description)
       .argument('[paths...]', "test files and folders (default: the project's *.stress.* files)")
-      .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns);
+      .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns)
+      .option(
+        '--cxxflags <flags>',
+        "for the compiler of C and C++ tests, such as '-Iinclude'; may be repeated",
+        repeated,
+      );
 
   const watch = () => new Option('-w, --watch', 'do it again whenever a file changes');
   /** An action on the tests of `paths`, which may be repeated under --watch. */
@@ -89,7 +94,10 @@ export function buildCommands(finish: (status: number) => void): Command {
   onTests('check', 'search every schedule, and show a trace of what fails')
     .option('--time <time>', 'the budget for all the tests (default: a minute)', duration)
     .addOption(
-      new Option('--model <name>', 'js, tso or sc; any model for litmus() (default: js, or cpp20)').choices(modelNames),
+      new Option(
+        '--model <name>',
+        'js, tso or sc; any for litmus() and C++ (default: js, cpp20 and rc11 in turn)',
+      ).choices(modelNames),
     )
     .option('--seed <n>', 'seeds Math.random, random schedules and scenarios (default: 0)', wholeNumber)
     .option('-v, --verbose', 'also print a failing scenario of linearizable() as a stress() test')

@@ -2,6 +2,7 @@
 import { loadavg } from 'node:os';
 import { addonAdvice } from '../platform/addons/load';
 import { sum } from '../collections';
+import { INCLUDE_FOLDER } from '../compile/cpp/flags';
 import { harnessAddon } from '../platform/addons/harness';
 import { findCompilers, missingCompilerReason } from '../platform/compilers';
 import { allowedCpus } from '../platform/cpus';
@@ -64,6 +65,7 @@ export async function doctorCommand({ format }: { format: 'text' | 'json' }): Pr
       usableCpus: cpus,
       smt,
       compilers,
+      include: INCLUDE_FOLDER,
       addon: Boolean(addon),
       pinning,
       races,
@@ -81,6 +83,7 @@ export async function doctorCommand({ format }: { format: 'text' | 'json' }): Pr
     ['Pinning', yesNo(pinning)],
     ['Emulated', yesNo(host.emulated)],
     ['Compilers', compilers.join(', ') || 'none'],
+    ['weakmem.h is in', INCLUDE_FOLDER],
     ['Node', `${host.node} on ${host.platform}, addon ${addon ? 'built' : 'not built'}`],
     ...races.map(({ engine, weak, samples, overlapped }) => [
       `Race (${engine})`,

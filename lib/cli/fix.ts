@@ -71,14 +71,24 @@ export async function fixCommand(paths: string[], flags: FixFlags): Promise<numb
   if (flags.weaken && !flags.write)
     throw new InputError('--weaken says what --write applies, and does nothing alone.', 'Give both, or neither.');
   const selection = await selectTests(paths, flags);
-  let workspace = Workspace.of(selection.everyTest ?? selection.tests);
-  const modelled = selection.tests.filter(isModelled);
-  const positions = (modelled.length > 0 ? modelled : selection.tests).map((test) =>
-    (selection.everyTest ?? selection.tests).indexOf(test),
+  const others = (selection.everyTest ?? selection.tests).filter(({ cpp }) => !cpp);
+  let workspace = Workspace.of(others);
+  const [modelled, compiled] = [selection.tests.filter(isModelled), selection.tests.filter(({ cpp }) => cpp)];
+  const positions = (modelled.length + compiled.length > 0 ? modelled : selection.tests).map((test) =>
+    others.indexOf(test),
   );
-  const deadline = deadlineOf(flags, positions.length);
+  const deadline = deadlineOf(flags, positions.length + compiled.length);
   const answers: object[] = [];
   let unsolved = false;
+  for (const [done, test] of compiled.entries()) {
+    const share = (deadline - performance.now()) / Math.min(3, positions.length + compiled.length - done);
+    const { lines, json, isUnsolved } = await (
+      await import('./fix-cpp.js')
+    ).fixCpp(test, flags, performance.now() + share);
+    if (flags.format === 'text') print([...lines, '']);
+    answers.push(json);
+    unsolved ||= isUnsolved;
+  }
   for (const [done, position] of positions.entries()) {
     // Most tests need far less than their share, so each may take a good part of what is left.
     const share = (deadline - performance.now()) / Math.min(3, positions.length - done);

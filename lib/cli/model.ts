@@ -27,11 +27,11 @@ export async function listCommand(
 ): Promise<number> {
   const selection = await selectTests(paths, flags);
   const tests = (flags.shard ? selectShard(selection.tests, flags.shard) : selection.tests).map(
-    ({ name, file, place, threads, protocol, description, kind }) => ({
+    ({ name, file, place, threads, protocol, description, kind, cpp }) => ({
       name,
       file: displayPath(file),
       line: place.file === file ? place.line : undefined,
-      kind,
+      kind: cpp && cpp.number === undefined ? 'program' : kind,
       actors: protocol.actorsAmong(threads),
       description,
     }),

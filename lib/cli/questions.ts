@@ -26,6 +26,12 @@ export function oracleFor(
   test: LoadedTest,
   { model = homeModel(test, 'cpp20') }: Flags,
 ): { oracle: Oracle; model: ModelName } {
+  if (test.cpp)
+    throw new InputError(
+      `'${test.name}' is compiled code.`,
+      '`weakmem check` shows its failure, and `weakmem fix` its cure.',
+      test.place,
+    );
   if (!isModelled(test))
     throw new InputError(
       `'${test.name}' is a ${test.kind}() test, which no model can search.`,

@@ -10,9 +10,9 @@ export function showNotices(notices: readonly string[] = [], format: string): vo
 
 export async function selectTests(
   paths: readonly string[],
-  flags: { test?: RegExp[]; format: string },
+  flags: { test?: RegExp[]; cxxflags?: string[]; format: string },
 ): Promise<Selection> {
-  const selection = await loadTests(paths, flags.test);
+  const selection = await loadTests(paths, flags.test, flags);
   showNotices(selection.notices, flags.format);
   return selection;
 }

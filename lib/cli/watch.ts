@@ -8,7 +8,7 @@ import { repeatSelf, type Repetition } from '../platform/supervisor';
 import { exitStatus, tell } from './output';
 
 const MARK = 'WEAKMEM_WATCHED';
-const SOURCE = /(\.([cm]?[jt]sx?|litmus|wasm|c|cc|cpp|h|hpp)|(package|tsconfig)\.json)$/;
+const SOURCE = /(\.([cm]?[jt]sx?|litmus|wasm|c|cc|cpp|cxx|h|hh|hpp|hxx|inl|ipp|tcc)|(package|tsconfig)\.json)$/;
 /** An editor may save in several steps. */
 const SETTLING_MS = 80;
 
@@ -56,7 +56,8 @@ async function runOnce(once: () => Promise<number>): Promise<number> {
   try {
     return await once();
   } finally {
-    const files = (await import('../modules/import.js')).loadedFiles();
+    const { loadedHeaders } = await import('../load/cpp-tests.js');
+    const files = [...(await import('../modules/import.js')).loadedFiles(), ...loadedHeaders];
     await new Promise((sent) => process.send!(files, sent));
   }
 }

@@ -6,10 +6,25 @@ import type { Timeouts } from '../define/timeouts';
 import type { Place } from '../errors';
 import type { Field, Program } from '../program/program';
 
+/** A test in C or C++, as plain data. */
+export interface CppTest {
+  readonly file: string;
+  /** The values of --cxxflags. */
+  readonly flags: readonly string[];
+  /** Which WEAKMEM_TEST of its file it is. Unset for a program with a `main()`. */
+  readonly number?: number;
+  /** What each actor is called. */
+  readonly roles: readonly string[];
+  readonly results: readonly Field[];
+  /** The build for the search, or else why there is none. */
+  readonly library?: string;
+  readonly excuse?: string;
+}
+
 /** A test from any kind of file, ready to run or to model. */
 export interface LoadedTest {
   /** A linearizable() test has no actors of its own, and its `threads` is the most that a scenario may have. */
-  readonly kind: 'litmus' | 'stress' | 'linearizable' | 'program';
+  readonly kind: 'litmus' | 'stress' | 'linearizable' | 'program' | 'cpp';
   readonly name: string;
   readonly file: string;
   readonly place: Place;
@@ -25,6 +40,7 @@ export interface LoadedTest {
   readonly timeouts?: Timeouts;
   /** Absent for a stress() test, which workers import by `file` and `name`. Its first use may throw an InputError. */
   readonly program?: Program;
+  readonly cpp?: CppTest;
   readonly condition?: Condition;
   /** It is meant to fail, as a lesson. */
   readonly isBroken?: boolean;

@@ -5,7 +5,7 @@ import { displayPath } from '../errors';
 import { packagePath } from '../paths';
 import { projectFolder, walkProject } from './project';
 
-export const STRESS_FILE = /\.stress\.(ts|mts|js|mjs|cjs)$/;
+export const STRESS_FILE = /\.stress\.(ts|mts|js|mjs|cjs|c|cc|cpp|cxx)$/;
 const MOST_NAMED = 3;
 
 export interface Discovery {

@@ -1,5 +1,6 @@
 // From the paths that a user names to tests.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { naturalOrder, unique } from '../collections';
 import { displayPath, InputError, messageOf } from '../errors';
@@ -7,6 +8,7 @@ import type { LoadedTest } from '../compile/test';
 import type { Discovery } from './discover';
 
 const MODULE_FILE = /\.(ts|mts|js|mjs|cjs)$/;
+const CPP_FILE = /\.(c|cc|cpp|cxx)$/;
 const LITMUS_FILE = /\.litmus$/i;
 
 /** A .litmus file that was refused. The others beside it still get their answers. */
@@ -26,6 +28,10 @@ export interface Selection {
 
 export const isLitmusFile = (file: string): boolean => LITMUS_FILE.test(file);
 
+export const isCppFile = (file: string): boolean => CPP_FILE.test(file);
+
+const isSource = (file: string) => MODULE_FILE.test(file) || CPP_FILE.test(file);
+
 function filesIn(folder: string, visited: Set<string>): string[] {
   if (visited.has(realpathSync(folder))) return [];
   visited.add(realpathSync(folder));
@@ -33,7 +39,7 @@ function filesIn(folder: string, visited: Set<string>): string[] {
   return names.sort(naturalOrder).flatMap((name) => {
     const path = join(folder, name);
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return filesIn(path, visited);
-    return LITMUS_FILE.test(name) || (MODULE_FILE.test(name) && /\.stress\.\w+$/.test(name)) ? [path] : [];
+    return LITMUS_FILE.test(name) || (isSource(name) && /\.stress\.\w+$/.test(name)) ? [path] : [];
   });
 }
 
@@ -44,14 +50,35 @@ export function filesAt(file: string): string[] {
   } catch (error) {
     throw new InputError(`The folder cannot be read: ${messageOf(error)}.`, 'Check its permissions.', { file });
   }
-  if (MODULE_FILE.test(file) || LITMUS_FILE.test(file)) return [file];
-  throw new InputError('This is not a test file.', 'Tests are in .ts, .mts, .js, .mjs, .cjs or .litmus files.', {
-    file,
-  });
+  if (isSource(file) || LITMUS_FILE.test(file)) return [file];
+  throw new InputError(
+    'This is not a test file.',
+    'Tests are in .ts, .mts, .js, .mjs, .cjs, .c, .cc, .cpp or .litmus files.',
+    {
+      file,
+    },
+  );
 }
 
 /** A test is taken if any of these matches its name. */
 export type NameFilter = RegExp | string | readonly (RegExp | string)[];
+
+export interface LoadOptions {
+  readonly checkUntil?: number;
+  readonly cxxflags?: string | readonly string[];
+}
+
+/** Compiles as many at a time as there are CPUs. */
+async function loadCppFiles(files: readonly string[], flags: readonly string[]): Promise<Map<string, LoadedTest[]>> {
+  const [left, tests] = [[...files], new Map<string, LoadedTest[]>()];
+  const compileSome = async () => {
+    for (let file = left.shift(); file; file = left.shift())
+      tests.set(file, await (await import('./cpp-tests.js')).loadCppTests(file, flags));
+  };
+  const ends = await Promise.allSettled(files.slice(0, availableParallelism()).map(compileSome));
+  for (const end of ends) if (end.status === 'rejected') throw end.reason;
+  return tests;
+}
 
 /**
  * Loads the tests under `paths` whose names match. With no paths, those of the project.
@@ -61,13 +88,17 @@ export type NameFilter = RegExp | string | readonly (RegExp | string)[];
 export async function loadTests(
   paths: readonly string[],
   filter: NameFilter = [],
-  checkUntil = Infinity,
+  { checkUntil = Infinity, cxxflags = [] }: LoadOptions = {},
 ): Promise<Selection> {
   const { paths: roots, notice }: Discovery =
     paths.length > 0 ? { paths } : (await import('./discover.js')).discoverTests();
   const tests: LoadedTest[] = [];
   const refusals: Refusal[] = [];
-  for (const file of unique(roots.flatMap((path) => filesAt(resolve(path))))) {
+  const files = unique(roots.flatMap((path) => filesAt(resolve(path))));
+  const compiled = await loadCppFiles(files.filter(isCppFile), [cxxflags].flat());
+  for (const file of files) {
+    tests.push(...(compiled.get(file) ?? []));
+    if (compiled.has(file)) continue;
     // Each frontend is loaded on first use, which keeps start-up short.
     if (!LITMUS_FILE.test(file)) {
       const { loadModuleTests } = await import('./module-tests.js');

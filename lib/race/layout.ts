@@ -17,8 +17,11 @@ const roundUp = (value: number, multiple: number) => Math.ceil(value / multiple)
 export const POINTER_MARGIN = 128;
 const MOST_ALIGNMENT = 64;
 
+type Placed = Pick<Program, 'assembly' | 'results' | 'locations'>;
+const NO_PROGRAM: Placed = { results: [], locations: [] };
+
 /** Assembly may be misaligned on purpose, so an array of it starts where the models take it to: on a round address. */
-function roomFor({ assembly, results }: Program, location: Location): { bytes: number; alignment: number } {
+function roomFor({ assembly, results }: Placed, location: Location): { bytes: number; alignment: number } {
   if (!assembly) return { bytes: bytesOf(location), alignment: scalars[location.type].bytes };
   const extent = extentOf(location);
   const margins = results.some(({ mayPoint }) => mayPoint) ? 2 * POINTER_MARGIN : 0;
@@ -26,7 +29,7 @@ function roomFor({ assembly, results }: Program, location: Location): { bytes: n
 }
 
 /** The offsets of locations laid side by side, each at its own alignment, and their total size. */
-export function pack(program: Program, locations = program.locations): { offsets: number[]; bytes: number } {
+export function pack(program: Placed, locations = program.locations): { offsets: number[]; bytes: number } {
   let bytes = 0;
   const offsets = locations.map((location) => {
     const room = roomFor(program, location);
@@ -39,7 +42,7 @@ export function pack(program: Program, locations = program.locations): { offsets
 
 /** The cells of assembly that start with an address, which differs from sample to sample. */
 function pointersIn(
-  { assembly, locations }: Program,
+  { assembly, locations }: Placed,
   group: readonly number[],
   offsets: readonly number[],
 ): Region['pointers'] {
@@ -105,6 +108,8 @@ export interface Abilities {
   readonly fixedOffsets: boolean;
   /** Delays pull the actors apart, so they must meet before every sample. */
   readonly delayed: boolean;
+  /** For a user's C++: each sample is one object of this size, which any actor may read or write. */
+  readonly objectBytes?: number;
 }
 
 export class Planner {
@@ -117,10 +122,17 @@ export class Planner {
     private readonly machine: Machine,
     private readonly abilities: Abilities,
   ) {
-    this.locations = program?.locations ?? [];
-    this.accesses = (program?.actors ?? []).flatMap((routine, actor) =>
-      accessesOf(routine).map(({ address, kind }) => ({ actor, location: address.location, reads: kind === 'load' })),
-    );
+    const { objectBytes: length } = abilities;
+    this.locations = length ? [{ name: 'object', type: 'u8', initial: 0, length }] : (program?.locations ?? []);
+    this.accesses = length
+      ? range(2 * threads).map((at) => ({ actor: at >> 1, location: 0, reads: at % 2 === 0 }))
+      : (program?.actors ?? []).flatMap((routine, actor) =>
+          accessesOf(routine).map(({ address, kind }) => ({
+            actor,
+            location: address.location,
+            reads: kind === 'load',
+          })),
+        );
   }
 
   private ownerOf({ reset }: Setting, group: readonly number[], random: Random): number {
@@ -142,7 +154,7 @@ export class Planner {
       ).values(),
     ];
     const members = groups.map((group) => group.map((index) => this.locations[index]));
-    const packed = members.map((locations) => pack(this.program!, locations));
+    const packed = members.map((locations) => pack(this.program ?? NO_PROGRAM, locations));
     const least = Math.max(4, groups.length > 0 ? setting.spacing * cacheLine : 0, ...packed.map(({ bytes }) => bytes));
     const step = least > 64 ? roundUp(least, 64) : 2 ** Math.ceil(Math.log2(least));
     const epoch = Math.max(1, Math.min(setting.epoch, Math.floor(USEFUL_BYTES / (step * Math.max(1, groups.length)))));
@@ -162,7 +174,7 @@ export class Planner {
           0,
         ),
         image: imageOf(members[at], packed[at].offsets, step),
-        pointers: pointersIn(this.program!, group, offsets),
+        pointers: pointersIn(this.program ?? NO_PROGRAM, group, offsets),
         used: packed[at].bytes,
       };
     });

@@ -5,7 +5,7 @@ import type { Program } from '../program/program';
 import { routinesOf } from '../program/walk';
 import type { Random } from '../random';
 import { describeCheck, describeSleepers } from './checks';
-import { columnCount, decodeRow } from './columns';
+import { columnCount, decodeRow } from '../program/columns';
 import type { Executable } from './engine';
 import { Planner, type Machine } from './layout';
 import { Breakdown, MOST_OUTCOMES, type FailedAssertion, type TrialFindings, type TrialRunner } from './trial';

@@ -27,6 +27,16 @@ export interface TraceStep {
   readonly inner?: readonly TraceStep[];
 }
 
+export interface OrderChange {
+  readonly file: string;
+  readonly line: number;
+  readonly column?: number;
+  /** Such as `store`, or `failed compare-exchange`. */
+  readonly operation: string;
+  readonly from: string;
+  readonly to: string;
+}
+
 export interface Failure {
   readonly kind: (typeof failureKinds)[number];
   readonly message: string;
@@ -37,6 +47,8 @@ export interface Failure {
   /** What each actor is called. */
   readonly roles: readonly string[];
   readonly steps: readonly TraceStep[];
+  /** For C or C++: the orders that are too weak. With these changes, a full search finds no failure. Empty if it fails with seq_cst everywhere too. */
+  readonly blame?: readonly OrderChange[];
   /** For a linearizable() test: the table of calls and results, and the same scenario as a stress() test. */
   readonly calls?: string;
   readonly asStress?: string;

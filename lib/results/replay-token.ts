@@ -48,6 +48,8 @@ export interface Token {
   readonly schedule?: SavedSchedule;
   /** What a linearizable() test was doing. */
   readonly scenario?: unknown;
+  /** For C or C++, in place of a schedule: the choices of the search of executions, and what had been learnt by then. */
+  readonly execution?: unknown;
 }
 
 const isOdd = (value: unknown) => typeof value === 'number' && (!Number.isFinite(value) || Object.is(value, -0));

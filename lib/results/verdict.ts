@@ -82,6 +82,8 @@ export type Doubt =
       readonly preemptions?: number;
       readonly scenarios?: { readonly searched: number; readonly all: number };
     }
+  /** The failure needs load buffering, which a dependency that compiled code does not show may rule out. */
+  | { readonly kind: 'possible-failure'; readonly summary: string }
   | { readonly kind: 'model-does-not-apply'; readonly model: string; readonly applicable: readonly string[] }
   /** `idle` lists the actors that touch no shared memory at all. */
   | { readonly kind: 'nothing-shared'; readonly threads: number; readonly idle: readonly number[] }
@@ -91,12 +93,13 @@ export type Doubt =
   | { readonly kind: 'unfinished-run'; readonly seconds: number }
   | { readonly kind: 'large-state'; readonly bytes: number; readonly samples: number }
   | { readonly kind: 'no-overlap' | 'stalled' | 'ungraded' | 'samples-filtered' | 'executions-filtered' }
-  | { readonly kind: 'no-racing-scenario' | 'every-scenario-blocks' };
+  | { readonly kind: 'shared-globals' | 'no-racing-scenario' | 'every-scenario-blocks' };
 
 export type SkipCause =
   /** Each engine says for itself why it cannot run a test. */
   | { readonly kind: 'no-engine'; readonly excuses: readonly string[] }
   | { readonly kind: 'not-modelled' }
+  | { readonly kind: 'no-search'; readonly excuse: string }
   | { readonly kind: 'no-model-applies'; readonly applicable: readonly string[] }
   | { readonly kind: 'interrupted' | 'not-reached'; readonly command: string }
   | { readonly kind: 'bailed' | 'no-time-left' };

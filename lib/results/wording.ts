@@ -1,5 +1,6 @@
 // The one place where a verdict is put into words.
 import { describePlace } from '../errors';
+import type { OrderChange } from './check';
 import type { SearchLimit } from './limits';
 import type { DataRace, FailedCheck, Position, WaitingActor } from './problems';
 import type { TestHeading } from './schema';
@@ -23,6 +24,9 @@ export const describeHang = (waiting: readonly WaitingActor[]): string =>
 
 export const describeFault = ({ message, file, line, column }: FailedCheck): string =>
   `${message}${file ? ` (${describePlace({ file, line, column })})` : ''}`;
+
+export const describeChange = ({ file, line, operation, from, to }: OrderChange): string =>
+  `the ${from} ${operation} at ${describePlace({ file, line })} must be ${to}`;
 
 export function describeLimit(limit: SearchLimit): string {
   switch (limit.kind) {
@@ -148,6 +152,8 @@ export function describeCause(cause: Cause): string {
       return `the search under ${cause.model} is incomplete after ${counted(cause.executions, 'complete execution')}: ${describeLimit(cause.limit)}`;
     case 'check-incomplete':
       return describeUnfinishedCheck(cause);
+    case 'possible-failure':
+      return `possible, not certain: ${cause.summary}. It needs load buffering, which a dependency in the code may rule out`;
     case 'model-does-not-apply':
       return `${cause.model} does not apply to this test; use ${cause.applicable.join(', ')}`;
     case 'nothing-shared':
@@ -172,6 +178,8 @@ export function describeCause(cause: Cause): string {
       return 'the filter dropped every sample';
     case 'executions-filtered':
       return 'no execution has an outcome: the filter drops them all';
+    case 'shared-globals':
+      return "a sample failed, but the test writes to globals, which all samples of a run share. With fresh globals a search finds no failure; keep the state in the test's class";
     case 'no-racing-scenario':
       return 'no scenario has two calls that may race; check the groups';
     case 'every-scenario-blocks':
@@ -179,6 +187,8 @@ export function describeCause(cause: Cause): string {
 
     case 'no-engine':
       return cause.excuses.join('; ');
+    case 'no-search':
+      return cause.excuse;
     case 'not-modelled':
       return 'the test runs arbitrary JavaScript, which no model can search; `weakmem check` can';
     case 'no-model-applies':

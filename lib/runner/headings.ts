@@ -33,10 +33,10 @@ export const identityOf = (test: LoadedTest): Partial<TestResult> => ({
   source: test.source(),
 });
 
-function commandOn({ file, name, probes }: LoadedTest, command: string): string[] {
+function commandOn({ file, name, probes, cpp }: LoadedTest, command: string): string[] {
   if (probes) return [...WEAKMEM, 'survey', '-t', exactPattern(name)];
-  const path = displayPath(file);
-  return [...WEAKMEM, command, path.startsWith('-') ? `./${path}` : path, '-t', exactPattern(name)];
+  const [path, flags] = [displayPath(file), (cpp?.flags ?? []).map((each) => `--cxxflags=${each}`)];
+  return [...WEAKMEM, command, path.startsWith('-') ? `./${path}` : path, ...flags, '-t', exactPattern(name)];
 }
 
 export const replayCommand = (test: LoadedTest, token: string): string =>

@@ -41,6 +41,8 @@ export interface RunOptions {
   readonly paths?: readonly string[];
   /** Only tests whose names match, or match any of a list. */
   readonly filter?: NameFilter;
+  /** For the compiler of C and C++ tests, after those of `CXXFLAGS`. */
+  readonly cxxflags?: string | readonly string[];
   readonly mode?: Mode;
   /** The budget for the whole run, compiling included. Without it, the mode decides. */
   readonly seconds?: number;

@@ -40,6 +40,9 @@ struct CompiledTest {
   Body arbiter;
   std::size_t locations;
   std::size_t columns;
+  // For a user's C++: it makes the samples' objects, which the arbiter destroys, and gives the words of a failed check.
+  Body construct = nullptr;
+  const char* (*describeFailure)(int number) = nullptr;
 };
 
 }  // namespace weakmem

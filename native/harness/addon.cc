@@ -89,14 +89,21 @@ Napi::Value ToObject(Napi::Env env, const Findings& findings) {
   return object;
 }
 
+const CompiledTest* TestOf(const Napi::CallbackInfo& info) {
+  return static_cast<const CompiledTest*>(platform::LoadSymbol(info[0].As<Napi::String>(), info[1].As<Napi::String>()));
+}
+
+// describeFailure(library, symbol, number), after a trial of that test.
+Napi::Value DescribeFailure(const Napi::CallbackInfo& info) {
+  return Napi::String::New(info.Env(), TestOf(info)->describeFailure(IntOf(info[2])));
+}
+
 // trial(library, symbol, protocol, plan)
 Napi::Value Trial(const Napi::CallbackInfo& info) {
   try {
     static const std::shared_ptr<char> pages = platform::AllocatePages(Workspace::kBytes);
-    const auto* test =
-        static_cast<const CompiledTest*>(platform::LoadSymbol(info[0].As<Napi::String>(), info[1].As<Napi::String>()));
     const auto run = info[2].As<Napi::String>().Utf8Value() == "termination" ? RaceToTerminate : Race;
-    return ToObject(info.Env(), run(*test, PlanOf(info[3].As<Napi::Object>()), pages));
+    return ToObject(info.Env(), run(*TestOf(info), PlanOf(info[3].As<Napi::Object>()), pages));
   } catch (const std::exception& error) {
     throw Napi::Error::New(info.Env(), error.what());
   }
@@ -110,6 +117,7 @@ void DieWithParent(const Napi::CallbackInfo&) { platform::DieWithParent(); }
 
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["trial"] = Napi::Function::New<Trial>(env);
+  exports["describeFailure"] = Napi::Function::New<DescribeFailure>(env);
   exports["pinThread"] = Napi::Function::New<PinThread>(env);
   exports["dieWithParent"] = Napi::Function::New<DieWithParent>(env);
   exports["cacheLineBytes"] = static_cast<double>(platform::CacheLineBytes());

@@ -50,6 +50,7 @@ class RaceTrial {
       if (me == 0) overlapped += share * OverlappedSamples(samples);
       samples = rendezvous_.NoteOf(0).nextEpoch;
       if (samples == 0) break;
+      if (test_.construct != nullptr) Construct(me, samples);
       bursts.pacer.Adapt(AnyFellBehind());
       rendezvous_.NoteOf(me).overlappedStrides = RunEpoch(me, samples, bursts);
       rendezvous_.NoteOf(me).fellBehind = bursts.pacer.FellBehind();
@@ -134,6 +135,18 @@ class RaceTrial {
   }
 
   double Nanoseconds() const { return std::chrono::duration<double, std::nano>(Clock::now() - origin_).count(); }
+
+  // Whoever makes an object starts with it in its cache, so the plan says who does.
+  void Construct(std::size_t me, std::size_t samples) {
+    const int owner = workspace_.plan().regions.at(0).owner;
+    std::size_t begin = samples * me / test_.actors, end = samples * (me + 1) / test_.actors;
+    if (owner >= 0) begin = 0, end = static_cast<std::size_t>(owner) % test_.actors == me ? samples : 0;
+    const int check = test_.construct(workspace_.frame(), begin, end);
+    crew_.ReportCheck(test_.actors, check);
+    // The trial is over, and its process will be ended.
+    while (check != 0) std::this_thread::sleep_for(std::chrono::seconds(1));  // NOLINT(bugprone-infinite-loop)
+    rendezvous_.Meet(me);
+  }
 
   void Collect(std::size_t me, std::size_t samples, Tally& tally) {
     // Slices start on cache lines of the result columns.

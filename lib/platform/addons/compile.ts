@@ -30,7 +30,7 @@ export async function compileAddon(name: AddonName, folder: string): Promise<voi
   };
   const includes = [packagePath('native'), folderOf('node-addon-api'), join(folderOf('node-api-headers'), 'include')];
   const scratch = scratchFolder();
-  const sources = [name, ...(name === 'harness' ? ['platform'] : [])]
+  const sources = [name, ...(name === 'atomics' ? [] : ['platform'])]
     .flatMap(sourcesIn)
     .filter((file) => file.endsWith('.cc'));
   const objects = sources.map((source) => join(scratch, `${basename(source)}.o`));

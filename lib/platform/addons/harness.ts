@@ -3,6 +3,7 @@ import { loadAddon } from './load';
 /** native/harness/addon.cc */
 export interface HarnessAddon {
   trial(library: string, symbol: string, protocol: 'race' | 'termination', plan: object): unknown;
+  describeFailure(library: string, symbol: string, number: number): string;
   pinThread(cpu: number): boolean;
   dieWithParent(): void;
   readonly cacheLineBytes: number;

@@ -5,8 +5,10 @@ import { join } from 'node:path';
 import { cacheFolder } from '../cache';
 import { packagePath } from '../../paths';
 
-export const addonNames = ['atomics', 'harness'] as const;
-export type AddonName = (typeof addonNames)[number];
+export type AddonName = 'atomics' | 'harness' | 'search';
+
+export const canSearchCpp = process.platform === 'linux' && (process.arch === 'x64' || process.arch === 'arm64');
+export const addonNames: readonly AddonName[] = ['atomics', 'harness', ...(canSearchCpp ? ['search' as const] : [])];
 
 export const fileOf = (folder: string, name: AddonName): string => join(folder, `weakmem_${name}.node`);
 

@@ -2,7 +2,7 @@
 import type { Program } from '../../program/program';
 import { accessesOf, routinesOf, statementsIn } from '../../program/walk';
 import { BIGINT_OVERFLOW } from '../checks';
-import { columnCount, columnsOf } from '../columns';
+import { columnCount, columnsOf } from '../../program/columns';
 import { pack } from '../layout';
 import type { Sample } from './sample';
 import { indent, sampleOf, type Freedom } from './statements';

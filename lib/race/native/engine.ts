@@ -1,5 +1,6 @@
 // The native engine: each test becomes C++, and races on threads of the addon.
-import type { LoadedTest } from '../../compile/test';
+import { range, remember } from '../../collections';
+import type { CppTest, LoadedTest } from '../../compile/test';
 import type { ModelName } from '../../define/models';
 import { modelsFor } from '../../models';
 import { harnessAddon } from '../../platform/addons/harness';
@@ -9,6 +10,7 @@ import { findCompilers, missingCompilerReason } from '../../platform/compilers';
 import type { Program } from '../../program/program';
 import type { Engine, EngineOptions, Executable, Variation } from '../engine';
 import { Builder, modelOfToolchain, type Toolchain, type Unit } from './compile';
+import { CppBuild, cppExecutable } from './cpp-executable';
 import type { NativeJob } from './driver';
 import { freeToolchains, heldToolchain, toolchainName } from './toolchains';
 
@@ -32,7 +34,11 @@ export class NativeEngine implements Engine {
   private heldModel?: ModelName;
   private readonly unbuilt: Unit[] = [];
 
+  private readonly cppBuilds = new Map<string, CppBuild>();
+  private readonly cpus: number;
+
   constructor({ cpus }: EngineOptions) {
+    this.cpus = cpus;
     const compilers = findCompilers();
     this.builder = new Builder(cpus);
     this.free = freeToolchains(compilers);
@@ -40,7 +46,12 @@ export class NativeEngine implements Engine {
     else this.excuse = `native is skipped: ${harnessAddon() ? missingCompilerReason() : addonAdvice()}`;
   }
 
-  excuseFor({ program }: LoadedTest): string | undefined {
+  excuseFor({ program, cpp }: LoadedTest): string | undefined {
+    if (cpp)
+      return (
+        this.excuse ??
+        (cpp.number === undefined ? 'a program with a main() is only searched; use `weakmem check`' : undefined)
+      );
     if (!program) return 'stress() tests run only on the js engine';
     return (program.assembly && excuseForAssembly(program.assembly)) ?? this.excuse;
   }
@@ -59,7 +70,24 @@ export class NativeEngine implements Engine {
     return compiler === undefined && !shuffle ? (this.heldModel ??= modelOfToolchain(this.held!)) : 'cpp20';
   }
 
-  setUp(_: LoadedTest, program: Program, variation: Variation): Executable {
+  private setUpCpp(test: CppTest, { compiler, delays = false }: Variation): Executable {
+    const delayed = { ...this.held!, flags: ['-O2', '-finstrument-functions', '-DWEAKMEM_DELAY'] };
+    // The first of the free toolchains is the usual one, since a user's code is never held.
+    const toolchain = delays
+      ? delayed
+      : compiler === undefined
+        ? this.held!
+        : this.free[(compiler + 1) % this.free.length];
+    const build = remember(
+      this.cppBuilds,
+      `${test.file} ${toolchainName(toolchain)}`,
+      () => new CppBuild(test, toolchain, toolchain === this.held),
+    );
+    return cppExecutable(test, build, delays);
+  }
+
+  setUp({ cpp }: LoadedTest, program: Program, variation: Variation): Executable {
+    if (cpp) return this.setUpCpp(cpp, variation);
     const toolchain = variation.compiler === undefined ? this.held! : this.free[variation.compiler];
     const unit = this.builder.unitFor(program, toolchain);
     this.unbuilt.push(unit);
@@ -88,7 +116,13 @@ export class NativeEngine implements Engine {
     };
   }
 
-  build(signal: AbortSignal): Promise<void> {
-    return this.builder.build(this.unbuilt.splice(0), signal);
+  async build(signal: AbortSignal): Promise<void> {
+    await this.builder.build(this.unbuilt.splice(0), signal);
+    const left = [...this.cppBuilds.values()].filter(({ library, failure }) => !library && !failure);
+    await Promise.all(
+      range(this.cpus).map(async () => {
+        for (let each = left.shift(); each; each = left.shift()) await each.build(signal);
+      }),
+    );
   }
 }

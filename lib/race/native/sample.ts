@@ -1,6 +1,6 @@
 import { extentOf, pointerTo } from '../../program/pointers';
 import type { Location, Program } from '../../program/program';
-import { columnOf } from '../columns';
+import { columnOf } from '../../program/columns';
 import { POINTER_MARGIN } from '../layout';
 
 /** The C++ of one sample, and what it needs of the code around it. */

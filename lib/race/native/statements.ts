@@ -7,7 +7,7 @@ import type { AccessStatement, Address, Block, Local, Program, Routine, Statemen
 import { sleepsOf } from '../../program/waits';
 import { routinesOf, statementsIn, targetsOf } from '../../program/walk';
 import { numberChecks } from '../checks';
-import { columnOf } from '../columns';
+import { columnOf } from '../../program/columns';
 import { assemblyLines } from './assembly';
 import { CppExpressions } from './expressions';
 import { Ranges } from './ranges';

@@ -16,7 +16,7 @@ import type {
 import { sleepsOf } from '../../program/waits';
 import { accessesOf, routinesOf } from '../../program/walk';
 import { numberChecks } from '../checks';
-import { columnOf } from '../columns';
+import { columnOf } from '../../program/columns';
 import { COLUMN_WORDS } from '../trial';
 import { FAILED_ASSERTION, RESULTS_START, SLEEP_SAMPLE, SLEEP_SITE, STATE_START } from './shared-map';
 

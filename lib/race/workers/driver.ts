@@ -4,7 +4,7 @@ import { range, sum } from '../../collections';
 import { protocols } from '../../define/protocols';
 import { messageOf } from '../../errors';
 import { packagePath } from '../../paths';
-import { columnCount, columnOf } from '../columns';
+import { columnCount, columnOf } from '../../program/columns';
 import {
   Breakdown,
   type Driver,

@@ -36,7 +36,8 @@ export class WorkerEngine implements Engine {
     return (this.listed ??= stressTiers(this.options.seed));
   }
 
-  excuseFor({ program }: LoadedTest): string | undefined {
+  excuseFor({ program, cpp }: LoadedTest): string | undefined {
+    if (cpp) return 'C++ runs only on the native engine';
     return program?.assembly && 'assembly runs only on the native engine';
   }
 

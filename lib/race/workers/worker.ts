@@ -4,7 +4,7 @@ import type { StressDefinition } from '../../define/definitions';
 import type { ProtocolName } from '../../define/protocols';
 import { describePlace, messageOf, type Place } from '../../errors';
 import { harnessAddon } from '../../platform/addons/harness';
-import { columnCount } from '../columns';
+import { columnCount } from '../../program/columns';
 import type { Plan } from '../trial';
 import { installDelays } from './delay';
 import { installGuards, Misbehaviour } from './guards';

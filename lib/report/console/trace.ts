@@ -1,9 +1,9 @@
 // What `check` found, on a terminal: a failure's steps in one column for each actor.
 import { range, sum, unique } from '../../collections';
-import type { Assumption, CheckResult, Failure, TraceStep } from '../../results/check';
+import type { Assumption, CheckResult, Failure, OrderChange, TraceStep } from '../../results/check';
 import type { TestResult } from '../../results/schema';
 import { shortened } from '../../results/shorten';
-import { describeRace } from '../../results/wording';
+import { describeChange, describeRace } from '../../results/wording';
 import { exact, oneLine, plural } from '../text';
 import { broken, fitted, indented, lineWidth, wrapped, type Style } from './style';
 
@@ -19,6 +19,11 @@ const REACH: Readonly<Record<string, string>> = {
 
 export const describeReach = ({ model }: Failure): string =>
   REACH[model] ?? `The ${model} model allows this. It is a prediction.`;
+
+export const describeBlame = (blame: readonly OrderChange[]): string =>
+  blame.length > 0
+    ? `To blame: ${blame.map(describeChange).join(', and ')}. A search with that change finds no failure.`
+    : 'No memory order is to blame: it also fails with seq_cst everywhere.';
 
 export const describeAssumption = ({ kind, text }: Assumption): string => `Assumed (${kind}): ${text}`;
 
@@ -129,6 +134,7 @@ export function renderCheck({ check, replay, runs }: TestResult, style: Style, v
     ...(failure && runs.length > 0 ? wrapped(`A search found a schedule for it: ${failure.message}`) : []),
     ...(failure?.calls ? fitted(failure.calls, '  ') : []),
     ...(failure ? [...wrapped(describeReach(failure)), ...renderSteps(failure, style)] : []),
+    ...(failure?.blame ? wrapped(describeBlame(failure.blame)) : []),
     ...races
       // The first race of a test that fails for having one is in its reason already.
       .slice(Number(failure?.kind === 'race'))

@@ -4,13 +4,15 @@ import type { LoadedTest } from '../../compile/test';
 import { modelNames, type ModelName } from '../../define/models';
 import { patienceOf, TIMEOUTS_ADVICE, type Timeouts } from '../../define/timeouts';
 import { InputError } from '../../errors';
-import { loadTests, type Selection } from '../../load/select';
+import { isCppFile, loadTests, type Selection } from '../../load/select';
 import { modelsFor } from '../../models';
 import { describeHost, type Host } from '../../platform/describe';
 import { checkModels, type CheckModel } from '../../results/check';
 import { OUT_OF_TIME } from '../../results/limits';
 import { decodeToken, type Token } from '../../results/replay-token';
 import { asLesson, inconclusive } from '../../results/verdict';
+import { isUnderDebugger } from '../../platform/debugger';
+import { CppChecker, cppModels } from '../../subjects/cpp/checker';
 import { Checker } from '../../subjects/javascript/process/checker';
 import { isModelled } from '../../subjects/litmus/oracle';
 import { Budget } from '../budget';
@@ -27,11 +29,11 @@ const OLD_TOKEN =
 
 export interface CheckOptions extends Pick<
   RunOptions,
-  'paths' | 'filter' | 'shard' | 'bail' | 'failRacy' | 'signal' | 'onProgress'
+  'paths' | 'filter' | 'cxxflags' | 'shard' | 'bail' | 'failRacy' | 'signal' | 'onProgress'
 > {
   /** The budget for all the tests. The default is a minute. */
   readonly seconds?: number;
-  /** The default is `js`, and `cpp20` for a litmus() test, which may name any model. */
+  /** The default is `js`, `cpp20` for a litmus() test and `rc11` for C++. Those two may name any model. */
   readonly model?: ModelName;
   /** Seeds `Math.random`, the random schedules and the scenarios. The default is 0. */
   readonly seed?: number;
@@ -57,23 +59,46 @@ class SearchExaminer implements Examiner {
     private readonly options: CheckOptions,
     readonly host: Host,
     private readonly checker: Checker,
+    private readonly cpp: CppChecker,
     private readonly replay: Token | undefined,
     start: number,
   ) {
     const end = start + 1000 * (options.seconds ?? DEFAULT_SECONDS);
     this.waves = session.tests.map((_, test) => [test]);
     // Time at a breakpoint is not the search's.
-    this.budget = Budget.forSearches(start, replay && inspectorUrl() ? start + DAY_MS : end, session.tests.length);
-    session.stop.addEventListener('abort', () => checker.close());
+    this.budget = Budget.forSearches(
+      start,
+      replay && (inspectorUrl() || isUnderDebugger()) ? start + DAY_MS : end,
+      session.tests.length,
+    );
+    session.stop.addEventListener('abort', () => (checker.close(), cpp.close()));
   }
 
   private async search(test: LoadedTest, milliseconds: number): Promise<Finding> {
     const { options, replay, session } = this;
     const { failRacy = false, seed = 0, timeouts, preemptions, keepGoing, memory: megabytes } = options;
-    const applicable: readonly string[] = isModelled(test) ? modelsFor(test.program) : checkModels;
-    const model = replay?.model ?? options.model ?? (applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!);
+    const applicable: readonly string[] = test.cpp
+      ? cppModels
+      : isModelled(test)
+        ? modelsFor(test.program)
+        : checkModels;
+    const usual = test.cpp ? 'rc11' : applicable.includes('cpp20') ? 'cpp20' : applicable.at(-1)!;
+    const model = replay?.model ?? options.model ?? usual;
     if (!applicable.includes(model))
       return { verdict: inconclusive({ kind: 'model-does-not-apply', model, applicable }) };
+    if (test.cpp) {
+      const settings = {
+        name: test.name,
+        model: model as ModelName,
+        seed,
+        timeouts,
+        preemptions,
+        keepGoing,
+        megabytes,
+      };
+      const { verdict, check } = await this.cpp.check(test.cpp, settings, performance.now() + milliseconds, replay);
+      return { verdict, details: { check } };
+    }
     if (isModelled(test)) {
       const deadline = performance.now() + milliseconds;
       return checkLitmus(
@@ -141,18 +166,19 @@ export async function checkTests(
   const { cpus, seed } = settle({ seed: options.seed ?? 0, seconds: options.seconds, shard: options.shard });
   validateOptions(options);
   const replay = options.replay === undefined ? undefined : decodeToken(options.replay);
-  const checker = new Checker();
+  const [checker, cpp] = [new Checker(), new CppChecker()];
   try {
     // The process starts while the tests load.
-    checker.start();
-    const selection = loaded ?? (await loadTests(options.paths ?? [], options.filter));
+    (options.paths?.some(isCppFile) ? cpp : checker).start();
+    const selection = loaded ?? (await loadTests(options.paths ?? [], options.filter, options));
     const results = await runSession(
       replay ? testsOfToken(selection, replay) : selection,
       { ...options, shard: replay ? undefined : options.shard, command: 'check', seed, start },
-      (session) => new SearchExaminer(session, options, describeHost(cpus), checker, replay, start),
+      (session) => new SearchExaminer(session, options, describeHost(cpus), checker, cpp, replay, start),
     );
     return { results, selection };
   } finally {
     checker.close();
+    cpp.close();
   }
 }

@@ -22,10 +22,20 @@ export interface ModelOptions extends Consultation {
 
 interface Plan {
   readonly question?: readonly [Oracle, readonly ModelName[]];
-  finding(): Finding;
+  finding(): Finding | Promise<Finding>;
 }
 
-function planFor(test: LoadedTest, { wanted, failRacy = false }: ModelOptions): Plan {
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Each compiled test takes a process, so they go one after another. */
+const inTurn = (work: () => Promise<Finding>) => (lastTurn = lastTurn.then(work, work));
+
+function planFor(test: LoadedTest, { wanted, failRacy = false, deadline }: ModelOptions): Plan {
+  if (test.cpp)
+    return {
+      finding: () =>
+        inTurn(async () => (await import('./model-cpp.js')).modelCpp(test, wanted(test) ?? ['rc11'], deadline)),
+    };
   if (!isModelled(test)) return { finding: () => ({ verdict: skipped({ kind: 'not-modelled' }) }) };
   const applicable = modelsFor(test.program);
   const asked = wanted(test) ?? modelsFor(test.program, usualModels);

@@ -1,7 +1,6 @@
 // What `weakmem run` and `weakmem survey` answer.
 import { loadTests, type Selection } from '../../load/select';
 import { buildAddons } from '../../platform/addons/load';
-import { addonNames } from '../../platform/addons/places';
 import { createEngine } from '../../race/engines';
 import { ProcessPool } from '../../race/process';
 import { settle, type RunOptions } from '../options';
@@ -17,14 +16,15 @@ export async function runTests(given: RunOptions, began = performance.now(), loa
   const { paths = [], filter, seconds = Infinity, cpus, seed } = options;
   const before = performance.now();
   // Building is part of installing, and so of no run's budget.
-  const start = began + (buildAddons(addonNames) ? performance.now() - before : 0);
+  const start = began + (buildAddons(['atomics', 'harness']) ? performance.now() - before : 0);
   const pool = new ProcessPool();
   try {
     // The first process starts while the tests load.
     pool.get([]);
     const engines = options.engines.map((name) => createEngine(name, { cpus: cpus.length, seed }));
     if (!loaded) for (const engine of engines) engine.warmUp?.(pool);
-    const selection = loaded ?? (await loadTests(paths, filter, start + LOADING_SHARE * 1000 * seconds));
+    const checkUntil = start + LOADING_SHARE * 1000 * seconds;
+    const selection = loaded ?? (await loadTests(paths, filter, { checkUntil, cxxflags: options.cxxflags }));
     const results = await runSession(
       selection,
       { ...options, command: 'run', start },

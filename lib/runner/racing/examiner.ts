@@ -15,6 +15,7 @@ import type { Examiner, Finding, Session, Turn } from '../runner';
 import type { Wave } from '../waves';
 import { planTest, type TestPlan } from './configurations';
 import { planWaves, type Placement } from './placement';
+import { raceCpp } from './race-cpp';
 import { raceLinearizable } from './race-linearizable';
 import { raceProgram } from './race-program';
 import { raceTest } from './race-test';
@@ -32,6 +33,7 @@ const racersByKind: Record<LoadedTest['kind'], typeof raceTest> = {
   stress: raceTest,
   linearizable: raceLinearizable,
   program: raceProgram,
+  cpp: raceCpp,
 };
 
 /** The processes that serve one of the tests that race at a time. */
@@ -73,7 +75,10 @@ export class RaceExaminer implements Examiner {
     if (this.host.emulated) this.notes.add(EMULATION_WARNING);
     for (const { excuse } of engines) if (excuse) this.notes.add(excuse);
     // It starts on the core that planning leaves idle.
-    if (engines.some(({ runsJavaScript }) => runsJavaScript) && tests.some(({ kind }) => kind !== 'litmus'))
+    if (
+      engines.some(({ runsJavaScript }) => runsJavaScript) &&
+      tests.some(({ kind }) => kind !== 'litmus' && kind !== 'cpp')
+    )
       this.processesAt(0).checker.start();
   }
 

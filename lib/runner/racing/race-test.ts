@@ -45,7 +45,7 @@ export interface Runtime {
   readonly stop: AbortSignal;
 }
 
-interface Attempt {
+export interface Attempt {
   readonly configuration: Configuration;
   readonly counts: Counts;
   readonly machineCode?: string;
@@ -69,10 +69,10 @@ async function machineCodeOf(
     .join('\n');
 }
 
-async function attemptAll(
+export async function attemptAll(
   { test }: TestPlan,
   configurations: readonly Configuration[],
-  assessor: Assessor,
+  assessor: Pick<Assessor, 'isWeak'>,
   until: number,
   runtime: Runtime,
   quiet?: Promise<unknown>,
@@ -103,7 +103,11 @@ async function attemptAll(
   return attempts;
 }
 
-function runOf({ configuration, counts, machineCode }: Attempt, assessor: Assessor, seed: number): Run {
+export function runOf(
+  { configuration, counts, machineCode }: Attempt,
+  assessor: Pick<Assessor, 'grade'>,
+  seed: number,
+): Run {
   const { program } = configuration;
   const { model } = configuration.executable;
   const samples = sum(counts.outcomes.values(), (count) => count);

@@ -40,7 +40,7 @@ export function eventText(names: Names, event: RecordedEvent, { titleOf }: Crite
   if (action === 'fence') return `fence ${order}`;
   if (action === 'sleep') return sleepText(event);
   if (action === 'clock') return `reads the clock: ${milliseconds(reply as number)} from the start`;
-  if (action === 'count' || action === 'random') return undefined;
+  if (action === 'count' || action === 'random' || action === 'choose') return undefined;
   const [cell, value] = [names.cellOf(request), (bits: Bits | undefined) => names.textOfValue(request, bits)];
   const how = order === 'plain' || order === 'seq_cst' ? '' : ` (${order})`;
   if (action === 'wait')

@@ -7,24 +7,32 @@ import { errored, failed, inconclusive, type Verdict } from '../../results/verdi
 import type { Criteria } from './criteria';
 import type { FoundFailure } from './findings';
 import { tellFailure } from './trace';
+import type { Witness } from './witness';
 
 /** A `model` is given where the test was to be searched under another one than the machine's. */
-export type TokenSettings = Pick<Token, 'test' | 'scenario' | 'timeouts'> & { readonly model?: string };
+export interface TokenSettings extends Pick<Token, 'test' | 'scenario' | 'timeouts'> {
+  readonly model?: string;
+  /** A subject's own way to put a failure into words. */
+  readonly tell?: (kind: Failure['kind'], witness: Witness) => Pick<Failure, 'steps' | 'message' | 'roles'>;
+}
 
 export function failureOf(
   { kind, model, witness, saved }: FoundFailure,
   criteria: Criteria,
-  token: TokenSettings,
+  { tell, ...token }: TokenSettings,
 ): Failure {
   const { seed, count } = witness.subject;
-  const { message, steps } = tellFailure(kind, witness, criteria);
+  const { message, steps, roles } = tell?.(kind, witness) ?? {
+    ...tellFailure(kind, witness, criteria),
+    roles: range(count + 1).map(criteria.roleOf),
+  };
   const replay = encodeToken({ ...token, kind, model: token.model ?? model, seed, schedule: saved });
   return {
     kind,
     model: model === 'js' ? (token.model ?? model) : model,
     message,
     replay,
-    roles: range(count + 1).map(criteria.roleOf),
+    roles,
     steps,
   };
 }

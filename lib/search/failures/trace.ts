@@ -138,7 +138,7 @@ class TraceWriter {
         ? this.waitOf(thread, subjectOfReply(reply), position)
         : undefined;
     if (
-      !wait ||
+      wait?.node.request.expected === undefined ||
       events
         .slice(events.indexOf(wait), position)
         .some((each) => writes(each) && overlap(each.node.request, wait.node.request))
@@ -190,7 +190,9 @@ class TraceWriter {
   stuckRows(): TraceRow[] {
     const { state, events, cycleStart, confirmation } = this.witness;
     const holds = ({ node: { request }, reply }: RecordedEvent) =>
-      `${this.names.cellOf(request)} = ${this.names.textOfValue(request, request.action === 'wait' ? request.expected : reply)}`;
+      request.action === 'wait' && request.expected === undefined
+        ? this.names.cellOf(request)
+        : `${this.names.cellOf(request)} = ${this.names.textOfValue(request, request.action === 'wait' ? request.expected : reply)}`;
     return state.nodes.flatMap((node, actor): TraceRow[] => {
       if (!node || node.request.action === 'finished' || node.request.action === 'begin') return [];
       if (node.request.isSheltered) return [];

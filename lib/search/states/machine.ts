@@ -1,6 +1,7 @@
 // Runs threads one step at a time, under a memory model.
 //
 // A step is all that a thread does up to and including one thing that others can notice, or that can go several ways.
+import { range } from '../../collections';
 import { Bytes } from './memory/bytes';
 import type { MemoryModel, ModelContext } from './memory/model';
 import { isSending, Messaging } from './messaging';
@@ -264,6 +265,23 @@ export class Machine<T extends Threads = Threads> {
     });
   }
 
+  private futexSteps(state: State, node: ThreadNode): Step[] {
+    const { thread, request } = node;
+    const { action, address, size, operand, expected } = request;
+    this.makeVisible(request);
+    this.sharing.noteQueue(firstWordOf(request), thread, request);
+    this.model.enterKernel(state, thread);
+    if (action === 'wait') {
+      const sleeps = expected === undefined || this.bytes.read(state.memory, address, size) === expected;
+      if (sleeps) state.queues = this.queues.join(state.queues, thread, operand as number, address);
+      return [this.conclude(state, node, Number(sleeps))];
+    }
+    const { queues, woken } = this.queues.notify(state.queues, address, operand as number);
+    return (woken === 1 ? this.queues.wakeAny(state.queues, address) : [queues]).map((each) =>
+      this.conclude(Object.assign(state.copy(), { queues: each }), node, woken),
+    );
+  }
+
   private notifyStep(state: State, node: ThreadNode): Step {
     const { thread, request } = node;
     this.makeVisible(request);
@@ -278,7 +296,7 @@ export class Machine<T extends Threads = Threads> {
   private endWait(state: State, { thread, request }: ThreadNode, ticket: number): void {
     const waiter = this.queues.find(state.queues, thread, ticket)!;
     state.queues = this.queues.leave(state.queues, waiter);
-    this.model.useQueue(state, thread, waiter.address);
+    if (!this.threads.hasFutexes) this.model.useQueue(state, thread, waiter.address);
     const timer = request.sleep!.timers.find((each) => each.ticket === ticket);
     if (timer) state.clock = state.clock.without(thread, timer.id);
   }
@@ -338,9 +356,11 @@ export class Machine<T extends Threads = Threads> {
     const { request } = node;
     switch (request.action) {
       case 'wait':
-        return this.waitSteps(state, node);
+        return this.threads.hasFutexes ? this.futexSteps(state, node) : this.waitSteps(state, node);
       case 'notify':
-        return [this.notifyStep(state, node)];
+        return this.threads.hasFutexes ? this.futexSteps(state, node) : [this.notifyStep(state, node)];
+      case 'choose':
+        return range(request.operand as number).map((choice) => this.conclude(state.copy(), node, choice, choice > 0));
       case 'sleep':
         return this.sleepSteps(state, node);
       case 'begin':

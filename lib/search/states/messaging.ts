@@ -11,7 +11,7 @@ import type { State } from './state';
 import { Restart, type Mail, type ThreadNode } from './threads';
 
 /** A mailbox has a lock, as in Node. These lie beyond every real address. */
-const lockOf = (mailbox: number) => 2 ** 32 + mailbox;
+export const lockOf = (mailbox: number) => 2 ** 32 + mailbox;
 
 export const isSending = ({ action }: Request): boolean =>
   action === 'post' || action === 'shut' || action === 'broadcast';
@@ -73,7 +73,7 @@ export class Messaging {
 
   /** Whether no other thread can stop this one, or take its messages. */
   isOnItsOwn(thread: number): boolean {
-    return this.mail.endsWithFirst && !this.sharing.stoppable.has(thread);
+    return this.mail.isOneToOne && !this.sharing.stoppable.has(thread);
   }
 
   isToStop(state: State, { thread, request }: ThreadNode): boolean {
@@ -98,8 +98,7 @@ export class Messaging {
 
   isUnnoticed(state: State, node: ThreadNode): boolean {
     const { action, address } = node.request;
-    // Outside a program several threads may hold one port, and then the order of their posts matters.
-    if (!this.mail.endsWithFirst || action === 'broadcast' || this.mail.threadStoppedBy(address) !== undefined)
+    if (!this.mail.isOneToOne || action === 'broadcast' || this.mail.threadStoppedBy(address) !== undefined)
       return false;
     return !this.changeBy(state, node).touched.some((mailbox) => this.sharing.watched.has(mailbox));
   }

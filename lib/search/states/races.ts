@@ -77,7 +77,11 @@ export class RaceFinder {
 
   note(state: State, thread: number, request: Request, writes: boolean, isVisible: boolean): void {
     const { sharing, model } = this;
-    if (request.order !== 'plain' && (request.order !== 'seq_cst' || request.failure !== 'seq_cst'))
+    if (
+      request.order !== 'plain' &&
+      !request.isOfLock &&
+      (request.order !== 'seq_cst' || request.failure !== 'seq_cst')
+    )
       sharing.hasWeakOrders = true;
     if (writes && request.order === 'seq_cst' && !sharing.hasSeqCstWrites && !sharing.isFrozen) {
       sharing.hasSeqCstWrites = true;

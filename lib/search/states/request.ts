@@ -46,6 +46,8 @@ export type Action =
   | 'shut'
   | 'clock'
   | 'random'
+  /** Any number below `operand`. All but 0 are unusual. */
+  | 'choose'
   /** The head of a loop whose counter is only known to be far from its limit. */
   | 'count'
   /** In a test of linearizability: asks which call to make next, and gives its result. */
@@ -74,6 +76,8 @@ export interface Sleep {
   /** The thread has other work, and need not sleep at all. */
   readonly isBusy: boolean;
   readonly mailboxes?: readonly Listening[];
+  /** It ends only by the one message of one running thread, which is posted under this lock. So does a join. */
+  readonly awaitedLock?: number;
 }
 
 export interface Listening {
@@ -96,6 +100,8 @@ export class Request {
   weak = false;
   /** A plain access that the program may carry out in several parts. */
   mayTear = false;
+  /** It takes or releases a lock. Its order is weak, but cannot make a program with no race less than sequential. */
+  isOfLock = false;
   /** The thread has not begun, or is ending already, so it cannot be interrupted here. */
   isSheltered = false;
   /** An outcome, a call's result, the words of an ending, or what a sleeping event loop is kept alive by. */
@@ -111,6 +117,9 @@ export class Request {
 
 export const requestOf = (action: Action, details: Partial<Request> = {}, address?: number, size?: number): Request =>
   Object.assign(new Request(action, address, size), details);
+
+/** The one request of a last thread that has nothing to do. The outcome is then that of the first thread. */
+export const NO_ARBITER = new Request('finished');
 
 const areSame = <T>(a: readonly T[] = [], b: readonly T[] = [], isSame: (a: T, b: T) => boolean = Object.is) =>
   a.length === b.length && a.every((each, at) => isSame(each, b[at]));

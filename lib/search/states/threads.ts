@@ -63,6 +63,8 @@ export interface NodeSource {
 export interface Mail {
   /** The others are stopped when thread 0 finishes, as in a process. */
   readonly endsWithFirst: boolean;
+  /** No two threads listen to one mailbox, or post to one in an order that is open. */
+  readonly isOneToOne: boolean;
   /** A message there tells the thread to stop. */
   stopMailboxOf(thread: number): number;
   /** The thread that a mailbox tells to stop. */
@@ -74,6 +76,8 @@ export interface Mail {
 
 export interface Threads extends NodeSource {
   readonly mail?: Mail;
+  /** Its waits compare the newest value and order no memory, and a notify of one may wake any. */
+  readonly hasFutexes?: boolean;
   /** How many threads race. One more, with that number, runs when they have all finished. */
   readonly count: number;
   /** The end of the addresses in use. */

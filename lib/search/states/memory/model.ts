@@ -77,6 +77,9 @@ export class MemoryModel {
   /** The thread takes and releases the lock on the queue of an address. */
   useQueue(_state: State, _thread: number, _address: number): void {}
 
+  /** The thread waits on a futex, or wakes one. */
+  enterKernel(_state: State, _thread: number): void {}
+
   finish(_state: State, _thread: number): void {}
 
   endCall(_state: State, _thread: number, _call: number): void {}

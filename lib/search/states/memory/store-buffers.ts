@@ -85,6 +85,10 @@ export class StoreBuffers extends MemoryModel {
     this.drain(state, thread);
   }
 
+  override enterKernel(state: State, thread: number): void {
+    this.drain(state, thread);
+  }
+
   override endCall(state: State, thread: number, call: number): void {
     const buffers = buffersIn(state);
     const last = buffers[thread].at(-1);

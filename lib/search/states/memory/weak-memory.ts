@@ -307,8 +307,8 @@ export class WeakMemory extends MemoryModel {
     pieces: readonly Piece[],
     noteUses: UseNoter,
   ): Effect[] {
-    if (!this.isSequential && thread < this.context.threads && this.context.sharing.has(request, Flag.racy))
-      this.context.setAside('mixed-sizes', request);
+    const isInDoubt = this.context.sharing.has(request, request.order === 'plain' ? Flag.racy : Flag.contested);
+    if (!this.isSequential && thread < this.context.threads && isInDoubt) this.context.setAside('mixed-sizes', request);
     const shiftOf = (address: number) => BigInt(8 * (address - request.address));
     const isPlain = pieces.map(([address]) => this.isPlainCell(address));
     const attempt = (copy: State, pick: number): Effect => {
@@ -385,8 +385,13 @@ export class WeakMemory extends MemoryModel {
     const { views } = model;
     if (!views) return model.id;
     const active: View[] = [];
-    for (let thread = 0; thread < this.context.threads; thread++)
-      if (state.nodes[thread]!.request.action !== 'finished') active.push(views.threads[3 * thread]);
+    for (let thread = 0; thread < this.context.threads; thread++) {
+      const [{ action, sleep }, own] = [state.nodes[thread]!.request, views.threads[3 * thread]];
+      // A thread that awaits another will know all that the other knows by the time that it next reads.
+      const queue = sleep?.awaitedLock && views.queues.find(({ address }) => address === sleep.awaitedLock);
+      if (queue) active.push(join(own, queue.view));
+      else if (action !== 'finished' && !sleep?.awaitedLock) active.push(own);
+    }
     const most = this.isSequential ? 2 : MOST_WRITES;
     for (const cell of views.cells)
       if (cell.writes.length > 1 && !forgetWrites(views, cell, active, this.useOf(cell), most) && !this.isSequential)

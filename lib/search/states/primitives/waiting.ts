@@ -66,6 +66,15 @@ export class WaitQueues {
     return { queues: this.change(queues, keyOf(Change.notify, first * all.length + woken - 1), wake), woken };
   }
 
+  /** What each choice of one sleeper to wake gives. */
+  wakeAny(queues: number, address: number): number[] {
+    return this.table.values[queues].flatMap((waiter, at, all) =>
+      waiter.address === address && !waiter.isWoken
+        ? this.change(queues, `wake ${at}`, () => [...all.toSpliced(at, 1), { ...waiter, isWoken: true }])
+        : [],
+    );
+  }
+
   find(queues: number, thread: number, ticket: number): Waiter | undefined {
     return this.table.values[queues].find((each) => each.thread === thread && each.ticket === ticket);
   }

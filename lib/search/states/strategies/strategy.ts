@@ -1,6 +1,7 @@
 // A strategy chooses which schedules of a machine to try.
 import type { SearchLimit } from '../../../results/limits';
 import type { Race } from '../races';
+import { NO_ARBITER } from '../request';
 import type { Schedule } from '../schedules';
 import type { State } from '../state';
 import type { ThreadNode } from '../threads';
@@ -29,5 +30,6 @@ export function endingOf({ nodes }: State): ThreadNode | undefined {
     const action = nodes[thread]?.request.action;
     if (action === 'assertion' || action === 'fault' || action === 'unknown') return nodes[thread];
   }
+  if (nodes.at(-1)?.request === NO_ARBITER) return nodes[0];
   return nodes.at(-1)?.request.action === 'finished' ? nodes.at(-1) : undefined;
 }

@@ -77,6 +77,11 @@ export class Layout implements Mail {
     this.awaitedOnline = new Set(saved?.awaitedOnline);
   }
 
+  /** Outside a program, several threads may hold one port. */
+  get isOneToOne(): boolean {
+    return this.endsWithFirst;
+  }
+
   /** Grows when a run finds out something that makes earlier runs wrong. */
   get version(): number {
     return this.overheard.size + this.awaitedOnline.size;

@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { lstatSync, readFileSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { hashOf } from '../../hash';
-import { cacheFolder, isPrivate, keepBounded, scratchFolder } from '../../platform/cache';
+import { hashOf } from '../hash';
+import { cacheFolder, isPrivate, keepBounded, scratchFolder } from './cache';
 
 function readPrivate(path: string): Buffer {
   const stats = lstatSync(path);

@@ -1,7 +1,7 @@
 // Results travel as columns of 32-bit words, one for each field, or two for a field of 64 bits.
 import { range, sum } from '../collections';
 import { scalars, wrap, type Value } from '../define/scalars';
-import type { Field } from '../program/program';
+import type { Field } from './program';
 
 const widthOf = ({ type }: Field) => (scalars[type].bytes === 8 ? 2 : 1);
 
