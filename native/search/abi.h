@@ -95,6 +95,16 @@ struct Call {
 constexpr Word StartChannel(Word thread) { return 2 * thread; }
 constexpr Word ExitChannel(Word thread) { return 2 * thread + 1; }
 
+// A return address, and the bytes of its frame that its function will not read again. Both are relative to their own
+// fields. The list has the number of the function, a count, and then for each run of bytes
+// how far below the frame pointer it ends, and its length.
+struct DeadSite {
+  int returnAddress, list;
+};
+
+// What those bytes are overwritten with.
+constexpr unsigned char kDeadByte = 0xa5;
+
 // One for each compiled test. The assembly in stand-ins/ knows the offsets.
 struct alignas(256) Control {
   Word hostStack, threadStack;
@@ -109,6 +119,7 @@ struct alignas(256) Control {
   void (*stopInDebugger)();
   void (*terminate)();
   void* (*threadLocal)();
+  const DeadSite *firstDeadSite, *endOfDeadSites;
 };
 
 }  // namespace weakmem::search

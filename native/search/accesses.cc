@@ -104,6 +104,9 @@ bool Runner::BeforeAccess(Word address, Word size, Hook hook) {
   if (!CheckAddress(address, size, writes)) return false;
   if (!Space::IsInArena(address) && !space.IsInLibrary(address)) return true;
   if (!Touch(address, size, writes)) return false;
+  if (reads && Space::IsInStack(address) && !keepsDeadBytes && !isSettingUp_)
+    hasLearnt_ = std::memchr(At(address), kDeadByte, size) != nullptr && deadBytes_.Spare(Frames(), address, size);
+  if (hasLearnt_) return false;
   std::array<char, 3 * sizeof(Bits) + 32> seen{};
   std::memcpy(seen.data() + sizeof(Bits), At(address), std::min<Word>(size, 32));
   bool isShared = false;

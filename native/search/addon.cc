@@ -57,9 +57,13 @@ Napi::Value Open(Info info) {
   return ToArray(info.Env(), std::vector<Word>{runner->space.base(), runner->space.end()});
 }
 
-Napi::Value Start(Info info) { return ToArray(info.Env(), runner->Start(WordOf(info[0]))); }
+Napi::Value Start(Info info) {
+  runner->keepsDeadBytes = info[1].ToBoolean();
+  return ToArray(info.Env(), runner->Start(WordOf(info[0])));
+}
 
 Napi::Value Resume(Info info) {
+  runner->keepsDeadBytes = info[3].ToBoolean();
   return ToArray(info.Env(), runner->Resume(WordOf(info[0]), BitsOf(info[1]), info[2].ToBoolean()));
 }
 

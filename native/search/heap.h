@@ -45,7 +45,7 @@ class Heap {
   // Null if the arena is full.
   Block* Append(const Origin& origin) {
     const Word start = (end_ + kGap + origin.alignment - 1) & ~(origin.alignment - 1);
-    if (start + origin.size + kGap > Space::kArenaEnd) return nullptr;
+    if (!Space::IsInArena(start + origin.size + kGap)) return nullptr;
     end_ = start + origin.size;
     SeriesOf(origin).blocks.push_back(blocks_.size());
     return &blocks_.emplace_back(Block{start, origin});
@@ -65,7 +65,7 @@ class Heap {
 
   std::map<Origin, Series> series_;
   std::vector<Block> blocks_;
-  Word end_ = Space::kHeap;
+  Word end_ = Space::HeapStart();
 };
 
 }  // namespace weakmem::search

@@ -156,9 +156,11 @@ std::optional<Request> Runner::Run(bool isAtHook) {
   std::swap_ranges(locals().exceptions.begin(), locals().exceptions.end(), exceptions);
   if (hasLearnt_ && !isSettingUp_) return std::nullopt;
   if (isIntact && isSettingUp_) snapshots.RememberStack(control_.threadStack);
-  isSettingUp_ = false;
+  const bool wasSettingUp = std::exchange(isSettingUp_, false);
   if (!isIntact) return request_;
-  request_.site = SiteOf(Frames());
+  const std::vector<Word> frames = Frames();
+  if (!keepsDeadBytes && !wasSettingUp) deadBytes_.Overwrite(frames);
+  request_.site = SiteOf(frames);
   request_.snapshot = current_ = snapshots.Save(control_.threadStack);
   return request_;
 }
@@ -221,7 +223,7 @@ std::string Runner::TextAt(Word address) {
   return {At(address), strnlen(At(address), kMostText)};
 }
 
-// Three lists, each after its length: the threads, the blocks, and the shared words.
+// Four lists, each after its length: the threads, the blocks, the shared words, and the bytes that are spared.
 std::vector<Word> Runner::SaveLayout() {
   std::vector<Word> saved{parents.size()};
   saved.insert(saved.end(), parents.begin(), parents.end());
@@ -232,6 +234,8 @@ std::vector<Word> Runner::SaveLayout() {
   }
   saved.push_back(sharing.words().size());
   for (const Word word : sharing.words()) saved.insert(saved.end(), {space.Portable(word), sharing[word].atomicSize});
+  saved.push_back(deadBytes_.spared.size());
+  saved.insert(saved.end(), deadBytes_.spared.begin(), deadBytes_.spared.end());
   return saved;
 }
 
@@ -252,6 +256,7 @@ bool Runner::RestoreLayout(const std::vector<Word>& saved) {
     sharing.Share(word);
     sharing[word].atomicSize = atomicSize;
   }
+  for (Word left = next(); left > 0 && at < saved.size(); --left) deadBytes_.spared.insert(next());
   return at == saved.size();
 }
 

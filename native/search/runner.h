@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "search/dead-bytes.h"
 #include "search/heap.h"
 #include "search/registers.h"
 #include "search/snapshots.h"
@@ -56,6 +57,8 @@ class Runner {
   // For each thread, the one that starts it.
   std::vector<Word> parents{0};
   bool writesGlobals = false;
+  // For traces and debuggers, which show variables.
+  bool keepsDeadBytes = false;
   // Under a debugger: what other threads have written, as address, size and value, so that it can be printed.
   std::vector<std::tuple<Word, Word, Bits>> shown;
 
@@ -118,6 +121,7 @@ class Runner {
   bool CheckCall(Word target);
 
   Control& control_;
+  DeadBytes deadBytes_{control_};
   Interner sites_;
   Word thread_ = 0;
   // The snapshot that memory holds now, if any.

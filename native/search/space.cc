@@ -41,6 +41,18 @@ struct Module {
   const ElfW(Phdr) * threadLocals = nullptr;
 };
 
+// It has the same address in every process, so that code which hashes a pointer does the same in a replay. V8 never maps
+// anything at the first of these. The others are for systems with fewer bits of address.
+Word ReserveArena() {
+  for (const Word start : {Word{0x4100} << 32, Word{0x30} << 32, Word{0x20} << 32}) {
+    void* const arena =
+        mmap(At(start), Space::kArenaBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (arena == At(start)) return start;
+    if (arena != MAP_FAILED) munmap(arena, Space::kArenaBytes);
+  }
+  throw std::runtime_error("the system would not reserve 8 GB of addresses for it");
+}
+
 }  // namespace
 
 Space::Space(const std::string& library)
@@ -52,19 +64,14 @@ Space::Space(const std::string& library)
   end_ = module.end;
   if (module.threadLocals->p_memsz > kThreadLocalBytes)
     throw std::runtime_error("its thread-local variables take more than 4 MB");
-  void* const arena =
-      mmap(At(kArena), kArenaEnd - kArena, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (arena != At(kArena)) {
-    if (arena != MAP_FAILED) munmap(arena, kArenaEnd - kArena);
-    throw std::runtime_error("the system would not reserve 8 GB of addresses for it");
-  }
+  arena_ = ReserveArena();
   for (Word thread = 0; thread < kMostThreads; ++thread) {
     std::memcpy(At(ThreadLocalsOf(thread)), At(base_ + module.threadLocals->p_vaddr), module.threadLocals->p_filesz);
     mprotect(At(StackEndOf(thread) - kStackBytes - kGuardBytes), kGuardBytes, PROT_NONE);
   }
 }
 
-Space::~Space() { munmap(At(kArena), kArenaEnd - kArena); }
+Space::~Space() { munmap(At(arena_), kArenaBytes); }
 
 bool Space::IsInOtherLibrary(Word address) {
   const auto [known, isNew] = otherPages_.try_emplace(address >> 12);

@@ -11,10 +11,8 @@ namespace weakmem::search {
 class Space {
  public:
   static constexpr Word kMostThreads = 30;
-  // The arena has the same address in every process, so that code which hashes a pointer does the same in a replay.
-  static constexpr Word kArena = Word{0x30} << 32;
   static constexpr Word kThreadBytes = 16 << 20, kStackBytes = 8 << 20, kThreadLocalBytes = 4 << 20;
-  static constexpr Word kHeap = kArena + 32 * kThreadBytes, kArenaEnd = kArena + (Word{8} << 30);
+  static constexpr Word kHeapOffset = 32 * kThreadBytes, kArenaBytes = Word{8} << 30;
 
   // Throws std::runtime_error.
   explicit Space(const std::string& library);
@@ -22,14 +20,15 @@ class Space {
   Space(const Space&) = delete;
   Space& operator=(const Space&) = delete;
 
-  static constexpr Word ThreadLocalsOf(Word thread) { return kArena + thread * kThreadBytes; }
-  static constexpr Word CountersOf(Word thread) { return ThreadLocalsOf(thread) + kThreadLocalBytes; }
-  static constexpr Word StackEndOf(Word thread) { return ThreadLocalsOf(thread + 1); }
-  static constexpr Word ThreadAt(Word address) { return (address - kArena) / kThreadBytes; }
-  static constexpr bool IsInArena(Word address) { return address >= kArena && address < kArenaEnd; }
-  static constexpr bool IsInHeap(Word address) { return address >= kHeap && address < kArenaEnd; }
-  static constexpr bool IsInStack(Word address) {
-    return address >= kArena && address < kHeap && address % kThreadBytes >= kThreadBytes - kStackBytes;
+  static Word HeapStart() { return arena_ + kHeapOffset; }
+  static Word ThreadLocalsOf(Word thread) { return arena_ + thread * kThreadBytes; }
+  static Word CountersOf(Word thread) { return ThreadLocalsOf(thread) + kThreadLocalBytes; }
+  static Word StackEndOf(Word thread) { return ThreadLocalsOf(thread + 1); }
+  static Word ThreadAt(Word address) { return (address - arena_) / kThreadBytes; }
+  static bool IsInArena(Word address) { return address - arena_ < kArenaBytes; }
+  static bool IsInHeap(Word address) { return IsInArena(address) && address >= HeapStart(); }
+  static bool IsInStack(Word address) {
+    return address - arena_ < kHeapOffset && address % kThreadBytes >= kThreadBytes - kStackBytes;
   }
 
   bool IsInLibrary(Word address) const { return address >= base_ && address < end_; }
@@ -45,6 +44,7 @@ class Space {
   Word ThreadLocalShiftOf(Word thread) const { return ThreadLocalsOf(thread) - threadLocals_; }
 
  private:
+  static inline Word arena_ = 0;
   Control* control_ = nullptr;
   Word base_ = 0, end_ = 0, threadLocals_ = 0;
   std::unordered_map<Word, bool> otherPages_;

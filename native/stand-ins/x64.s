@@ -4,6 +4,7 @@
 	.set PRIVATE_END, 16
 	.set TURNS_LEFT, 32
 	.set IS_WRITE_PENDING, 40
+	.set DEAD_BYTE, 0xa5
 	.text
 
 	.macro function name
@@ -22,6 +23,27 @@
 	jb 1f
 	popfq
 	ret $8
+
+# The same, for an access that reads. The search must hear of one that finds a byte which it took to be dead.
+	function weakmem_read
+	pushfq
+	cmpq weakmem_control+PRIVATE_END(%rip), %rdi
+	jae 1f
+	cmpq %rsp, %rdi
+	jb 1f
+	pushq %rcx
+	movzbl 25(%rsp), %ecx
+2:
+	cmpb $DEAD_BYTE, -1(%rdi, %rcx)
+	je 3f
+	decl %ecx
+	jnz 2b
+	popq %rcx
+	popfq
+	ret $8
+3:
+	popq %rcx
+	jmp 1f
 
 	function weakmem_written
 	pushfq

@@ -6,7 +6,7 @@ import { InputError, messageOf } from '../../errors';
 import { hashOf } from '../../hash';
 import { packagePath } from '../../paths';
 import type { Compiler } from '../../platform/compilers';
-import { buildCached, type Build } from './cache';
+import { buildCached, type Build, type BuildContext } from './cache';
 import { MAIN_MARK } from './descriptions';
 import { compilerFlags, INCLUDE_FOLDER, linkerFlags } from './flags';
 import { instrument, symbolsIn } from './instrument/instrument';
@@ -63,14 +63,28 @@ function buildStandIns(compiler: Compiler): Promise<Build> {
     settings: [...flags, ownVersion()],
     async make({ folder, listing, run }) {
       const output = join(folder, 'stand-ins.s');
-      await run([...flags, ...listing, '-fvisibility=hidden', '-I', packagePath('native'), file, '-o', output]);
+      await run([...flags, ...listing, '-I', packagePath('native'), file, '-o', output]);
       const assembly = instrument(readFileSync(output, 'latin1'), { arch: process.arch });
       // The test may define any of these itself, as it may `operator new`.
       const replaceable = assembly.replace(/^\s*\.glob[a]?l\s+(?!weakmem_)/gm, '\t.weak ');
-      writeFileSync(output, replaceable.replace(/^\s*\.hidden\s+weakmem_test$/m, ''), 'latin1');
+      writeFileSync(output, replaceable, 'latin1');
       return output;
     },
   });
+}
+
+/** Clang leaves each atomic load behind its call, where it would pass for a plain one. Made plain, it is dropped as unused. */
+async function compileWithClang(
+  args: readonly string[],
+  compiler: Compiler,
+  output: string,
+  run: BuildContext['run'],
+): Promise<void> {
+  const intermediate = `${output}.ll`;
+  await run([...args, '-emit-llvm', '-o', intermediate]);
+  const leftover = /^(\s+%\S+ = load) atomic(?: volatile)?(.*) (?:unordered|monotonic|acquire|seq_cst),/gm;
+  writeFileSync(intermediate, readFileSync(intermediate, 'latin1').replace(leftover, '$1$2,'), 'latin1');
+  await run(['-O0', '-fPIC', '-w', '-gdwarf-4', ...hookable(compiler), intermediate, '-o', output]);
 }
 
 export async function buildForSearch(file: string, compiler: Compiler, given: readonly string[]): Promise<Build> {
@@ -79,10 +93,11 @@ export async function buildForSearch(file: string, compiler: Compiler, given: re
   return buildCached({
     file,
     compiler,
-    settings: [...flags, ...linkerFlags(given), standInFile],
+    settings: [...flags, ...linkerFlags(given), standInFile, ownVersion()],
     async make({ folder, listing, run }) {
       const [assemblyFile, library] = [join(folder, 'test.s'), join(folder, 'test.so')];
-      await run([...flags, ...listing, file, '-o', assemblyFile]);
+      if (compiler.family === 'gcc') await run([...flags, ...listing, file, '-o', assemblyFile]);
+      else await compileWithClang([...flags, ...listing, file], compiler, assemblyFile, run);
       const assembly = readFileSync(assemblyFile, 'latin1');
       try {
         const rewriting = { arch: process.arch, standIns: symbolsIn(readFileSync(standInFile, 'latin1')) };

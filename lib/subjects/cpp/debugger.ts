@@ -15,7 +15,7 @@ export function playForDebugger(hidden: Runtime, { events, state, racing }: Witn
     word >= hidden.base && word < hidden.end ? word + BigInt(visible.base - hidden.base) : word;
   const moved = <T>(bits: T) =>
     typeof bits === 'bigint' ? (movedWord(bits >> 64n) << 64n) | movedWord(BigInt.asUintN(64, bits)) : bits;
-  const pauses = visible.parents.map((_, thread) => visible.start(thread));
+  const pauses = visible.parents.map((_, thread) => visible.start(thread, true));
   const last = racing?.toSorted((a, b) => events.indexOf(a) - events.indexOf(b))[1];
   for (const { node, reply } of last ? events.slice(0, events.indexOf(last)) : events) {
     const { request, thread } = node;

@@ -1,6 +1,7 @@
 // A compiled test, loaded into this process. The addon runs its threads, one request at a time.
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { remember } from '../../collections';
 import type { CppTest } from '../../compile/test';
 import type { AccessMode } from '../../define/orders';
 import { NO_RESULT } from '../../define/outcomes';
@@ -38,8 +39,8 @@ type Packed = [
 export interface SearchAddon {
   open(library: string, test: number): [base: number, end: number];
   /** Both give undefined when something has been learnt that makes all earlier requests out of date. */
-  start(thread: number): Packed | undefined;
-  resume(snapshot: number, reply: Bits, failsSpuriously: boolean): Packed | undefined;
+  start(thread: number, keepsDeadBytes: boolean): Packed | undefined;
+  resume(snapshot: number, reply: Bits, failsSpuriously: boolean, keepsDeadBytes: boolean): Packed | undefined;
   parents(): number[];
   bytes(): number;
   writesGlobals(): boolean;
@@ -188,10 +189,10 @@ export class Runtime {
     return pause;
   }
 
-  /** With `afresh` the code is run, even if the answer is known. */
+  /** With `afresh` the code is run even if the answer is known, and its variables are all kept, to be shown. */
   start(thread: number, afresh = false): Pause {
-    if (afresh || !this.roots.has(thread)) this.roots.set(thread, this.pauseOf(thread, this.addon.start(thread)));
-    return this.roots.get(thread)!;
+    const run = () => this.pauseOf(thread, this.addon.start(thread, afresh));
+    return afresh ? run() : remember(this.roots, thread, run);
   }
 
   after(pause: Pause, reply: Bits | 'spurious', afresh = false): Pause {
@@ -202,9 +203,9 @@ export class Runtime {
     if (performance.now() > this.deadline) throw new PastDeadline();
     next = this.pauseOf(
       pause.thread,
-      this.addon.resume(pause.snapshot, isSpurious ? pause.expected : reply, isSpurious),
+      this.addon.resume(pause.snapshot, isSpurious ? pause.expected : reply, isSpurious, afresh),
     );
-    pause.successors.set(reply, next);
+    if (!afresh) pause.successors.set(reply, next);
     return next;
   }
 

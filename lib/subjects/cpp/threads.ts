@@ -26,6 +26,9 @@ class PauseNode extends ThreadNode {
 /** Undefined only for the last thread, which does nothing. */
 export const pauseOf = (node: ThreadNode): Pause => (node as PauseNode).pause;
 
+/** Where the thread was when an event was played again, with all its variables. */
+export const replayedPauses = new WeakMap<RecordedEvent, Pause>();
+
 export class CppThreads implements SubjectThreads {
   readonly nodes: ThreadNode[] = [];
   readonly hasFutexes = true;
@@ -95,6 +98,7 @@ export class CppThreads implements SubjectThreads {
     const isAt = ({ request }: ThreadNode) => isSameRequest(requestFor(pause, runtime, orders), request);
     for (const event of events) {
       if (!isAt(event.node)) return false;
+      replayedPauses.set(event, pause);
       if (wanted.has(event)) found.sites.set(event, places.siteOf(pause.site));
       pause = runtime.after(pause, replyTo(pause, event.reply, runtime), true);
     }

@@ -13,7 +13,7 @@ import type { ThreadNode } from '../../search/states/threads';
 import { Variables } from './debug/variables';
 import { isStartChannel, threadOfChannel } from './requests';
 import type { Pause } from './runtime';
-import { pauseOf, type CppSubject } from './threads';
+import { pauseOf, replayedPauses, type CppSubject } from './threads';
 
 /** Finding the variables of a step takes a look at its whole stack. */
 const MOST_LOOKS = { first: 20, last: 300 };
@@ -34,8 +34,9 @@ class CppNames implements Names {
     const [{ runtime, places }, { events }] = [subject, witness];
     const variables = (this.variables = new Variables(runtime, places));
     const looked = events.filter((_, at) => at < MOST_LOOKS.first || at >= events.length - MOST_LOOKS.last);
-    variables.lookAround(runtime.start(0), true);
-    for (const { node } of looked) variables.lookAround(pauseOf(node), pauseOf(node).service === 'send');
+    variables.lookAround(runtime.start(0, true), true);
+    for (const pause of looked.map((event) => replayedPauses.get(event)!))
+      variables.lookAround(pause, pause.service === 'send');
     for (const { node, reply } of looked.filter(({ node }) => isAccess(node.request) && node.request.size === 8))
       for (const bits of [reply, node.request.operand!])
         variables.noteValue(this.addressOf(node.request), 8, BigInt(bits));

@@ -1,4 +1,5 @@
 // What the rewriting of assembly needs to know of an architecture.
+import type { Effect } from './liveness';
 
 /** As in native/search/abi.h. */
 export const Hook = {
@@ -40,6 +41,9 @@ export interface InstructionSet {
   targetOf(instruction: Instruction): string | undefined;
   /** The lines of a function, with a frame added if the compiler has left it out. Its caller would be lost from traces. */
   withFrame(lines: readonly string[]): readonly string[];
+  /** Unset where the bytes of frames are all kept. Undefined for an instruction that makes a function's flow unclear. */
+  effectOf?(instruction: Instruction): Effect | undefined;
+  clearRegisters?(bits: number): string[];
   exposesFrame(instruction: Instruction): boolean;
   /** The instruction, with its hooks around it. */
   instrument(instruction: Instruction, surroundings: Surroundings): string[];

@@ -1,8 +1,10 @@
 // Rewrites a compiler's assembly so that the search hears of every access to memory, and of every call that leaves it.
 // The compiler has already turned atomic operations into calls.
+import { remember } from '../../../collections';
 import { arm64 } from './arm64';
 import { Hook, operandsOf, type Instruction, type InstructionSet, type Surroundings } from './hooks';
 import { REMOVED, replacementFor, treatmentOf } from './library-calls';
+import { deadBytesIn, runsIn, type Dead } from './liveness';
 import { x64 } from './x64';
 
 const instructionSets: Record<string, InstructionSet> = { x64, arm64 };
@@ -31,12 +33,22 @@ function parse(text: string): Instruction {
   return { text, mnemonic: mnemonic.replace(/[\s;]+/g, ' ').toLowerCase(), operands: operandsOf(rest) };
 }
 
+interface Statement {
+  readonly text: string;
+  readonly isInline: boolean;
+  readonly instruction?: Instruction;
+}
+
 class Rewriter {
   private readonly set: InstructionSet;
   private readonly defined: ReadonlySet<string>;
   private readonly aliases: ReadonlyMap<string, string>;
   private readonly messages = new Map<string, string>();
+  private readonly landingPads: ReadonlySet<string>;
+  private readonly deadSites: string[] = [];
+  private readonly deadLists: string[] = [];
   private labels = 0;
+  private functions = 0;
 
   constructor(
     assembly: string,
@@ -44,6 +56,9 @@ class Rewriter {
   ) {
     this.set = instructionSets[rewriting.arch];
     this.defined = symbolsIn(assembly);
+    // A table of call sites gives the start of each, its length, and then where an exception lands.
+    const callSite = /\.(?:uleb128|long|word)\s+(\.L\w+)-.*\n\s*\.\w+\s+\.L\w+-\1\b.*\n\s*\.\w+\s+(\.L\w+)-/g;
+    this.landingPads = new Set(Array.from(assembly.matchAll(callSite), ([, , label]) => label));
     this.aliases = new Map(Array.from(assembly.matchAll(/\.weakref\s+([\w.$]+),\s*([\w.$]+)/g), ([, a, b]) => [a, b]));
   }
 
@@ -56,7 +71,15 @@ class Rewriter {
 
   get trailer(): string[] {
     const texts = [...this.messages].map(([what, label]) => `${label}: .asciz "${what.replace(/[^ -~]|["\\]/g, '?')}"`);
-    return ['.section .rodata', ...texts];
+    return [
+      '.section weakmem_dead,"a"',
+      '.balign 4',
+      ...this.deadSites,
+      '.section .rodata',
+      '.balign 4',
+      ...this.deadLists,
+      ...texts,
+    ];
   }
 
   private renamed(text: string, name: string): string {
@@ -116,6 +139,35 @@ class Rewriter {
     }
   }
 
+  private deadBytesOf(statements: readonly Statement[]): Dead[] {
+    const { effectOf } = this.set;
+    if (
+      !effectOf ||
+      !this.rewriting.standIns ||
+      statements.some(({ text, isInline }) => isInline || text.includes('APP'))
+    )
+      return [];
+    const effects = statements.map(({ text, instruction }) =>
+      instruction ? effectOf(instruction) : { label: LABEL.exec(text)?.[1] },
+    );
+    return effects.every((effect) => effect !== undefined) ? deadBytesIn(effects, this.landingPads) : [];
+  }
+
+  /** Puts a label after each call, and lists it with the bytes that are dead there. */
+  private withDeadSites(lines: readonly string[], dead: bigint, lists: Map<bigint, string>): string[] {
+    return lines.flatMap((line) => {
+      if (!line.startsWith('call') || line === 'call weakmem_clear') return line;
+      const list = remember(lists, dead, () => {
+        const [label, runs] = [this.newLabel(), runsIn(dead)];
+        this.deadLists.push(`${label}: .long ${[this.functions, runs.length / 2, ...runs].join()}`);
+        return label;
+      });
+      const site = this.newLabel();
+      this.deadSites.push(`.long ${site}-.`, `.long ${list}-.`);
+      return [line, `${site}:`];
+    });
+  }
+
   rewriteFunction(name: string, lines: readonly string[]): string[] {
     if (name.startsWith('weakmem_raw_')) return [...lines];
     const statements = Array.from(this.statementsIn(this.set.withFrame(lines)), ([text, isInline]) => ({
@@ -125,13 +177,16 @@ class Rewriter {
     }));
     const isFramePrivate = !statements.some(({ instruction }) => instruction && this.set.exposesFrame(instruction));
     const passed = new Set<string>();
-    const { unknown, newLabel } = this;
+    const [{ unknown, newLabel }, dead, lists] = [this, this.deadBytesOf(statements), new Map<bigint, string>()];
+    this.functions++;
     return statements.flatMap(({ text, isInline, instruction }, at) => {
       if (text.startsWith('.L') && text.endsWith(':')) passed.add(text.slice(0, -1));
       const previous = statements[at - 1]?.text ?? '';
-      return instruction
-        ? this.instrument(instruction, { isFramePrivate, isInline, previous, unknown, newLabel }, passed)
-        : text;
+      if (!instruction) return text;
+      const hooked = this.instrument(instruction, { isFramePrivate, isInline, previous, unknown, newLabel }, passed);
+      const { bytes, registers } = dead.at(at) ?? {};
+      if (registers) hooked.push(...this.set.clearRegisters!(registers));
+      return bytes ? this.withDeadSites(hooked, bytes, lists) : hooked;
     });
   }
 }

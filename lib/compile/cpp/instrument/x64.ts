@@ -1,11 +1,14 @@
 // Hooks for x86-64, in AT&T syntax.
 import { range } from '../../../collections';
 import { accessCode, Hook, type Instruction, type InstructionSet, type Surroundings } from './hooks';
+import { REGISTER_BITS, type Effect } from './liveness';
 
 const SUFFIXES: Record<string, number> = { b: 1, w: 2, l: 4, q: 8 };
 const FLOAT_SUFFIXES: Record<string, number> = { s: 4, l: 8, t: 10 };
 const INTEGER_SUFFIXES: Record<string, number> = { s: 2, l: 4, ll: 8, q: 8 };
 const LONGEST_INLINE_CLEAR = 96;
+/** Of a larger frame, the bytes beyond these are never taken to be dead. */
+const MOST_FOLLOWED = 2048;
 
 const INTEGER =
   /^(?:mov|movbe|add|adc|sub|sbb|and|x?or|cmp|test|inc|dec|neg|not|i?mul|i?div|s[ah][lr]|ro[lr]|sh[lr]d|bs[fr]|[lt]zcnt|popcnt|cmov\w+?|xadd|xchg|cmpxchg|push|cvtsi2s[sd])([bwlq])$/;
@@ -44,7 +47,10 @@ const withAddress = (address: string, lines: readonly string[]) => [
 ];
 
 const before = (address: string, hook: number, size: number) =>
-  withAddress(address, call(hook === Hook.opaque ? 'hook' : 'access', accessCode(hook, size)));
+  withAddress(
+    address,
+    call(hook === Hook.opaque ? 'hook' : hook === Hook.write ? 'access' : 'read', accessCode(hook, size)),
+  );
 const WRITTEN = call('written', Hook.written);
 
 const around = (text: string, address: string, hook: number, size: number) => [
@@ -88,8 +94,52 @@ function access(instruction: Instruction, address: string, { isFramePrivate, unk
   return around(text, address, reads ? Hook.read : ONLY_WRITES.test(mnemonic) ? Hook.write : Hook.update, size);
 }
 
+/** The registers that outlast a call. Their bits come before those of the frame. */
+const KEPT = [/%[re]?b[xlh]\b/, /%r12/, /%r13/, /%r14/, /%r15/];
+const KEPT_NAMES = ['%ebx', '%r12d', '%r13d', '%r14d', '%r15d'];
+
+function effectOf(instruction: Instruction): Effect | undefined {
+  const { mnemonic, operands, text } = instruction;
+  const effect = effectOnFrame(instruction);
+  if (!effect) return undefined;
+  let [reads, overwrites] = [effect.reads, effect.overwrites].map((bytes = 0n) => bytes << BigInt(REGISTER_BITS));
+  // The caller may want any of them.
+  if (/^ret/.test(mnemonic) || /^jmp\w*\s+[^.]/.test(text)) reads |= (1n << BigInt(KEPT.length)) - 1n;
+  if (/%(r1[2-5]|[re]?b[xlh])/.test(text))
+    KEPT.forEach((register, at) => {
+      const mentions = operands.filter((operand) => register.test(operand));
+      const isSet =
+        /^(mov|lea|pop)/.test(mnemonic) &&
+        mentions.length === 1 &&
+        /^%([re]bx|r1.d?)$/.test(mentions[0]) &&
+        mentions[0] === operands.at(-1);
+      if (isSet) overwrites |= 1n << BigInt(at);
+      else if (mentions.length > 0) reads |= 1n << BigInt(at);
+    });
+  return { ...effect, reads, overwrites };
+}
+
+function effectOnFrame(instruction: Instruction): Effect | undefined {
+  const { mnemonic, operands } = instruction;
+  if (/^(j|ret)/.test(mnemonic))
+    return operands[0]?.startsWith('*')
+      ? undefined
+      : { target: operands[0], fallsThrough: !/^(jmp|ret)/.test(mnemonic) };
+  const at = operands.findIndex((operand) => /^-\d+\(%rbp\)$/.test(operand));
+  if (at < 0 || NO_ACCESS.test(mnemonic)) return {};
+  const [below, size] = [-parseInt(operands[at]), sizeOf(instruction)];
+  if (!size) return undefined;
+  const bytes =
+    below > MOST_FOLLOWED + size
+      ? 0n
+      : BigInt.asUintN(MOST_FOLLOWED, ((1n << BigInt(size)) - 1n) << BigInt(below - size));
+  return at === operands.length - 1 && ONLY_WRITES.test(mnemonic) ? { overwrites: bytes } : { reads: bytes };
+}
+
 export const x64: InstructionSet = {
   comment: /#.*/,
+  effectOf,
+  clearRegisters: (bits) => KEPT_NAMES.flatMap((name, at) => (bits & (1 << at) ? `movl $0, ${name}` : [])),
   loopHook: call('turn', Hook.longLoop),
 
   targetOf: ({ mnemonic, operands: [target] }) =>
