@@ -87,7 +87,7 @@ struct Call {
   // The thread stays at this request until a compare-exchange succeeds, or a load sees something other than `expected`.
   bool blocks = false;
   // Of a wait: it compares nothing. Of a sleep: the thread may also go on at once. Of a block: code that was not
-  // instrumented writes to it.
+  // instrumented writes to it. Of a fault: it is placed at the last throw.
   bool isBlind = false;
 };
 

@@ -1,5 +1,5 @@
 // The blocks that a test allocates. A block is known by its thread, the calls that led to it, its size, and how many
-// such came before it. It has one address in every execution, and that address is never given to another.
+// such came before it. It has one address in every execution, so a use after free is always seen.
 #pragma once
 
 #include <algorithm>
@@ -26,6 +26,8 @@ struct Block {
   // Where it was allocated, once that has been seen in this process.
   Word site = 0;
   bool isBlind = false;
+  // A pointer to it has been in shared memory; and it has been handed out again after a free.
+  bool hasEscaped = false, isReused = false;
 
   // The four bytes there are 0 until it is freed, and then say where that was. So a free races with a use like a write.
   Word Mark() const { return start - 16; }

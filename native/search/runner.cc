@@ -160,7 +160,7 @@ std::optional<Request> Runner::Run(bool isAtHook) {
   if (!isIntact) return request_;
   const std::vector<Word> frames = Frames();
   if (!keepsDeadBytes && !wasSettingUp) deadBytes_.Overwrite(frames);
-  request_.site = SiteOf(frames);
+  if (request_.site == 0) request_.site = SiteOf(frames);
   request_.snapshot = current_ = snapshots.Save(control_.threadStack);
   return request_;
 }
@@ -196,6 +196,12 @@ bool Runner::Dispatch() {
 
 bool Runner::Ask(Request request, Bits& reply) {
   if (repliesUsed_ == locals().replyCount) {
+    for (const Word half : {static_cast<Word>(request.operand), static_cast<Word>(request.operand >> 64)}) {
+      // A pointer may carry a tag in its upper bits.
+      const Word pointer = half & ((Word{1} << 48) - 1);
+      Block* block = Space::IsInHeap(pointer) ? heap.Find(pointer) : nullptr;
+      if (block != nullptr && !std::exchange(block->hasEscaped, true)) hasLearnt_ |= block->isReused;
+    }
     request_ = std::move(request);
     return false;
   }
@@ -230,7 +236,7 @@ std::vector<Word> Runner::SaveLayout() {
   saved.push_back(heap.blocks().size() - setUpBlocks_);
   for (Word at = setUpBlocks_; at < heap.blocks().size(); ++at) {
     const Origin& origin = heap.blocks()[at].origin;
-    saved.insert(saved.end(), {origin.thread, origin.calls, origin.size, origin.alignment});
+    saved.insert(saved.end(), {origin.thread, origin.calls, origin.size, origin.alignment, heap.blocks()[at].hasEscaped});
   }
   saved.push_back(sharing.words().size());
   for (const Word word : sharing.words()) saved.insert(saved.end(), {space.Portable(word), sharing[word].atomicSize});
@@ -248,6 +254,7 @@ bool Runner::RestoreLayout(const std::vector<Word>& saved) {
     const Origin origin{next(), next(), next(), next()};
     if (origin.alignment < 16 || origin.alignment >> 32 != 0 || origin.size >> 32 != 0 || !heap.Append(origin))
       return false;
+    heap.blocks().back().hasEscaped = next() != 0;
   }
   for (Word left = next(); left > 0 && at < saved.size(); --left) {
     const Word word = space.Real(next()), atomicSize = next();

@@ -72,7 +72,7 @@ class Runner {
     std::array<char, 32> written;
     // The block that it has last found alive. That holds until it next synchronises.
     Word aliveBlock;
-    Word children, resultCount;
+    Word children, resultCount, lastThrow;
     std::array<Word, kMostResults> results;
     std::array<char, 16> exceptions;
     bool failedSpuriously;
@@ -116,6 +116,7 @@ class Runner {
   bool Answer(const Request& request, Bits& reply);
   bool NextChild(bool isWanted, Bits& child);
   bool Allocate(const Request& request, Bits& address);
+  Block* Reuse(const Heap::Series& series, Word count);
   Block* BlockToFree(Word address);
   bool Free(Word address);
   bool CheckCall(Word target);

@@ -6,7 +6,7 @@
 namespace weakmem::search {
 namespace {
 
-constexpr Word kLargestBlock = 1 << 30;
+constexpr Word kLargestBlock = 1 << 30, kMostReused = 4, kMostCleared = 4096;
 
 // The standard exceptions' virtual functions touch nothing but the exception.
 bool BelongsToException(std::string_view symbol) {
@@ -48,8 +48,9 @@ bool Runner::Answer(const Request& request, Bits& reply) {
     case Service::kAssertion:
     case Service::kFault:
     case Service::kUnknown:
+      // The unwinder's frames hide those of the throw.
       return End(service, TextAt(request.address) + TextAt(static_cast<Word>(request.operand)) +
-                              TextAt(static_cast<Word>(request.expected)));
+                              TextAt(static_cast<Word>(request.expected)), request.call.isBlind ? locals().lastThrow : 0);
     case Service::kNextChild:
       return NextChild(request.address != 0, reply);
     case Service::kAllocate:
@@ -102,14 +103,40 @@ bool Runner::Allocate(const Request& request, Bits& address) {
   const Word counter = Space::CountersOf(thread_) + 4 * series.number;
   if (series.number >= Space::kThreadLocalBytes / 8) return End(Service::kUnknown, "allocates in too many ways");
   if (!isSettingUp_) snapshots.WillChange(counter, 4);
-  const Word count = (*At<std::uint32_t>(counter))++;
-  Block* block = count < series.blocks.size() ? &heap.blocks()[series.blocks[count]] : heap.Append(origin);
+  Block* block = Reuse(series, *At<std::uint32_t>(counter));
+  if (block == nullptr) {
+    const Word count = (*At<std::uint32_t>(counter))++;
+    block = count < series.blocks.size() ? &heap.blocks()[series.blocks[count]] : heap.Append(origin);
+  }
+  if (request.call.isBlind) locals().lastThrow = site;
   if (block == nullptr) return End(Service::kUnknown, "allocates more memory than the search has");
   block->site = site;
   block->isBlind = request.call.isBlind;
   if (block->isBlind && !isSettingUp_) snapshots.WillChange(block->start, size);
   address = block->start;
   return true;
+}
+
+// A loop that allocates comes back to the same state only if it gets the same block again. That is safe for one that the
+// thread has freed, has never shared, and has no pointer to.
+Block* Runner::Reuse(const Heap::Series& series, Word count) {
+  for (Word at = count - std::min(count, kMostReused); at < count && !isSettingUp_; ++at) {
+    Block& block = heap.blocks()[series.blocks[at]];
+    const Word size = block.start + block.origin.size - block.Mark(), pointer = control_.threadStack;
+    if (series.blocks[at] < setUpBlocks_ || block.hasEscaped || sharing[block.Mark()].isShared) continue;
+    if (BitsAt(block.Mark(), 4) == 0) continue;
+    // Dead variables must not count, since a replay keeps them and has to get the same block.
+    const std::string stack(At(pointer), At(Space::StackEndOf(thread_)));
+    deadBytes_.Overwrite(Frames());
+    const bool isMentioned = snapshots.Mentions(pointer, block.start, block.Mark() + size);
+    std::copy(stack.begin(), stack.end(), At(pointer));
+    if (isMentioned) continue;
+    snapshots.WillChange(block.Mark(), size);
+    std::memset(At(block.Mark()), 0, size);
+    block.isReused = true;
+    return &block;
+  }
+  return nullptr;
 }
 
 Block* Runner::BlockToFree(Word address) {
@@ -131,7 +158,10 @@ bool Runner::Free(Word address) {
   locals().aliveBlock = 0;
   mark = SiteOf(Frames());
   if (sharing[block->Mark()].isShared) return AskPlainly(Service::kStore, {block->Mark(), 4, true}, mark, Role::kFree);
-  if (!isSettingUp_) snapshots.WillChange(block->Mark(), 4);
+  // What a small block held is no part of the thread's state any more.
+  const Word cleared = block->origin.size <= kMostCleared && !isSettingUp_ ? block->origin.size : 0;
+  if (!isSettingUp_) snapshots.WillChange(block->Mark(), block->start + cleared - block->Mark());
+  std::memset(At(block->start), 0, cleared);
   SetBitsAt(block->Mark(), 4, mark);
   return true;
 }

@@ -109,6 +109,14 @@ class Snapshots {
     return key[0];
   }
 
+  // Whether any word of the thread's own memory lies from `first` to `last`.
+  bool Mentions(Word pointer, Word first, Word last) const {
+    const auto isWithin = [=](Word word) { return word >= first && word <= last; };
+    const auto holds = [&](Word start, Word end) { return std::any_of(At<Word>(start), At<Word>(end), isWithin); };
+    return holds(pointer, Space::StackEndOf(Space::ThreadAt(pointer))) ||
+           std::any_of(changed_.begin(), changed_.end(), [&](Word at) { return holds(at, at + kChunk); });
+  }
+
   Word bytes() const { return contents_.bytes() + states_.bytes(); }
 
  private:

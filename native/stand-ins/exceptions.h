@@ -56,7 +56,8 @@ void Throw(void* object, const TypeInfo* type, void (*destroy)(void*)) {
 [[noreturn]] void Terminate() WEAKMEM_SYMBOL("_ZSt9terminatev");
 void Terminate() {
   const TypeInfo* const type = __cxa_current_exception_type();
-  if (type != nullptr) End(Service::kFault, "lets _ZN_", type->name, " escape, which ends the program");
+  const Call fault{Service::kFault, 0, kRelaxed, kRelaxed, Role::kNone, false, false, true};
+  if (type != nullptr) Ask(fault, "throws _ZN_", reinterpret_cast<Word>(type->name), reinterpret_cast<Word>(" where no exception may escape"));
   End(Service::kFault, "calls std::terminate(), as a std::thread does that is destroyed without a join");
 }
 

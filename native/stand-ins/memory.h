@@ -94,7 +94,7 @@ void* aligned_alloc(Word alignment, Word size) { return Allocate(size, alignment
 void* memalign(Word alignment, Word size) { return Allocate(size, alignment); }
 int posix_memalign(void** block, Word alignment, Word size) { return (*block = Allocate(size, alignment)) ? 0 : 12; }
 
-// A new block holds zeros, since no address is used twice.
+// A new block holds zeros, also where its address is used again.
 void* calloc(Word count, Word size) { return __builtin_mul_overflow(count, size, &size) ? nullptr : Allocate(size, 0); }
 
 void free(void* block) {

@@ -29,6 +29,8 @@ const searchable = ({ family }: Compiler) => [
   ...(family === 'gcc'
     ? ['--param=tsan-instrument-func-entry-exit=0']
     : ['-fno-sanitize-thread-func-entry-exit', '-fno-sanitize-thread-memory-access', '-fstandalone-debug']),
+  // This puts the variables that a pointer can reach above all others, which tells the counters of spins from them.
+  ...(family === 'clang' && process.arch === 'x64' ? ['-fstack-protector-strong'] : []),
   ...['-isystem', standIn('headers'), '-isystem', INCLUDE_FOLDER, '-include', standIn('headers', 'prelude.h')],
 ];
 
@@ -88,7 +90,7 @@ async function compileWithClang(
 }
 
 export async function buildForSearch(file: string, compiler: Compiler, given: readonly string[]): Promise<Build> {
-  const flags = [...compilerFlags(file, given), ...searchable(compiler), ...hookable(compiler)];
+  const flags = [...compilerFlags(file, given), ...hookable(compiler), ...searchable(compiler)];
   const { library: standInFile } = await remember(standIns, compiler.identity, () => buildStandIns(compiler));
   return buildCached({
     file,
@@ -100,7 +102,11 @@ export async function buildForSearch(file: string, compiler: Compiler, given: re
       else await compileWithClang([...flags, ...listing, file], compiler, assemblyFile, run);
       const assembly = readFileSync(assemblyFile, 'latin1');
       try {
-        const rewriting = { arch: process.arch, standIns: symbolsIn(readFileSync(standInFile, 'latin1')) };
+        const rewriting = {
+          arch: process.arch,
+          family: compiler.family,
+          standIns: symbolsIn(readFileSync(standInFile, 'latin1')),
+        };
         const mark = /^main:/m.test(assembly) ? `.asciz "${MAIN_MARK}"\n` : '';
         writeFileSync(assemblyFile, instrument(assembly, rewriting) + mark, 'latin1');
       } catch (error) {

@@ -456,6 +456,7 @@ export class Machine<T extends Threads = Threads> {
     const first = from.nodes[thread];
     let node = first ?? this.enter(state, this.source.root(thread, this.predictor(state, thread)));
     const visit = ++Machine.visits;
+    const { longestSpin = Infinity } = this.threads;
     let taken = 0;
     let hasJumped = false;
     let hasSent = false;
@@ -469,6 +470,8 @@ export class Machine<T extends Threads = Threads> {
       node.lastVisit = visit;
       // What follows a post may come after what its receiver does, which shows only if a state lies between them.
       if (hasSent && node.request.size > 0) return rest();
+      if (taken > longestSpin && isAccess(node.request) && node.request.order !== 'plain')
+        this.makeVisible(node.request);
       const shortcut = shortcuts?.from(node);
       const next = shortcut ? this.enter(state, shortcut.end) : this.takeInvisibly(state, (this.node = node));
       if (next && !shortcut) shortcuts?.pass(node);

@@ -78,6 +78,8 @@ export interface Threads extends NodeSource {
   readonly mail?: Mail;
   /** Its waits compare the newest value and order no memory, and a notify of one may wake any. */
   readonly hasFutexes?: boolean;
+  /** After so many requests in one step, an atomic access is taken to be a spin, and threads are switched there. */
+  readonly longestSpin?: number;
   /** How many threads race. One more, with that number, runs when they have all finished. */
   readonly count: number;
   /** The end of the addresses in use. */

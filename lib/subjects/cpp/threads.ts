@@ -32,6 +32,7 @@ export const replayedPauses = new WeakMap<RecordedEvent, Pause>();
 export class CppThreads implements SubjectThreads {
   readonly nodes: ThreadNode[] = [];
   readonly hasFutexes = true;
+  readonly longestSpin = 1000;
   readonly count: number;
   readonly mail: Mail;
   private readonly byPause = new Map<Pause, ThreadNode>();

@@ -241,6 +241,40 @@ struct Loops {
       if (spins > 100) std::this_thread::yield();
     }
   }
+  static void backOff(unsigned turn) {
+    if (turn >= 16 && (turn & 1) != 0) std::this_thread::yield();
+  }
+  void backingOff() {
+    for (unsigned turn = 0; !flag;) backOff(turn++);
+  }
+  void lateMistake() {
+    for (long spins = 0; !flag;) assert(++spins < 300);
+  }
+  void rareMistake() {
+    for (int spins = 0; !flag; ++spins) assert(spins <= 5 || spins % 64 != 0);
+  }
+  static void passOn(int& to, int spins) { to = spins; }
+  void countThatMatters() {
+    int copy = 0;
+    for (int spins = 0; !flag; spins += 1) {
+      if (spins > 2) passOn(copy, spins);
+    }
+    assert(copy != 40);
+  }
+  void countInStruct() {
+    struct Counts {
+      int other, spins;
+      int get() { return spins; }
+    } counts{};
+    while (!flag) counts.spins += 1;
+    assert(counts.get() != 40);
+  }
+  static int returned(std::atomic<bool>& flag) {
+    for (int spins = 0;; ++spins) {
+      if (flag) return ++spins;
+    }
+  }
+  void countReturned() { assert(returned(flag) != 40); }
   void bounded() {
     for (int spins = 0; spins < 1000 && !flag; ++spins) continue;
   }
@@ -254,4 +288,10 @@ WEAKMEM_TEST("good loop that keeps writing", &Loops::polite, &Loops::set);
 WEAKMEM_TEST("good spin that allocates", &Loops::allocating, &Loops::set);
 WEAKMEM_TEST("good spin that counts", &Loops::counting, &Loops::set);
 WEAKMEM_TEST("bad hang spin that counts", &Loops::counting);
+WEAKMEM_TEST("good spin that passes its count on", &Loops::backingOff, &Loops::set);
+WEAKMEM_TEST("bad assertion after many spins", &Loops::lateMistake, &Loops::set);
+WEAKMEM_TEST("bad assertion at a round number of spins", &Loops::rareMistake, &Loops::set);
+WEAKMEM_TEST("bad assertion count that is stored", &Loops::countThatMatters, &Loops::set);
+WEAKMEM_TEST("bad assertion count in a struct", &Loops::countInStruct, &Loops::set);
+WEAKMEM_TEST("bad assertion count that is returned", &Loops::countReturned, &Loops::set);
 WEAKMEM_TEST("good spin with a limit", &Loops::bounded, &Loops::set);

@@ -22,6 +22,8 @@ export interface Instruction {
   /** With its prefixes, such as `lock`. */
   readonly mnemonic: string;
   readonly operands: readonly string[];
+  /** It jumps to an earlier label, and so closes a loop. */
+  isBackward?: boolean;
 }
 
 export interface Surroundings {

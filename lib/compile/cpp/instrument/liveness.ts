@@ -46,10 +46,3 @@ export function deadBytesIn(effects: readonly Effect[], landingPads: ReadonlySet
     return { bytes: (after & ~live[at]) >> BigInt(REGISTER_BITS), registers };
   });
 }
-
-/** Each run of a set, as its distance below the frame pointer and its length. */
-export const runsIn = (bytes: bigint): number[] =>
-  Array.from([...bytes.toString(2)].reverse().join('').matchAll(/1+/g)).flatMap((run) => [
-    run.index + 1,
-    run[0].length,
-  ]);
