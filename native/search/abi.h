@@ -23,6 +23,8 @@ enum class Hook : unsigned char {
   kUnknown,
   kFence,
   kCycleCounter,
+  // A spin's counter is far from its limit.
+  kCount,
 };
 
 enum class Service : unsigned char {
@@ -42,6 +44,7 @@ enum class Service : unsigned char {
   kNotify,
   kChoose,
   kClock,
+  kCount,
   kSend,
   kReceive,
   kFinish,

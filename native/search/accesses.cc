@@ -177,8 +177,11 @@ bool Runner::Atomic(Request request, Bits& reply) {
   }
   if (!ShareAtomic(address, call.size)) return false;
   request.address = sharing.ShortAddressOf(address);
-  if (!Ask(std::move(request), reply)) return false;
+  if (!Ask(request, reply)) return false;
   locals().aliveBlock = 0;
+  if (exactCounters.count(kAnyCounter) == 0) return true;
+  locals().hasRead = true;
+  locals().hasWritten |= call.service == Service::kStore || Apply(request, reply) != reply;
   return true;
 }
 

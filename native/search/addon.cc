@@ -73,6 +73,11 @@ Napi::Value Bytes(Info info) { return Napi::Number::New(info.Env(), static_cast<
 
 Napi::Value WritesGlobals(Info info) { return Napi::Boolean::New(info.Env(), runner->writesGlobals); }
 
+Napi::Value KeepExact(Info info) {
+  runner->exactCounters.insert(WordOf(info[0]));
+  return info.Env().Undefined();
+}
+
 Napi::Value AddressOf(Info info) {
   return Napi::Number::New(info.Env(), static_cast<double>(runner->sharing.AddressOf(WordOf(info[0]))));
 }
@@ -149,6 +154,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
       {"parents", Guarded<Parents>},
       {"bytes", Guarded<Bytes>},
       {"writesGlobals", Guarded<WritesGlobals>},
+      {"keepExact", Guarded<KeepExact>},
       {"addressOf", Guarded<AddressOf>},
       {"initialWord", Guarded<InitialWord>},
       {"returnAddressesOf", Guarded<ReturnAddressesOf>},

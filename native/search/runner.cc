@@ -178,6 +178,8 @@ bool Runner::Dispatch() {
       return CheckCall(operand);
     case Hook::kUnknown:
       return End(Service::kUnknown, TextAt(operand));
+    case Hook::kCount:
+      return Count(operand);
     case Hook::kFence:
       locals().aliveBlock = 0;
       return isSettingUp_ || Ask({{Service::kFence, 0, kSeqCst}}, reply);
@@ -229,7 +231,8 @@ std::string Runner::TextAt(Word address) {
   return {At(address), strnlen(At(address), kMostText)};
 }
 
-// Four lists, each after its length: the threads, the blocks, the shared words, and the bytes that are spared.
+// Five lists, each after its length: the threads, the blocks, the shared words, the bytes that are spared,
+// and the exact counters.
 std::vector<Word> Runner::SaveLayout() {
   std::vector<Word> saved{parents.size()};
   saved.insert(saved.end(), parents.begin(), parents.end());
@@ -242,6 +245,8 @@ std::vector<Word> Runner::SaveLayout() {
   for (const Word word : sharing.words()) saved.insert(saved.end(), {space.Portable(word), sharing[word].atomicSize});
   saved.push_back(deadBytes_.spared.size());
   saved.insert(saved.end(), deadBytes_.spared.begin(), deadBytes_.spared.end());
+  saved.push_back(exactCounters.size());
+  saved.insert(saved.end(), exactCounters.begin(), exactCounters.end());
   return saved;
 }
 
@@ -264,6 +269,7 @@ bool Runner::RestoreLayout(const std::vector<Word>& saved) {
     sharing[word].atomicSize = atomicSize;
   }
   for (Word left = next(); left > 0 && at < saved.size(); --left) deadBytes_.spared.insert(next());
+  for (Word left = next(); left > 0 && at < saved.size(); --left) exactCounters.insert(next());
   return at == saved.size();
 }
 

@@ -30,6 +30,8 @@ struct Request {
 class Runner {
  public:
   static constexpr Word kMostResults = 16;
+  // Among the exact counters once any counter has been far from its limit. Until then, turns are not watched.
+  static constexpr Word kAnyCounter = 0;
 
   // Does the set-up: all that the first thread does before its first request.
   Runner(const std::string& library, Word test);
@@ -56,8 +58,10 @@ class Runner {
   Snapshots snapshots{sharing};
   // For each thread, the one that starts it.
   std::vector<Word> parents{0};
+  // The counters that are never made to stand still or to jump.
+  std::set<Word> exactCounters;
   bool writesGlobals = false;
-  // For traces and debuggers, which show variables.
+  // For traces and debuggers, which show variables. Counters then keep their real values too.
   bool keepsDeadBytes = false;
   // Under a debugger: what other threads have written, as address, size and value, so that it can be printed.
   std::vector<std::tuple<Word, Word, Bits>> shown;
@@ -75,6 +79,8 @@ class Runner {
     Word children, resultCount, lastThrow;
     std::array<Word, kMostResults> results;
     std::array<char, 16> exceptions;
+    // What it has done since it last stepped a counter.
+    bool hasRead, hasWritten;
     bool failedSpuriously;
     FloatStack floats;
   };
@@ -119,6 +125,7 @@ class Runner {
   Block* Reuse(const Heap::Series& series, Word count);
   Block* BlockToFree(Word address);
   bool Free(Word address);
+  bool Count(Word gap);
   bool CheckCall(Word target);
 
   Control& control_;

@@ -166,6 +166,30 @@ bool Runner::Free(Word address) {
   return true;
 }
 
+// Only a turn that reads an atomic variable and changes none is a spin. In any other loop, the count matters.
+bool Runner::Count(Word address) {
+  struct Gap {
+    int slot, size, step, far, near;
+  };
+  const Gap& gap = *At<Gap>(address);
+  const Word variable = registers().frame + gap.slot, number = address - space.base();
+  const long value = *At<int>(variable);
+  Locals& own = locals();
+  const bool isSpinning = own.hasRead && !own.hasWritten, wasFar = !keepsDeadBytes && value == gap.far + gap.step;
+  if (isSettingUp_ || exactCounters.count(number) != 0) return true;
+  hasLearnt_ = exactCounters.insert(wasFar && !isSpinning ? number : kAnyCounter).second;
+  if (hasLearnt_) return false;
+  if (isSpinning) {
+    Bits isNear = 0;
+    if (!keepsDeadBytes) SetBitsAt(variable, gap.size, gap.far);
+    const Word turnsLeft = keepsDeadBytes ? (gap.near - value) * gap.step : 0;
+    if (!Ask({{Service::kCount}, 0, number, turnsLeft}, isNear)) return false;
+    if (isNear != 0) SetBitsAt(variable, gap.size, gap.near);
+  }
+  own.hasRead = own.hasWritten = false;
+  return true;
+}
+
 bool Runner::CheckCall(Word target) {
   if (space.IsInLibrary(target)) return true;
   if (!space.IsInOtherLibrary(target)) return End(Service::kFault, "calls through an invalid pointer");

@@ -35,5 +35,9 @@ export async function modelCpp(
   }
   const verdict =
     verdicts.find(({ status }) => status === 'failed') ?? verdicts.find(({ status }) => status !== 'passed');
-  return { verdict: verdict ?? PASSED, details: { models } };
+  const grades = Object.fromEntries(
+    Object.values(models).flatMap(({ outcomes }) => outcomes.map((id) => [id, 'acceptable'])),
+  );
+  const details = { models, grades };
+  return { verdict: verdict ?? PASSED, details };
 }

@@ -48,7 +48,7 @@ function configurationOf(
 export function planTest(
   test: LoadedTest,
   engines: readonly Engine[],
-  { stressors, mode, seed }: Settled,
+  { stressors, mode, seed, seconds }: Settled,
   allowance: number,
   lean: boolean,
 ): TestPlan {
@@ -71,9 +71,11 @@ export function planTest(
       most,
       program: test.program && engine.translate(test.program),
     }));
+  // Each stressor compiles the user's file again, which takes a second or two.
+  const isShortForCpp = test.cpp && seconds !== undefined && allowance < WORTHWHILE_MS.stress;
   const configurations: Configuration[] = [];
   for (const stressor of stressors) {
-    if (lean && configurations.length > 0) break;
+    if ((lean || isShortForCpp) && configurations.length > 0) break;
     for (const input of inputs)
       for (const variation of stressorsByName[stressor].variationsOf(input))
         configurations.push(configurationOf(input, stressor, variation));

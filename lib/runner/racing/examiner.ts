@@ -8,6 +8,7 @@ import { describeHost, EMULATION_WARNING } from '../../platform/describe';
 import { topologyOf } from '../../platform/topology';
 import type { Engine } from '../../race/engine';
 import { ProcessPool } from '../../race/process';
+import { CppChecker } from '../../subjects/cpp/checker';
 import { Checker } from '../../subjects/javascript/process/checker';
 import { Budget } from '../budget';
 import type { Settled } from '../options';
@@ -40,6 +41,7 @@ const racersByKind: Record<LoadedTest['kind'], typeof raceTest> = {
 interface Processes {
   readonly pool: ProcessPool;
   readonly checker: Checker;
+  readonly cppChecker: CppChecker;
 }
 
 /** Without pinning, tests would get in each other's way. With `machineCode`, each one runs a compiler. */
@@ -90,6 +92,7 @@ export class RaceExaminer implements Examiner {
     return remember(this.processes, at, () => ({
       pool: at === 0 ? this.firstPool : new ProcessPool(),
       checker: new Checker(),
+      cppChecker: new CppChecker(),
     }));
   }
 
@@ -131,13 +134,13 @@ export class RaceExaminer implements Examiner {
     const { options, budget, session, plans } = this;
     const plan = plans.get(test)!;
     plans.delete(test);
-    const { pool, checker } = this.processesAt(wave.indexOf(test));
+    const { pool, checker, cppChecker } = this.processesAt(wave.indexOf(test));
     const own = new AbortController();
-    const stop = () => (own.abort(), checker.close(), void pool.close());
+    const stop = () => (own.abort(), checker.close(), cppChecker.close(), void pool.close());
     for (const each of [signal, session.stop]) each.addEventListener('abort', stop);
     const machine = { cores: this.placements[test].cores.map(({ cpus }) => cpus), cacheLine: this.host.cacheLine };
     try {
-      const runtime = { pool, checker, options, budget, machine, races: wave.length, stop: own.signal };
+      const runtime = { pool, checker, cppChecker, options, budget, machine, races: wave.length, stop: own.signal };
       return await racersByKind[plan.test.kind](plan, milliseconds, runtime);
     } finally {
       session.stop.removeEventListener('abort', stop);
@@ -145,6 +148,10 @@ export class RaceExaminer implements Examiner {
   }
 
   close(): Promise<unknown> {
-    return Promise.all([...this.processes.values()].map(({ checker, pool }) => (checker.close(), pool.close())));
+    return Promise.all(
+      [...this.processes.values()].map(
+        ({ checker, cppChecker, pool }) => (checker.close(), cppChecker.close(), pool.close()),
+      ),
+    );
   }
 }

@@ -8,7 +8,6 @@ import { gradeRuns } from '../../results/grade-runs';
 import { isBad, type Outcome } from '../../results/schema';
 import { failed, inconclusive, type Verdict } from '../../results/verdict';
 import { describeCause } from '../../results/wording';
-import { CppChecker } from '../../subjects/cpp/checker';
 import type { CppAnswer } from '../../subjects/cpp/jobs';
 import { identityOf, rerunCommand } from '../headings';
 import type { Finding } from '../runner';
@@ -59,10 +58,8 @@ class CppAssessor {
 async function assessorOf(
   { name, cpp }: LoadedTest,
   slot: number,
-  { budget, options, stop }: Runtime,
+  { budget, options, cppChecker: checker }: Runtime,
 ): Promise<CppAssessor> {
-  const checker = new CppChecker();
-  const close = () => checker.close();
   const search = (model: ModelName) => {
     const deadline = Math.min(
       performance.now() + Math.max(SEARCH.leastMs, SEARCH.share * slot),
@@ -70,13 +67,8 @@ async function assessorOf(
     );
     return checker.search(cpp!, { name, model, seed: options.seed, keepGoing: model === 'sc' }, deadline);
   };
-  stop.addEventListener('abort', close);
-  try {
-    return new CppAssessor(await search('sc'), await search(GOVERNING));
-  } finally {
-    stop.removeEventListener('abort', close);
-    close();
-  }
+  const weak = await search(GOVERNING);
+  return new CppAssessor(cpp!.results.length > 0 ? await search('sc') : weak, weak);
 }
 
 function predicted(

@@ -16,6 +16,7 @@ import { gradeRuns } from '../../results/grade-runs';
 import { isBad, type Run } from '../../results/schema';
 import { isViolation } from '../../results/totals';
 import type { ErrorCause } from '../../results/verdict';
+import type { CppChecker } from '../../subjects/cpp/checker';
 import { Checker } from '../../subjects/javascript/process/checker';
 import type { Budget } from '../budget';
 import { identityOf, rerunCommand } from '../headings';
@@ -41,6 +42,7 @@ export interface Runtime {
   readonly races: number;
   readonly pool: ProcessPool;
   readonly checker: Checker;
+  readonly cppChecker: CppChecker;
   /** Aborts when the user interrupts, and at the budget's deadline. */
   readonly stop: AbortSignal;
 }

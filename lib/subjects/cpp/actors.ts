@@ -170,8 +170,9 @@ export class CppActors implements Subject {
         return cut(`a thread sleeps, ${NEEDS_STATES}`);
       case 'wait':
       case 'choose':
+      case 'count':
       case 'clock':
-        return cut(`a thread waits, reads the clock or computes for long, ${NEEDS_STATES}`);
+        return cut(`a thread waits, reads the clock or counts far, ${NEEDS_STATES}`);
       default:
         return this.read(visit);
     }

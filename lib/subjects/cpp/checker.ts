@@ -52,7 +52,8 @@ const isDecided = ({ verdict, check }: CppAnswer) => verdict.status !== 'inconcl
 
 export class CppChecker {
   private readonly processes = [new SearchProcess(), new SearchProcess()];
-  private isClosed = false;
+  /** How often it has been closed. What was under way then must not start a process again. */
+  private closings = 0;
 
   /** Starts a process ahead of its first job. */
   start(): void {
@@ -62,19 +63,19 @@ export class CppChecker {
   /** One search, on one core. */
   async ask(job: Job, deadline: number): Promise<CppAnswer> {
     if (job.test.excuse) return { verdict: skipped({ kind: 'no-search', excuse: job.test.excuse }) };
-    if (this.isClosed) return { verdict: inconclusive({ kind: 'check-incomplete', limit: OUT_OF_TIME }) };
     const began = performance.now();
     return this.processes[0].ask(job, deadline + (buildAddons(['harness', 'search']) ? performance.now() - began : 0));
   }
 
   /** Only the search of executions can count them, lift an assumption, or keep exactly to any model. */
   async search(test: CppTest, settings: CppSettings, deadline: number): Promise<CppAnswer> {
-    const [first, second] = this.processes;
+    const [[first, second], { closings }] = [this.processes, this];
     const [states, { model, preemptions }] = [{ task: 'states', test, settings } as const, settings];
     if (model === 'sc' || model === 'tso' || preemptions !== undefined) return this.ask(states, deadline);
     const executions = this.ask({ ...states, task: 'executions' }, deadline);
     const early = await Promise.race([executions, delay(EXECUTIONS_MS.alone, undefined, { ref: false })]);
-    if (early || this.isClosed) return isDecided(await executions) ? executions : this.ask(states, deadline);
+    if (closings !== this.closings) return executions;
+    if (early) return isDecided(await executions) ? executions : this.ask(states, deadline);
     const ofStates = second.ask(states, deadline);
     try {
       const quicker = await Promise.race([
@@ -126,7 +127,7 @@ export class CppChecker {
   }
 
   close(): void {
-    this.isClosed = true;
+    this.closings++;
     for (const each of this.processes) each.stop(true);
   }
 }

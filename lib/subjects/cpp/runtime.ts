@@ -15,7 +15,7 @@ import { MOST_NODES, Restart, TooManyNodes } from '../../search/states/threads';
 // prettier-ignore
 const SERVICES = [
   'load', 'store', 'exchange', 'add', 'sub', 'and', 'or', 'xor', 'compareExchange', 'fence', 'wait', 'sleep', 'notify',
-  'choose', 'clock', 'send', 'receive', 'finished', 'assertion', 'fault', 'unknown',
+  'choose', 'clock', 'count', 'send', 'receive', 'finished', 'assertion', 'fault', 'unknown',
 ] as const;
 // prettier-ignore
 const ROLES = [
@@ -23,6 +23,7 @@ const ROLES = [
 ] as const;
 const ORDERS = ['relaxed', 'acquire', 'acquire', 'release', 'acq_rel', 'seq_cst', 'plain'] as const;
 
+const MOST_COUNTING_PAUSES = 1000;
 const MOST_SNAPSHOT_BYTES = 2 << 30;
 
 type Packed = [
@@ -43,6 +44,7 @@ export interface SearchAddon {
   resume(snapshot: number, reply: Bits, failsSpuriously: boolean, keepsDeadBytes: boolean): Packed | undefined;
   parents(): number[];
   bytes(): number;
+  keepExact(counter: number): void;
   writesGlobals(): boolean;
   addressOf(shortAddress: number): number;
   initialWord(shortAddress: number): number;
@@ -126,6 +128,7 @@ export class Runtime {
   deadline = Infinity;
   private readonly pauses = new Map<number | string, Pause>();
   private readonly roots = new Map<number, Pause>();
+  private readonly countingPauses = new Map<number, number>();
   /** What threads send: a function with its argument, or a result. */
   private readonly messages = new Map<Bits, number>();
   private readonly sent: Bits[] = [];
@@ -171,19 +174,43 @@ export class Runtime {
     return this.test.results.flatMap((field, at) => decodeRow([field], words.subarray(2 * at))).join(', ');
   }
 
-  private pauseOf(thread: number, packed: Packed | undefined): Pause {
+  private forget(): void {
+    [this.parents, this.version] = [this.addon.parents(), this.version + 1];
+    for (const map of [this.pauses, this.roots, this.countingPauses]) map.clear();
+  }
+
+  get hasCounters(): boolean {
+    return this.countingPauses.size > 0;
+  }
+
+  keepExact(counter: number): void {
+    this.addon.keepExact(counter);
+    this.forget();
+  }
+
+  /** A loop that keeps coming to new states with its counter standing still is no spin, and may end only by counting. */
+  private noteCounting(counter: number): void {
+    const pauses = (this.countingPauses.get(counter) ?? 0) + 1;
+    this.countingPauses.set(counter, pauses);
+    if (pauses < MOST_COUNTING_PAUSES) return;
+    this.keepExact(counter);
+    throw new Restart();
+  }
+
+  private pauseOf(thread: number, packed: Packed | undefined, isKept = true): Pause {
     if (!packed) {
       const known = this.parents.length;
-      [this.parents, this.version] = [this.addon.parents(), this.version + 1];
-      for (const map of [this.pauses, this.roots]) map.clear();
+      this.forget();
       throw this.parents.length > known ? new MoreThreads() : new Restart();
     }
     const [snapshot, call, , site] = packed;
     const isFinished = SERVICES[call & 31] === 'finished';
     const key = isFinished ? `${thread} ${this.textOf(packed)}` : snapshot || `${thread} at ${site}`;
+    if (!isKept) return new Pause(thread, packed, this.textOf(packed));
     let pause = this.pauses.get(key);
     if (pause) return pause;
     this.pauses.set(key, (pause = new Pause(thread, packed, packed[6] || isFinished ? this.textOf(packed) : '')));
+    if (pause.service === 'count') this.noteCounting(pause.operand as number);
     const { size } = this.pauses;
     if (size > MOST_NODES || (size % 4096 === 0 && this.addon.bytes() > MOST_SNAPSHOT_BYTES)) throw new TooManyNodes();
     return pause;
@@ -191,7 +218,7 @@ export class Runtime {
 
   /** With `afresh` the code is run even if the answer is known, and its variables are all kept, to be shown. */
   start(thread: number, afresh = false): Pause {
-    const run = () => this.pauseOf(thread, this.addon.start(thread, afresh));
+    const run = () => this.pauseOf(thread, this.addon.start(thread, afresh), !afresh);
     return afresh ? run() : remember(this.roots, thread, run);
   }
 
@@ -204,6 +231,7 @@ export class Runtime {
     next = this.pauseOf(
       pause.thread,
       this.addon.resume(pause.snapshot, isSpurious ? pause.expected : reply, isSpurious, afresh),
+      !afresh,
     );
     if (!afresh) pause.successors.set(reply, next);
     return next;

@@ -1,7 +1,7 @@
 // A compiled test as the search of states sees it. Starting and joining a thread are messages.
 import type { Place } from '../../errors';
-import type { Confirmation, Names, Subject, SubjectThreads } from '../../search/failures/subject';
-import { isSameRequest, NO_ARBITER, type Reply, type Request } from '../../search/states/request';
+import type { Confirmation, Counters, Names, Subject, SubjectThreads } from '../../search/failures/subject';
+import { isSameRequest, NEAR, NO_ARBITER, type Reply, type Request } from '../../search/states/request';
 import type { RecordedEvent } from '../../search/states/strategies/replay';
 import { Restart, ThreadNode, type Mail } from '../../search/states/threads';
 import type { Places } from './debug/places';
@@ -28,6 +28,24 @@ export const pauseOf = (node: ThreadNode): Pause => (node as PauseNode).pause;
 
 /** Where the thread was when an event was played again, with all its variables. */
 export const replayedPauses = new WeakMap<RecordedEvent, Pause>();
+
+/** Runs the code through one event, with real values. Where a counter jumps, its loop really goes round so often. */
+export function playAfresh(
+  runtime: Runtime,
+  from: Pause,
+  event: RecordedEvent,
+  isAt: (pause: Pause, event: RecordedEvent) => boolean,
+  replyOf = (pause: Pause, reply: Reply) => replyTo(pause, reply, runtime),
+): Pause | undefined {
+  if (from.service !== 'count' || event.reply !== NEAR) return runtime.after(from, replyOf(from, event.reply), true);
+  let pause = from;
+  for (let left = from.expected as number; left > 0; left--)
+    for (const each of event.idleTurn ?? [undefined]) {
+      if (!each || !isAt(pause, each)) return undefined;
+      pause = runtime.after(pause, replyOf(pause, each.reply), true);
+    }
+  return pause;
+}
 
 export class CppThreads implements SubjectThreads {
   readonly nodes: ThreadNode[] = [];
@@ -101,7 +119,12 @@ export class CppThreads implements SubjectThreads {
       if (!isAt(event.node)) return false;
       replayedPauses.set(event, pause);
       if (wanted.has(event)) found.sites.set(event, places.siteOf(pause.site));
-      pause = runtime.after(pause, replyTo(pause, event.reply, runtime), true);
+      if (pause.service === 'count' && event.reply === NEAR) found.repeats.set(event, pause.expected as number);
+      const next = playAfresh(runtime, pause, event, (at, { node }) =>
+        isSameRequest(requestFor(at, runtime, orders), node.request),
+      );
+      if (!next) return false;
+      pause = next;
     }
     const place = places.siteOf(pause.site)?.place;
     [found.lastPlaces[thread], found.endings[thread]] = [place, { text: pause.text, place }];
@@ -127,6 +150,17 @@ export class CppSubject implements Subject {
     readonly seed: number,
   ) {
     this.count = runtime.parents.length;
+  }
+
+  /** Which of them are exact is a part of the layout. */
+  get counters(): Counters {
+    const { runtime } = this;
+    return {
+      haveJumps: runtime.hasCounters,
+      escape: (counter) => runtime.keepExact(counter),
+      save: () => [],
+      reset: () => undefined,
+    };
   }
 
   saveLayout(): unknown {

@@ -275,6 +275,24 @@ struct Loops {
     }
   }
   void countReturned() { assert(returned(flag) != 40); }
+  void givingUp() {
+    int left = 10000;
+    while (--left >= 0 && !flag) continue;
+    assert(flag);
+  }
+  void patient() {
+    for (unsigned spins = 0; !flag;) {
+      if (spins < 1U << 18) ++spins;
+      else std::this_thread::yield();
+    }
+  }
+  std::atomic<int> total{0};
+  void adding() {
+    for (int turn = 0; turn < 100; ++turn) ++total;
+    int sum = 0;
+    for (int turn = 0; turn < 100; ++turn) sum += total;
+    assert(sum == 10000);
+  }
   void bounded() {
     for (int spins = 0; spins < 1000 && !flag; ++spins) continue;
   }
@@ -294,4 +312,7 @@ WEAKMEM_TEST("bad assertion at a round number of spins", &Loops::rareMistake, &L
 WEAKMEM_TEST("bad assertion count that is stored", &Loops::countThatMatters, &Loops::set);
 WEAKMEM_TEST("bad assertion count in a struct", &Loops::countInStruct, &Loops::set);
 WEAKMEM_TEST("bad assertion count that is returned", &Loops::countReturned, &Loops::set);
+WEAKMEM_TEST("bad assertion spin that gives up", &Loops::givingUp, &Loops::set);
+WEAKMEM_TEST("good spin that yields after a long time", &Loops::patient, &Loops::set);
+WEAKMEM_TEST("good loops whose counts matter", &Loops::adding, &Loops::set);
 WEAKMEM_TEST("good spin with a limit", &Loops::bounded, &Loops::set);

@@ -1,22 +1,30 @@
-// A spin that counts its turns never comes back to a state that it has been in. But if a local variable only goes up, and
-// is only compared with constants or masked with them, all its large values are alike. It is then kept below a bound.
+// A spin that counts its turns never comes back to a state that it has been in. But if a local variable only goes one way,
+// and is only compared with constants or masked with them, its values between those constants are all alike.
 // This reads x86-64 as compilers write it without optimising: a value leaves its variable for one statement only.
 import type { Instruction } from './hooks';
 
 /** A function's instructions. Labels and directives are undefined. */
 export type Code = readonly (Instruction | undefined)[];
 
-/** Beyond `limit`, only the remainder by `period` matters. */
-interface Uses {
-  limit: number;
+export interface Counter {
+  /** Its offset from the frame pointer. */
+  readonly slot: number;
+  readonly size: number;
+  /** What is ever added to it. */
+  readonly steps: Set<number>;
+  /** The constants that it is compared with, give or take `slack`. */
+  readonly limits: number[];
+  slack: number;
+  /** Masks look at its remainder by this. */
   period: number;
-  increases: boolean;
 }
 
 /** A register that holds the variable's value, plus a constant. */
 interface Copy {
   readonly plus: number;
   isUsed: boolean;
+  /** Its bits are flipped, which is how GCC tests for a sign. */
+  isInverted?: boolean;
 }
 
 const MOST = { limit: 2 ** 24, period: 4096, depth: 4 };
@@ -41,17 +49,26 @@ export interface Unit {
 }
 
 class Analysis {
-  readonly uses: Uses = { limit: 0, period: 1, increases: false };
   private readonly seen = new Map<Code, Set<number>>();
 
-  constructor(private readonly unit: Unit) {}
+  constructor(
+    private readonly unit: Unit,
+    private readonly counter: Counter,
+  ) {}
 
   private compare(constant: number, plus = 0): boolean {
-    return (this.uses.limit = Math.max(this.uses.limit, Math.abs(constant) + Math.abs(plus))) < MOST.limit;
+    this.counter.limits.push(constant - plus);
+    return Math.abs(constant - plus) < MOST.limit;
+  }
+
+  private add(step: number): boolean {
+    if (step !== 0) this.counter.steps.add(step);
+    this.counter.slack += Math.abs(step);
+    return Math.abs(step) < MOST.period;
   }
 
   private mask(constant: number): boolean {
-    this.uses.period = Math.max(this.uses.period, 2 ** Math.ceil(Math.log2(constant + 1)));
+    this.counter.period = Math.max(this.counter.period, 2 ** Math.ceil(Math.log2(constant + 1)));
     return constant >= 0 && constant < MOST.period;
   }
 
@@ -59,7 +76,7 @@ class Analysis {
     const passed = [...copies].filter(([register]) => ARGUMENTS.includes(register));
     if (passed.length === 0) return true;
     const callee = this.unit.codeOf(target.replace('@PLT', ''));
-    if (!callee || passed.some(([, { plus }]) => plus < 0)) return false;
+    if (!callee || !passed.every(([, { plus, isInverted }]) => !isInverted && this.add(plus))) return false;
     return this.follow(
       callee,
       0,
@@ -79,18 +96,26 @@ class Analysis {
     const set = (plus: number) => Boolean(target && copies.set(target, { plus, isUsed: false }));
     const copy = constant === undefined ? source : copies.get(target!);
     const [, offset, base] = /^(-?\d+)\((%\w+)\)$/.exec(from) ?? [];
-    if (/^lea/.test(mnemonic) && base) return set(copies.get(wholeRegister(base)!)!.plus + Number(offset));
+    if (/^lea/.test(mnemonic) && base)
+      return (
+        !copies.get(wholeRegister(base)!)!.isInverted && set(copies.get(wholeRegister(base)!)!.plus + Number(offset))
+      );
     if (!copy) return false;
     copy.isUsed = true;
+    if (/^shr[lq]$/.test(mnemonic) && constant === 8 * SIZES[mnemonic[3]] - 1)
+      return copies.delete(target!) && this.compare(0, copy.plus);
+    if (copy.isInverted) return false;
+    if (/^not[lq]$/.test(mnemonic)) return (copy.isInverted = true);
     if (/^mov(l|q|slq)$/.test(mnemonic) && target) return set(copy.plus);
-    if (/^mov[lq]$/.test(mnemonic) && slotOf(to)) {
-      this.uses.increases ||= copy.plus > 0;
-      return copy.plus >= 0 && this.isSafe(code, slotOf(to)!, SIZES[mnemonic[3]], depth);
-    }
+    if (/^mov[lq]$/.test(mnemonic) && slotOf(to))
+      return this.add(copy.plus) && this.isSafe(code, slotOf(to)!, SIZES[mnemonic[3]], depth);
     if (/^test[lq]$/.test(mnemonic) && from === to) return this.compare(0, copy.plus);
     if (constant === undefined) return false;
     if (/^(add|sub)[lq]$/.test(mnemonic))
-      return this.compare(constant, copy.plus) && set(copy.plus + (mnemonic[0] === 'a' ? constant : -constant));
+      return (
+        this.compare(mnemonic[0] === 'a' ? -constant : constant, copy.plus) &&
+        set(copy.plus + (mnemonic[0] === 'a' ? constant : -constant))
+      );
     if (/^and[lq]$/.test(mnemonic)) copies.delete(target!);
     return /^cmp[lq]$/.test(mnemonic)
       ? this.compare(constant, copy.plus)
@@ -107,10 +132,9 @@ class Analysis {
       if (/^call/.test(mnemonic)) {
         if (!this.isPassedSafely(operands[0], copies, depth)) return false;
         for (const register of ['ax', ...ARGUMENTS]) copies.delete(register);
-      } else if (/^(j|ret)/.test(mnemonic)) {
-        // A jump forwards may be a `return`.
-        const mayReturn = /^ret/.test(mnemonic) || (mnemonic === 'jmp' && !instruction.isBackward);
-        return [...copies].every(([register, { isUsed }]) => isUsed && !(mayReturn && register === 'ax'));
+      } else if (mnemonic === 'jmp' && instruction.jumpsTo! > at) at = instruction.jumpsTo!;
+      else if (/^(j|ret)/.test(mnemonic)) {
+        return [...copies].every(([register, { isUsed }]) => isUsed && !(/^ret/.test(mnemonic) && register === 'ax'));
       } else if (IMPLICIT.test(mnemonic) && (copies.has('ax') || copies.has('dx'))) return false;
       const overwritten = /^(mov|lea|pop)/.test(mnemonic) || (/^xor/.test(mnemonic) && operands[0] === operands[1]);
       const target = overwritten ? wholeRegister(operands.at(-1)) : undefined;
@@ -148,31 +172,26 @@ class Analysis {
         if (/^mov(l|q|slq)$/.test(mnemonic))
           return !register || this.follow(code, at + 1, new Map([[register, { plus: 0, isUsed: false }]]), depth);
         if (constant === undefined) return false;
-        this.uses.increases ||= /^add/.test(mnemonic);
-        return /^add/.test(mnemonic)
-          ? constant > 0 && this.compare(constant)
-          : /^cmp/.test(mnemonic) && this.compare(constant);
+        if (/^(add|sub)/.test(mnemonic)) return this.compare(0) && this.add(mnemonic[0] === 'a' ? constant : -constant);
+        return /^cmp/.test(mnemonic) && this.compare(constant);
       })
     );
   }
 }
 
-/** By position: what to put after each instruction that increases such a variable. */
-export function boundsIn(code: Code, unit: Unit, newLabel: () => string): Map<number, string[]> {
-  const bounds = new Map<number, string[]>();
-  if (!code.some((each) => each?.isBackward)) return bounds;
+/** By the position of each instruction that steps one. */
+export function countersIn(code: Code, unit: Unit): Map<number, Counter> {
+  const counters = new Map<number, Counter>();
+  if (!code.some((each) => each?.isBackward)) return counters;
   code.forEach((instruction, at) => {
     const { mnemonic = '', operands = [] } = instruction ?? {};
-    const [slot, suffix] = [slotOf(operands[1]), mnemonic.at(-1)!];
+    const [slot, size] = [slotOf(operands[1]), SIZES[mnemonic.at(-1)!]];
     const before = code.slice(Math.max(0, at - 4), at).findLast(Boolean)?.mnemonic ?? '';
-    if (!slot || !SIZES[suffix] || !(/^add/.test(mnemonic) || (/^mov/.test(mnemonic) && /^(add|lea)/.test(before))))
+    if (!slot || !size || !(/^(add|sub)/.test(mnemonic) || (/^mov/.test(mnemonic) && /^(add|sub|lea)/.test(before))))
       return;
-    const analysis = new Analysis(unit);
-    if (!analysis.isSafe(code, slot, SIZES[suffix]) || !analysis.uses.increases) return;
-    const { limit, period } = analysis.uses;
-    const [bound, label, place] = [period * Math.ceil((limit + 2) / period), newLabel(), operands[1]];
-    const reduce = [`and${suffix} $${period - 1}, ${place}`, `or${suffix} $${bound}, ${place}`];
-    bounds.set(at, ['pushfq', `cmp${suffix} $${bound}, ${place}`, `jl ${label}`, ...reduce, `${label}:`, 'popfq']);
+    const counter = { slot, size, steps: new Set<number>(), limits: [], slack: 2, period: 1 };
+    const isSafe = new Analysis(unit, counter).isSafe(code, slot, size);
+    if (isSafe && new Set([...counter.steps].map(Math.sign)).size === 1) counters.set(at, counter);
   });
-  return bounds;
+  return counters;
 }

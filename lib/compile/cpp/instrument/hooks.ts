@@ -13,6 +13,7 @@ export const Hook = {
   unknown: 9,
   fence: 10,
   cycleCounter: 11,
+  count: 12,
 } as const;
 
 export const accessCode = (hook: number, size: number): number => hook | (size << 8);
@@ -22,8 +23,9 @@ export interface Instruction {
   /** With its prefixes, such as `lock`. */
   readonly mnemonic: string;
   readonly operands: readonly string[];
-  /** It jumps to an earlier label, and so closes a loop. */
-  isBackward?: boolean;
+  /** The position of the label that it may jump to. An earlier one closes a loop. */
+  readonly jumpsTo?: number;
+  readonly isBackward?: boolean;
 }
 
 export interface Surroundings {

@@ -1,7 +1,8 @@
 // Rewrites a compiler's assembly so that the search hears of every access to memory, and of every call that leaves it.
 // The compiler has already turned atomic operations into calls.
 import { arm64 } from './arm64';
-import { boundsIn } from './counters';
+import { countersIn, type Counter } from './counters';
+import { afterStepOf } from './counting';
 import { DeadSites } from './dead-sites';
 import { Hook, type Instruction, type InstructionSet, type Surroundings } from './hooks';
 import { REMOVED, replacementFor, treatmentOf } from './library-calls';
@@ -42,8 +43,9 @@ class Rewriter {
   private readonly landingPads: ReadonlySet<string>;
   private readonly functions = new Map<string, readonly Statement[]>();
   private readonly messages = new Map<string, string>();
+  private readonly tables: string[] = [];
   private labels = 0;
-  private readonly newLabel = (): string => `.Lweakmem${this.labels++}`;
+  readonly newLabel = (): string => `.Lweakmem${this.labels++}`;
   private readonly deadSites = new DeadSites(this.newLabel);
 
   constructor(
@@ -68,9 +70,15 @@ class Rewriter {
     return this.set.hookWithLabel(Hook.unknown, this.messages.get(what)!);
   };
 
+  readonly constants = (numbers: readonly number[]): string => {
+    const label = this.newLabel();
+    this.tables.push(`${label}: .long ${numbers.join()}`);
+    return label;
+  };
+
   get trailer(): string[] {
     const texts = [...this.messages].map(([what, label]) => `${label}: .asciz "${what.replace(/[^ -~]|["\\]/g, '?')}"`);
-    return [...this.deadSites.lines, ...texts];
+    return [...this.deadSites.lines, ...this.tables, ...texts];
   }
 
   private renamed(text: string, caller: string): string {
@@ -101,21 +109,23 @@ class Rewriter {
   }
 
   /** The two ways to make more states equal are for the user's code, which is not optimised, on x86-64. */
-  private simplificationsOf(statements: readonly Statement[]): { dead: Dead[]; bounds: ReadonlyMap<number, string[]> } {
+  private simplificationsOf(statements: readonly Statement[]): {
+    dead: Dead[];
+    counters: ReadonlyMap<number, Counter>;
+  } {
     const { effectOf } = this.set;
     const isPlain = (own: readonly Statement[]) =>
       own.every(({ isInline, text }) => !isInline || /^(pause|rep nop|nop|[lms]fence)?$/.test(text));
     const codeOf = (own?: readonly Statement[]) =>
       own && isPlain(own) ? own.map(({ instruction }) => instruction) : undefined;
-    if (!effectOf || !this.rewriting.standIns || !isPlain(statements)) return { dead: [], bounds: new Map() };
+    if (!effectOf || !this.rewriting.standIns || !isPlain(statements)) return { dead: [], counters: new Map() };
     const effects = statements.map(({ label, instruction }) => (instruction ? effectOf(instruction) : { label }));
     return {
       dead: effects.every((effect) => effect !== undefined) ? deadBytesIn(effects, this.landingPads) : [],
-      bounds: boundsIn(
-        codeOf(statements)!,
-        { codeOf: (symbol) => codeOf(this.functions.get(symbol)), namesExposedFields: this.rewriting.family === 'gcc' },
-        this.newLabel,
-      ),
+      counters: countersIn(codeOf(statements)!, {
+        codeOf: (symbol) => codeOf(this.functions.get(symbol)),
+        namesExposedFields: this.rewriting.family === 'gcc',
+      }),
     };
   }
 
@@ -123,14 +133,17 @@ class Rewriter {
     const statements = this.functions.get(name)!;
     if (name.startsWith('weakmem_raw_')) return statements.map(({ text }) => text);
     const isFramePrivate = !statements.some(({ instruction }) => instruction && this.set.exposesFrame(instruction));
-    const [{ unknown, newLabel }, { dead, bounds }] = [this, this.simplificationsOf(statements)];
+    const [{ unknown, newLabel }, { dead, counters }] = [this, this.simplificationsOf(statements)];
     this.deadSites.beginFunction();
     return statements.flatMap(({ text, isInline = false, isUnreadable, instruction }, at) => {
       if (!instruction) return isUnreadable ? [...unknown('runs assembly that has directives'), text] : text;
       const previous = statements[at - 1]?.text ?? '';
       const hooked = this.instrument(instruction, { isFramePrivate, isInline, previous, unknown, newLabel });
       const { bytes, registers } = dead.at(at) ?? {};
-      hooked.push(...(bounds.get(at) ?? []), ...(registers ? this.set.clearRegisters!(registers) : []));
+      hooked.push(
+        ...(counters.has(at) ? afterStepOf(counters.get(at)!, this) : []),
+        ...(registers ? this.set.clearRegisters!(registers) : []),
+      );
       return bytes ? this.deadSites.mark(hooked, bytes) : hooked;
     });
   }

@@ -54,12 +54,10 @@ export function statementsIn(lines: readonly string[], comment: RegExp, rename: 
         statementOf(lines[at].startsWith('.') ? lines[at] : rename(lines[at].replace(comment, '').trim()), false),
       );
   }
-  const passed = new Set<string | undefined>();
-  for (const { label, instruction } of statements) {
-    const target = instruction?.operands.at(-1);
-    if (label) passed.add(label);
-    else if (target && /^[jbct]/.test(instruction!.mnemonic))
-      instruction!.isBackward = passed.has(target) || /^\d+b$/.test(target);
-  }
+  const labels = new Map(statements.map(({ label }, at) => [label, at]));
+  statements.forEach(({ instruction }, at) => {
+    const target = instruction && /^[jbct]/.test(instruction.mnemonic) ? instruction.operands.at(-1) : undefined;
+    if (target) Object.assign(instruction!, { jumpsTo: labels.get(target), isBackward: labels.get(target)! < at || /^\d+b$/.test(target) });
+  });
   return statements;
 }
