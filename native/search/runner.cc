@@ -239,7 +239,8 @@ std::vector<Word> Runner::SaveLayout() {
   saved.push_back(heap.blocks().size() - setUpBlocks_);
   for (Word at = setUpBlocks_; at < heap.blocks().size(); ++at) {
     const Origin& origin = heap.blocks()[at].origin;
-    saved.insert(saved.end(), {origin.thread, origin.calls, origin.size, origin.alignment, heap.blocks()[at].hasEscaped});
+    saved.insert(saved.end(),
+                 {origin.thread, origin.calls, origin.size, origin.alignment, heap.blocks()[at].hasEscaped});
   }
   saved.push_back(sharing.words().size());
   for (const Word word : sharing.words()) saved.insert(saved.end(), {space.Portable(word), sharing[word].atomicSize});

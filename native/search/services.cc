@@ -49,8 +49,10 @@ bool Runner::Answer(const Request& request, Bits& reply) {
     case Service::kFault:
     case Service::kUnknown:
       // The unwinder's frames hide those of the throw.
-      return End(service, TextAt(request.address) + TextAt(static_cast<Word>(request.operand)) +
-                              TextAt(static_cast<Word>(request.expected)), request.call.isBlind ? locals().lastThrow : 0);
+      return End(service,
+                 TextAt(request.address) + TextAt(static_cast<Word>(request.operand)) +
+                     TextAt(static_cast<Word>(request.expected)),
+                 request.call.isBlind ? locals().lastThrow : 0);
     case Service::kNextChild:
       return NextChild(request.address != 0, reply);
     case Service::kAllocate:
@@ -117,8 +119,8 @@ bool Runner::Allocate(const Request& request, Bits& address) {
   return true;
 }
 
-// A loop that allocates comes back to the same state only if it gets the same block again. That is safe for one that the
-// thread has freed, has never shared, and has no pointer to.
+// A loop that allocates comes back to the same state only if it gets the same block again. That is safe for one that
+// the thread has freed, has never shared, and has no pointer to.
 Block* Runner::Reuse(const Heap::Series& series, Word count) {
   for (Word at = count - std::min(count, kMostReused); at < count && !isSettingUp_; ++at) {
     Block& block = heap.blocks()[series.blocks[at]];

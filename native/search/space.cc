@@ -41,8 +41,8 @@ struct Module {
   const ElfW(Phdr) * threadLocals = nullptr;
 };
 
-// It has the same address in every process, so that code which hashes a pointer does the same in a replay. V8 never maps
-// anything at the first of these. The others are for systems with fewer bits of address.
+// It has the same address in every process, so that code which hashes a pointer does the same in a replay. V8 never
+// maps anything at the first of these. The others are for systems with fewer bits of address.
 Word ReserveArena() {
   for (const Word start : {Word{0x4100} << 32, Word{0x30} << 32, Word{0x20} << 32}) {
     void* const arena =

@@ -14,8 +14,21 @@ void weakmem_failure();
 void* weakmem_raw_thread_locals();
 [[gnu::weak, gnu::visibility("hidden")]] extern const DeadSite __start_weakmem_dead[], __stop_weakmem_dead[];
 
-Control weakmem_control = {
-    0, 0, 0, 0, 0, 0, 0, 0, weakmem_resume, weakmem_start, weakmem_failure, Terminate, weakmem_raw_thread_locals, __start_weakmem_dead, __stop_weakmem_dead};
+Control weakmem_control = {0,
+                           0,
+                           0,
+                           0,
+                           0,
+                           0,
+                           0,
+                           0,
+                           weakmem_resume,
+                           weakmem_start,
+                           weakmem_failure,
+                           Terminate,
+                           weakmem_raw_thread_locals,
+                           __start_weakmem_dead,
+                           __stop_weakmem_dead};
 
 [[gnu::visibility("default")]] Control* weakmem_test = &weakmem_control;
 

@@ -57,7 +57,9 @@ void Throw(void* object, const TypeInfo* type, void (*destroy)(void*)) {
 void Terminate() {
   const TypeInfo* const type = __cxa_current_exception_type();
   const Call fault{Service::kFault, 0, kRelaxed, kRelaxed, Role::kNone, false, false, true};
-  if (type != nullptr) Ask(fault, "throws _ZN_", reinterpret_cast<Word>(type->name), reinterpret_cast<Word>(" where no exception may escape"));
+  if (type != nullptr)
+    Ask(fault, "throws _ZN_", reinterpret_cast<Word>(type->name),
+        reinterpret_cast<Word>(" where no exception may escape"));
   End(Service::kFault, "calls std::terminate(), as a std::thread does that is destroyed without a join");
 }
 

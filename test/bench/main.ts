@@ -4,7 +4,7 @@ import { atomics } from './atomics';
 import { algorithms, history, programs } from './check';
 import { growth, startUp } from './costs';
 import { rates, shapes } from './rates';
-import { search, twins } from './search';
+import { compiled, search, twins } from './search';
 
 const parts: Record<string, () => Promise<void>> = {
   rates,
@@ -13,6 +13,7 @@ const parts: Record<string, () => Promise<void>> = {
   startUp,
   growth,
   search,
+  compiled,
   twins,
   history,
   algorithms,

@@ -28,6 +28,12 @@ export async function rates(): Promise<void> {
   await weakmem(cases, '-m', 'sanity');
   const sides = [
     ['native, store buffering', () => rateOf(...caseOf('relaxed', 'native')), 'the baseline', baseline],
+    [
+      'C++, store buffering',
+      () => rateOf(join(root, 'test/programs/cpp-models.stress.cc'), '-t', 'store buffering'),
+      'litmus() on native',
+      () => rateOf(...caseOf('relaxed', 'native')),
+    ],
     ['js, store buffering', () => rateOf(...caseOf('plain', 'js')), 'the baseline', baseline],
     [
       'stress(), store buffering',

@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { expect, it, type TestContext } from 'vitest';
 import { programCount } from '../support/programs';
 import { generateBodies } from '../support/bodies';
+import { expectVerdictsOfNames } from '../support/cpp-verdicts';
 import { disassemble } from '../support/disassemble';
 import { randomAssembly } from '../support/instructions';
 import { litmusFiles } from '../support/litmus-files';
 import { needsProgram, needsTool } from '../support/needs';
-import { idsOf, IMPORTS, Project, root } from '../support/project';
+import { idsOf, IMPORTS, Project, projectOf, root } from '../support/project';
 
 const addons = join(root, 'build-arm64/Release');
 
@@ -98,3 +99,15 @@ it('compiles each order of the addon as Arm asks', (context) => {
   ]);
   expect(codeOf('Load', 'relaxed') + codeOf('Store', 'relaxed')).toMatch(/ldr\tw\d+, \[x0\][^]*str\tw\d+, \[x0\]/);
 });
+
+it.for(['aarch64-linux-gnu-g++', 'clang++-19 --target=aarch64-linux-gnu'])(
+  'searches C and C++ built by %s',
+  { timeout: 900_000 },
+  (CXX, context) => {
+    const { via, env } = emulation(context);
+    // Only on x86-64 are the counters of spins bounded. Emulation is slow, so this takes a part of the tests.
+    const some =
+      'c11|library|weak|containers|exception|16 bytes|on a stack|virtual|__sync|reads nothing|notify_all|jthread|unsure';
+    expectVerdictsOfNames(projectOf('cpp'), { via, env: { ...env, CXX } }, ['-t', some], false);
+  },
+);

@@ -1,4 +1,5 @@
-// The harness's own rendezvous, as it is compiled into the addon. Each actor leaves a note, and all must see it afterwards.
+// The harness's own rendezvous, as it is compiled into the addon. Each actor leaves a note, and all must see it
+// afterwards.
 #include "harness/rendezvous.h"
 
 #include <weakmem.h>

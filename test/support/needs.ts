@@ -1,6 +1,7 @@
 // What some tests need of the machine. A test that lacks a tool skips with the reason; in CI it fails instead.
 import { existsSync } from 'node:fs';
 import type { TestContext } from 'vitest';
+import { canSearchCpp } from '../../lib/platform/addons/places';
 import { findCompilers, findProgram } from '../../lib/platform/compilers';
 import { allowedCpus, coresOf } from '../../lib/platform/cpus';
 import { isEmulated } from '../../lib/platform/emulation';
@@ -15,6 +16,11 @@ export const needsProgram = (context: TestContext, name: string): string => need
 
 export const needsCompiler = (context: TestContext): void =>
   void needsTool(context, findCompilers().length > 0, 'a C++ compiler');
+
+export const needsCppSearch = (context: TestContext): void => {
+  context.skip(!canSearchCpp, 'needs Linux on x86-64 or arm64');
+  needsCompiler(context);
+};
 
 export const needsProc = ({ skip }: TestContext): void => skip(!existsSync('/proc/self/environ'), 'needs Linux');
 

@@ -114,6 +114,17 @@ function replyIn({ request }: ThreadNode, own: readonly TraceEvent[]): Reply {
     : seen;
 }
 
+/** Some events, and all that they follow from by program order and by reads. */
+function causesOf({ events, readsFrom }: Trace, last: readonly number[]): number[] {
+  const causes = new Set(last);
+  // The set grows while it is being walked.
+  for (const id of causes) {
+    if (events[id - 1]?.thread === events[id].thread) causes.add(id - 1);
+    if (readsFrom[id] >= 0) causes.add(readsFrom[id]);
+  }
+  return [...causes];
+}
+
 /** Runs the user's code through an execution that was found. Undefined if the code does not follow it. */
 export function witnessOf(
   subject: CppSubject,
@@ -156,8 +167,8 @@ export function witnessOf(
       confirmation,
     ),
   );
-  const last = racing ? Math.max(...racing.map((event) => events.indexOf(event))) : events.length;
-  const shown = events.slice(0, last + 1).filter((event) => !repeated.has(event));
+  const needed = accesses && new Set(causesOf(trace, accesses).map((id) => eventOf.get(id)));
+  const shown = events.filter((event) => !repeated.has(event) && needed?.has(event) !== false);
   const state = new State([...nodes, undefined], 0, 0, 0, Clock.start, undefined);
   const witness = { subject, names: subject.names, state, confirmation, racing };
   return isReal ? { ...witness, events: [...shown, ...repeated], cycleStart: shown.length } : undefined;

@@ -224,8 +224,11 @@ export class CppSearch {
 
   private replayExecution(saved: SavedExecution, kind: Failure['kind']): Conclusion {
     const findings = new TaskRunner(this.actors, rulesFor(this.settings.model, saved.hasBuffering)).replay(saved);
-    const again = failuresIn(findings).map((found) => this.fromExecution(found, saved.hasBuffering, {}));
-    return again.findLast((each) => each?.check?.failure?.kind === kind) ?? STALE;
+    for (const found of failuresIn(findings)) {
+      const again = this.fromExecution(found, saved.hasBuffering, {});
+      if (again?.check?.failure?.kind === kind) return again;
+    }
+    return STALE;
   }
 
   replay(token: Token, deadline: number): Conclusion {

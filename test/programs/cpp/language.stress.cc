@@ -165,7 +165,8 @@ struct BuiltIns {
     __sync_fetch_and_nand(&bits, 0x0f);
   }
   void relaxed() {
-    for (int seen = 0; !__atomic_compare_exchange_n(&lock, &seen, 1, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED);) seen = 0;
+    for (int seen = 0; !__atomic_compare_exchange_n(&lock, &seen, 1, true, __ATOMIC_RELAXED, __ATOMIC_RELAXED);)
+      seen = 0;
     ++count;
     __atomic_store_n(&lock, 0, __ATOMIC_RELEASE);
   }
@@ -191,7 +192,9 @@ struct Stacks {
     if (kJoinsFirst) other.join();
     assert(local <= 1);
   }
-  void forget() { std::thread([] {}); }
+  void forget() {
+    std::thread([] {});
+  }
   // The variable is not named again, but is still read.
   std::atomic<int> turn{0};
   int readAfterPause(const int* value) { return ++turn, *value; }
@@ -217,7 +220,9 @@ WEAKMEM_TEST("bad race printing", &Printing::print, &Printing::change);
 struct Unseen {
   int numbers[2] = {2, 1};
   std::atomic<int> other{0};
-  void sort() { std::qsort(numbers, 2, sizeof(int), [](const void*, const void*) { return 0; }); }
+  void sort() {
+    std::qsort(numbers, 2, sizeof(int), [](const void*, const void*) { return 0; });
+  }
   void indirect() {
     int (*volatile draw)() = std::rand;
     draw();
@@ -282,8 +287,10 @@ struct Loops {
   }
   void patient() {
     for (unsigned spins = 0; !flag;) {
-      if (spins < 1U << 18) ++spins;
-      else std::this_thread::yield();
+      if (spins < 1U << 18)
+        ++spins;
+      else
+        std::this_thread::yield();
     }
   }
   std::atomic<int> total{0};

@@ -1,4 +1,5 @@
-// The library's locks and waits. The first word of a name is its verdict, and a bad test's next word is its kind of failure.
+// The library's locks and waits. The first word of a name is its verdict, and a bad test's next word is its kind of
+// failure.
 #include <weakmem.h>
 
 #include <atomic>
@@ -155,7 +156,9 @@ struct Futures {
   std::future<int> future = promise.get_future();
   void keep() { promise.set_value(4); }
   void get() { assert(future.get() == 4); }
-  void async() { assert(std::async(std::launch::async, [] { return 5; }).get() == 5); }
+  void async() {
+    assert(std::async(std::launch::async, [] { return 5; }).get() == 5);
+  }
 };
 WEAKMEM_TEST("good promise", &Futures::keep, &Futures::get);
 WEAKMEM_TEST("bad hang promise that is never kept", &Futures::get);

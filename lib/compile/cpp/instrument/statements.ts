@@ -57,7 +57,11 @@ export function statementsIn(lines: readonly string[], comment: RegExp, rename: 
   const labels = new Map(statements.map(({ label }, at) => [label, at]));
   statements.forEach(({ instruction }, at) => {
     const target = instruction && /^[jbct]/.test(instruction.mnemonic) ? instruction.operands.at(-1) : undefined;
-    if (target) Object.assign(instruction!, { jumpsTo: labels.get(target), isBackward: labels.get(target)! < at || /^\d+b$/.test(target) });
+    if (target)
+      Object.assign(instruction!, {
+        jumpsTo: labels.get(target),
+        isBackward: labels.get(target)! < at || /^\d+b$/.test(target),
+      });
   });
   return statements;
 }
