@@ -25,6 +25,8 @@ enum class Hook : unsigned char {
   kCycleCounter,
   // A spin's counter is far from its limit.
   kCount,
+  // A function whose frame lies below the address returns.
+  kReturn,
 };
 
 enum class Service : unsigned char {
@@ -45,6 +47,7 @@ enum class Service : unsigned char {
   kChoose,
   kClock,
   kCount,
+  kRandom,
   kSend,
   kReceive,
   kFinish,
@@ -76,6 +79,7 @@ enum class Role : unsigned char {
   kSpuriousWake,
   kIsAlive,
   kFree,
+  kEndOfScope,
 };
 
 // A service and its settings, in one register.

@@ -8,7 +8,7 @@ namespace weakmem::search {
 namespace {
 
 // When one word proves to be shared, so do the written ones nearby. To learn of each in turn would take a new search.
-constexpr Word kNearby = 1024;
+constexpr Word kNearby = 1 << 20;
 
 bool IsMapped(Word address) {
   static const Word page = sysconf(_SC_PAGESIZE);
@@ -143,9 +143,28 @@ bool Runner::AfterWrite() {
     if (size < piece.size && !AskPlainly(Service::kLoad, piece, value, Role::kHidden)) return false;
     std::memcpy(reinterpret_cast<char*>(&value) + (from - piece.start), &own.written.at(from - address), size);
     if (!AskPlainly(Service::kStore, piece, value)) return false;
+    const auto isFor = [&piece](const Piece& lent) { return lent.start == piece.start; };
+    if (!Space::IsInStack(from) || Space::ThreadAt(from) != thread_) continue;
+    auto* entry = std::find_if(own.lent.begin(), own.lent.end(), isFor);
+    if (entry == own.lent.end())
+      entry = std::find_if(own.lent.begin(), entry, [](const Piece& lent) { return lent.size == 0; });
+    if (entry != own.lent.end()) entry->start = piece.start, entry->size = piece.size;
   }
   own.writeAddress = own.writeSize = 0;
   own.written = {};
+  return true;
+}
+
+bool Runner::BeforeReturn(Word frameEnd) {
+  const auto ends = [frameEnd](const Piece& lent) { return lent.size != 0 && lent.start <= frameEnd; };
+  for (const Piece& lent : locals().lent) {
+    Bits garbage = 0;
+    std::memset(&garbage, kDeadByte, lent.size);
+    if (ends(lent) && !AskPlainly(Service::kStore, lent, garbage, Role::kEndOfScope)) return false;
+  }
+  for (Piece& lent : locals().lent) {
+    if (ends(lent)) lent.start = lent.size = 0;
+  }
   return true;
 }
 

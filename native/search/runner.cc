@@ -180,6 +180,8 @@ bool Runner::Dispatch() {
       return End(Service::kUnknown, TextAt(operand));
     case Hook::kCount:
       return Count(operand);
+    case Hook::kReturn:
+      return BeforeReturn(operand);
     case Hook::kFence:
       locals().aliveBlock = 0;
       return isSettingUp_ || Ask({{Service::kFence, 0, kSeqCst}}, reply);

@@ -67,6 +67,12 @@ class Runner {
   std::vector<std::tuple<Word, Word, Bits>> shown;
 
  private:
+  // Some bytes that are all private, or are one request.
+  struct Piece {
+    Word start, size;
+    bool isShared;
+  };
+
   // Our own variables for a thread. They lie at the end of its stack, and so are saved with it.
   struct Locals {
     // A hook may make several requests. It starts again after each reply, and finds the earlier ones here.
@@ -79,16 +85,12 @@ class Runner {
     Word children, resultCount, lastThrow;
     std::array<Word, kMostResults> results;
     std::array<char, 16> exceptions;
+    // Shared variables on its stack that it has written. Their end is a write too, with which a late use races.
+    std::array<Piece, 6> lent;
     // What it has done since it last stepped a counter.
     bool hasRead, hasWritten;
     bool failedSpuriously;
     FloatStack floats;
-  };
-
-  // Some bytes that are all private, or are one request.
-  struct Piece {
-    Word start, size;
-    bool isShared;
   };
 
   Locals& locals() const { return *At<Locals>(Space::StackEndOf(thread_) - sizeof(Locals)); }
@@ -114,6 +116,7 @@ class Runner {
   bool AskPlainly(Service service, Piece piece, Bits& value, Role role = Role::kNone);
   bool BeforeAccess(Word address, Word size, Hook hook);
   bool AfterWrite();
+  bool BeforeReturn(Word frameEnd);
   bool ShareAtomic(Word address, Word size);
   bool Atomic(Request request, Bits& reply);
 

@@ -114,7 +114,7 @@ bool Runner::Allocate(const Request& request, Bits& address) {
   if (block == nullptr) return End(Service::kUnknown, "allocates more memory than the search has");
   block->site = site;
   block->isBlind = request.call.isBlind;
-  if (block->isBlind && !isSettingUp_) snapshots.WillChange(block->start, size);
+  if (block->isBlind && !isSettingUp_) snapshots.Watch(block->start, size);
   address = block->start;
   return true;
 }

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <set>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -62,6 +63,12 @@ class Snapshots {
     }
   }
 
+  // For memory that is written unseen. Every snapshot then looks at it.
+  void Watch(Word address, Word size) {
+    for (Word at = address & ~(kChunk - 1); at < address + size; at += kChunk) watched_.insert(at);
+    WillChange(address, size);
+  }
+
   // The set-up's variables on the stack are a part of the initial memory too.
   void RememberStack(Word pointer) {
     for (Word at = pointer & ~(kChunk - 1); Space::IsInStack(at); at += kChunk) Remember(at);
@@ -78,6 +85,7 @@ class Snapshots {
     key_.assign(1, pointer);
     for (Word at = pointer; Space::IsInStack(at); at = NextChunk(at))
       key_.push_back(contents_({At(at), NextChunk(at) - at}));
+    for (const Word at : watched_) WillChange(at, 1);
     std::sort(changed_.begin(), changed_.end());
     for (const Word at : changed_) {
       Chunk& chunk = chunks_[at];
@@ -87,13 +95,17 @@ class Snapshots {
       }
       const std::string_view now(At(at), kChunk);
       if (chunk.last == 0 || contents_[chunk.last] != now) chunk.last = contents_(now);
-      if (chunk.last != chunk.original) key_.insert(key_.end(), {at, chunk.last});
+      chunk.isChanged = chunk.last != chunk.original;
+      if (chunk.isChanged) key_.insert(key_.end(), {at, chunk.last});
     }
+    const auto isAsItWas = [this](Word at) { return !chunks_[at].isChanged; };
+    changed_.erase(std::remove_if(changed_.begin(), changed_.end(), isAsItWas), changed_.end());
     return states_(BytesOf(key_));
   }
 
   // Returns the stack pointer.
   Word Restore(Word snapshot) {
+    for (const Word at : watched_) WillChange(at, 1);
     for (const Word at : changed_) {
       Fill(at, chunks_[at].original);
       chunks_[at].isChanged = false;
@@ -138,6 +150,7 @@ class Snapshots {
   Sharing& sharing_;
   AddressTable<Chunk, 8> chunks_;
   std::vector<Word> changed_, key_;
+  std::set<Word> watched_;
   Interner contents_, states_;
 };
 

@@ -92,6 +92,11 @@ WEAKMEM_ATOMICS(32, unsigned)
 WEAKMEM_ATOMICS(64, Word)
 WEAKMEM_ATOMICS(128, Bits)
 
+// std::atomic<std::shared_ptr> is trusted, though libstdc++ gives up its lock after a load with a relaxed order.
+Word weakmem_unlock_pointer(volatile void* cell, Word operand, int order) {
+  return Operate<Word>(Service::kSub, cell, order == kSeqCst ? kSeqCst : kRelease, operand);
+}
+
 void __weakmem_before_compare_exchange(int isWeak) { isNextWeak = isWeak != 0; }
 
 int __weakmem_after_compare_exchange(int succeeded) {

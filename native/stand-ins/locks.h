@@ -179,6 +179,15 @@ void __cxa_guard_release(long long* guard) noexcept {
 }
 }
 
+// What std::atomic_load() and its like lock for a std::shared_ptr.
+inline unsigned pointerLock;
+void LockPointer(void*) WEAKMEM_SYMBOL("_ZNSt10_Sp_lockerC1EPKv");
+void LockPointer(void*) { CompareExchange(&pointerLock, 0, 1, Role::kHidden, true); }
+void LockPointers(void*) WEAKMEM_SYMBOL("_ZNSt10_Sp_lockerC1EPKvS1_");
+void LockPointers(void*) { LockPointer(nullptr); }
+void UnlockPointers(void*) WEAKMEM_SYMBOL("_ZNSt10_Sp_lockerD1Ev");
+void UnlockPointers(void*) { Access(Service::kExchange, &pointerLock, kRelease, Role::kHidden); }
+
 // std::call_once leaves its function here for pthread_once.
 thread_local void* onceCallable WEAKMEM_SYMBOL("_ZSt15__once_callable");
 thread_local void (*onceCall)() WEAKMEM_SYMBOL("_ZSt11__once_call");

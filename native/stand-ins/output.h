@@ -21,6 +21,7 @@ inline thread_local struct { char specifier[32], text[400]; } scratch;
 template <class Value>
 Word Convert(Value value) {
   constexpr Word kRoom = sizeof scratch.text;
+  memset(scratch.text, 0, kRoom);
   const Word length = __snprintf_chk(scratch.text, kRoom, 0, kRoom, scratch.specifier, value);
   if (length >= kRoom) End(Service::kUnknown, "formats a very long number");
   return length;

@@ -1,4 +1,4 @@
-// Clocks and sleeps. Every clock shows the search's one time.
+// Clocks, sleeps and random numbers. Every clock shows the search's one time.
 #pragma once
 
 #include "stand-ins/services.h"
@@ -72,7 +72,13 @@ int usleep(unsigned microseconds) { return Sleep(false, 1000L * microseconds), 0
 unsigned sleep(unsigned seconds) { return Sleep(false, kSecond * seconds), 0; }
 
 int sched_yield() { return 0; }
+
+long random() { return static_cast<long>(Ask({Service::kRandom})) & 0x7fffffff; }
+int rand() { return static_cast<int>(random()); }
 }
+
+unsigned DrawFromDevice() WEAKMEM_SYMBOL("_ZNSt13random_device9_M_getvalEv");
+unsigned DrawFromDevice() { return Ask({Service::kRandom}); }
 
 long SteadyNow() WEAKMEM_SYMBOL("_ZNSt6chrono3_V212steady_clock3nowEv");
 long SteadyNow() { return Now(); }

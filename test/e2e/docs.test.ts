@@ -20,9 +20,9 @@ const patternOf = (shown: string) =>
   new RegExp(`^${shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '[^]*')}$`);
 
 /** The command, with a short time if it would otherwise take a long one. */
-function briefly(command: string): string {
+function briefly(command: string, isCompiled: boolean): string {
   if (/ (run|survey)/.test(command)) return `${command} --time 1s -m sanity`;
-  return / check/.test(command) ? `${command} --time 1s` : command;
+  return / check/.test(command) && !isCompiled ? `${command} --time 1s` : command;
 }
 
 const blocksOf = (page: string) =>
@@ -71,8 +71,11 @@ describe.each(pages)('%s', (page) => {
     const files: string[] = [];
     for (const { language, code } of blocks) {
       if (language === 'litmus') project.write('test.litmus', code);
+      if (language === 'cpp') project.write(fileOf(code), code);
       if (language === 'ts') project.write((files[files.length] = fileOf(code)), code);
-      if (language === 'sh') for (const [command] of code.matchAll(/^npx weakmem [^#\n]*/gm)) succeed(briefly(command));
+      if (language === 'sh')
+        for (const [command] of code.matchAll(/^npx weakmem [^#\n]*/gm))
+          succeed(briefly(command, page.includes('cpp')));
       if (language === 'console') {
         const [command, ...shown] = code.trimEnd().split('\n');
         expect(shell(command.slice(2)).stdout.trimEnd()).toMatch(patternOf(shown.join('\n')));
@@ -118,6 +121,7 @@ it('names only flags that exist', () => {
     '--install',
     '--test',
     '--project',
+    '--args',
   ];
   const named = pages.flatMap((page) =>
     [...read(page).matchAll(/(?<![\w-])--[a-z][a-z-]*/g)].map(([flag]) => `${flag} in ${page}`),

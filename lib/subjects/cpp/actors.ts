@@ -170,9 +170,10 @@ export class CppActors implements Subject {
         return cut(`a thread sleeps, ${NEEDS_STATES}`);
       case 'wait':
       case 'choose':
+      case 'random':
       case 'count':
       case 'clock':
-        return cut(`a thread waits, reads the clock or counts far, ${NEEDS_STATES}`);
+        return cut(`a thread waits, counts far, reads the clock or draws a number, ${NEEDS_STATES}`);
       default:
         return this.read(visit);
     }

@@ -106,7 +106,12 @@ export class CppChecker {
   }
 
   private async replay(test: CppTest, settings: CppSettings, replay: Token, deadline: number): Promise<CppAnswer> {
-    const job = { task: 'replay', test, settings: { ...settings, timeouts: replay.timeouts }, replay } as const;
+    const job = {
+      task: 'replay',
+      test,
+      settings: { ...settings, timeouts: replay.timeouts, seed: replay.seed ?? 0 },
+      replay,
+    } as const;
     if (test.excuse || !isUnderDebugger()) return this.ask(job, deadline);
     // The debugger is attached to this process, so the code must run here.
     return (await import('./jobs.js')).doJob({ ...job, milliseconds: deadline - performance.now(), isDebugged: true });

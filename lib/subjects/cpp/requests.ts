@@ -1,6 +1,7 @@
 // From a thread's pause to a request of the searches, and from their reply back.
 import { remember } from '../../collections';
 import type { AccessMode } from '../../define/orders';
+import { Random } from '../../random';
 import { lockOf } from '../../search/states/messaging';
 import {
   isTimerReply,
@@ -72,6 +73,11 @@ export function requestFor(pause: Pause, runtime: Runtime, orders: Orders): Requ
       return requestOf(service, { operand: 0, expected: pause.isBlind ? undefined : expected }, address, size);
     case 'notify':
       return requestOf(service, { operand: Number(operand) }, address, size);
+    // Each place draws the same number, so that a spin which draws one still comes round.
+    case 'random':
+      return requestOf(service, {
+        operand: new Random(runtime.seed, pause.thread, ...runtime.addon.returnAddressesOf(pause.site)).below(2 ** 32),
+      });
     case 'fence':
       return requestOf(service, { order: orders(pause).order });
   }

@@ -15,16 +15,16 @@ import { MOST_NODES, Restart, TooManyNodes } from '../../search/states/threads';
 // prettier-ignore
 const SERVICES = [
   'load', 'store', 'exchange', 'add', 'sub', 'and', 'or', 'xor', 'compareExchange', 'fence', 'wait', 'sleep', 'notify',
-  'choose', 'clock', 'count', 'send', 'receive', 'finished', 'assertion', 'fault', 'unknown',
+  'choose', 'clock', 'count', 'random', 'send', 'receive', 'finished', 'assertion', 'fault', 'unknown',
 ] as const;
 // prettier-ignore
 const ROLES = [
-  undefined, 'hidden', 'lock', 'tryLock', 'unlock', 'once', 'acquire', 'release', 'spuriousWake', 'isAlive', 'free',
+  undefined, 'hidden', 'lock', 'tryLock', 'unlock', 'once', 'acquire', 'release', 'spuriousWake', 'isAlive', 'free', 'endOfScope',
 ] as const;
 const ORDERS = ['relaxed', 'acquire', 'acquire', 'release', 'acq_rel', 'seq_cst', 'plain'] as const;
 
 const MOST_COUNTING_PAUSES = 1000;
-const MOST_SNAPSHOT_BYTES = 2 << 30;
+const MOST_SNAPSHOT_BYTES = 2 ** 30;
 
 type Packed = [
   snapshot: number,
@@ -122,6 +122,9 @@ export class Runtime {
   readonly end: number;
   /** For each thread, the one that starts it. */
   parents: readonly number[];
+  seed = 0;
+  /** Where the last new pause was. */
+  lastSite = 0;
   /** Grows whenever the pauses so far are out of date. */
   version = 0;
   /** After this time on the clock of `performance.now()`, no thread is run further. */
@@ -211,6 +214,7 @@ export class Runtime {
     if (pause) return pause;
     this.pauses.set(key, (pause = new Pause(thread, packed, packed[6] || isFinished ? this.textOf(packed) : '')));
     if (pause.service === 'count') this.noteCounting(pause.operand as number);
+    this.lastSite = site;
     const { size } = this.pauses;
     if (size > MOST_NODES || (size % 4096 === 0 && this.addon.bytes() > MOST_SNAPSHOT_BYTES)) throw new TooManyNodes();
     return pause;

@@ -8,6 +8,7 @@ import type { CheckResult, Failure } from '../../results/check';
 import { OUT_OF_TIME, type SearchLimit } from '../../results/limits';
 import { encodeToken, type Token } from '../../results/replay-token';
 import { errored, failed, inconclusive, PASSED, type Verdict } from '../../results/verdict';
+import { describeLimit } from '../../results/wording';
 import { conclusionOf, conclusionOfReplay, type Conclusion } from '../../search/failures/conclusion';
 import type { Criteria } from '../../search/failures/criteria';
 import { FailureSearch } from '../../search/failures/failure-search';
@@ -76,6 +77,7 @@ export class CppSearch {
     private readonly orders: Orders = asWritten,
     places?: Places,
   ) {
+    runtime.seed = settings.seed;
     this.places = places ?? new Places(runtime);
   }
 
@@ -125,6 +127,12 @@ export class CppSearch {
 
   /** Says where a thread does what cannot be followed. */
   private withPlace(limit: SearchLimit, subject: CppSubject): SearchLimit {
+    const spin = limit.kind === 'too-many-requests' && this.places.siteOf(this.runtime.lastSite)?.place;
+    if (spin)
+      return {
+        kind: 'untraceable',
+        what: `${describeLimit(limit)} (${describePlace({ ...spin, column: undefined })})`,
+      };
     const node = subject
       .threadsFor()
       .nodes.find(

@@ -72,6 +72,7 @@ class CppNames implements Names {
     if (role === 'spuriousWake') return reply ? 'waits, and is woken for no reason' : '';
     if (role === 'isAlive') return isRacing ? `use ${this.cellOf(request)}` : '';
     if (!isRacing && (role === 'hidden' || pause.isBlockedBy(reply))) return '';
+    if (role === 'endOfScope') return `returns, which ends ${this.cellOf(request)}`;
     if (service === 'wait' && pause.isBlind) return `wait ${this.cellOf(request)}`;
     if (role === 'free' || role === 'unlock' || role === 'release') return `${role} ${this.cellOf(request)}`;
     if (role === 'tryLock') return `try to lock ${this.cellOf(request)}: ${writes(event) ? 'has it' : 'it is held'}`;

@@ -192,6 +192,15 @@ struct Stacks {
     if (kJoinsFirst) other.join();
     assert(local <= 1);
   }
+  std::atomic<int*> lent{nullptr};
+  void lendAndReturn() {
+    int local = 1;
+    lent = &local;
+  }
+  void borrow() {
+    if (const int* local = lent) [[maybe_unused]]
+      const int copy = *local;
+  }
   void forget() {
     std::thread([] {});
   }
@@ -206,8 +215,24 @@ struct Stacks {
 };
 WEAKMEM_TEST("good variable on a stack", &Stacks::lend<true>, &Stacks::lend<true>);
 WEAKMEM_TEST("bad race variable on a stack", &Stacks::lend<false>);
+WEAKMEM_TEST("bad race variable that has gone out of scope", &Stacks::lendAndReturn, &Stacks::borrow);
 WEAKMEM_TEST("bad fault thread that is not joined", &Stacks::forget);
 WEAKMEM_TEST("good variable read only through a pointer", &Stacks::point, &Stacks::point);
+
+struct Pointers {
+  std::atomic<std::shared_ptr<int>> current{std::make_shared<int>(1)};
+  void replace() { current = std::make_shared<int>(std::rand() % 2 + 1); }
+  void use() { assert(*current.load() >= 1); }
+};
+WEAKMEM_TEST("good atomic shared_ptr", &Pointers::replace, &Pointers::use);
+
+struct Large {
+  std::vector<int> items = std::vector<int>(5000);
+  std::atomic<bool> isFilled{false};
+  void fill() { std::fill(items.begin(), items.end(), 1), isFilled = true; }
+  void count() { assert(!isFilled || std::count(items.begin(), items.end(), 1) == 5000); }
+};
+WEAKMEM_TEST("good large buffer", &Large::fill, &Large::count);
 
 struct Printing {
   char text[16] = "text";
@@ -224,8 +249,8 @@ struct Unseen {
     std::qsort(numbers, 2, sizeof(int), [](const void*, const void*) { return 0; });
   }
   void indirect() {
-    int (*volatile draw)() = std::rand;
-    draw();
+    int (*volatile parse)(const char*) = std::atoi;
+    parse("1");
   }
   void idle() { ++other; }
 };

@@ -80,6 +80,7 @@ export const arm64: InstructionSet = {
   targetOf: ({ mnemonic, operands }) =>
     /^(bl?|b\.?(eq|ne|[cv][cs]|[gl][te]|h[si]|l[os]|mi|pl)|[ct]bn?z)$/.test(mnemonic) ? operands.at(-1) : undefined,
 
+  beforeReturn: ({ mnemonic }) => (mnemonic === 'ret' ? hooked(addressInto('[sp, -1]'), 'access', Hook.return) : []),
   withFrame: (lines) => lines,
 
   exposesFrame: ({ mnemonic, operands: [to, from] }) =>

@@ -14,6 +14,7 @@ export const Hook = {
   fence: 10,
   cycleCounter: 11,
   count: 12,
+  return: 13,
 } as const;
 
 export const accessCode = (hook: number, size: number): number => hook | (size << 8);
@@ -55,6 +56,8 @@ export interface InstructionSet {
   hookWithLabel(hook: number, label: string): string[];
   /** Hooks around a call, for the bytes that its first argument points to. */
   aroundCall(call: string, hook: number, size: number): string[];
+  /** What goes before an instruction, if that is where a function gives up its frame. */
+  beforeReturn(instruction: Instruction): string[];
   readonly loopHook: readonly string[];
 }
 

@@ -89,6 +89,8 @@ class Rewriter {
       .replace(SYMBOL, (symbol) => {
         if (this.defined.has(symbol)) return symbol;
         if (CLOCK.symbol.test(symbol) && CLOCK.caller.test(caller)) return 'weakmem_library_now';
+        if (symbol === '__tsan_atomic64_fetch_sub' && caller.includes('St10_Sp_atomic'))
+          return 'weakmem_unlock_pointer';
         return replacementFor(this.aliases.get(symbol) ?? symbol) ?? symbol;
       });
   }
@@ -134,6 +136,8 @@ class Rewriter {
     if (name.startsWith('weakmem_raw_')) return statements.map(({ text }) => text);
     const isFramePrivate = !statements.some(({ instruction }) => instruction && this.set.exposesFrame(instruction));
     const [{ unknown, newLabel }, { dead, counters }] = [this, this.simplificationsOf(statements)];
+    // Threads that main() does not join may go on using its variables.
+    const lendsVariables = !isFramePrivate && name !== 'main' && this.rewriting.standIns;
     this.deadSites.beginFunction();
     return statements.flatMap(({ text, isInline = false, isUnreadable, instruction }, at) => {
       if (!instruction) return isUnreadable ? [...unknown('runs assembly that has directives'), text] : text;
@@ -144,7 +148,10 @@ class Rewriter {
         ...(counters.has(at) ? afterStepOf(counters.get(at)!, this) : []),
         ...(registers ? this.set.clearRegisters!(registers) : []),
       );
-      return bytes ? this.deadSites.mark(hooked, bytes) : hooked;
+      return [
+        ...(lendsVariables ? this.set.beforeReturn(instruction) : []),
+        ...(bytes ? this.deadSites.mark(hooked, bytes) : hooked),
+      ];
     });
   }
 }

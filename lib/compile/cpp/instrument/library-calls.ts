@@ -10,6 +10,7 @@ const RETURNS_ZERO = anyOf(
   'pthread_(mutex|mutexattr|cond|condattr|rwlock|spin|barrier|attr)_destroy',
   'pthread_(condattr_(init|setclock)|attr_setstacksize|setname_np|setaffinity_np|key_delete)',
   '__stack_chk_fail|sem_destroy|sched_setaffinity|fflush|putchar|f?putc',
+  's(rand|random)|_ZNSt13random_device7_M_(init|fini)E\\w+',
   'Annotate\\w+|__tsan_(acquire|release|mutex_\\w+)',
   '_ZNSt(8ios_base4Init[CD]1|18condition_variableD[12]|6thread6_StateD2|13__future_base12_Result_baseD2)Ev',
 );

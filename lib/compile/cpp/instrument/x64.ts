@@ -139,6 +139,8 @@ function effectOnFrame(instruction: Instruction): Effect | undefined {
 export const x64: InstructionSet = {
   comment: /#.*/,
   effectOf,
+  beforeReturn: ({ text }) =>
+    /^(leave|popq\s+%rbp)/.test(text) ? withAddress('-1(%rbp)', call('access', Hook.return)) : [],
   clearRegisters: (bits) => KEPT_NAMES.flatMap((name, at) => (bits & (1 << at) ? `movl $0, ${name}` : [])),
   loopHook: call('turn', Hook.longLoop),
 
