@@ -53,6 +53,8 @@ function buildStandIns(compiler: Compiler): Promise<Build> {
     '-O1',
     '-fPIC',
     '-w',
+    // A pointer to a member function is taken for a virtual one if it is odd.
+    '-falign-functions=16',
     '-ffreestanding',
     '-fno-builtin',
     '-fno-optimize-sibling-calls',
