@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 const docs = 'test/e2e/docs.test.ts';
-const racing = 'test/e2e/{harness,as-written,shuffle,stress,jobs,survey}.test.ts';
+const racing = 'test/e2e/{harness,as-written,shuffle,stress,jobs,survey,browsers,page}.test.ts';
 // An emulator is slow, so .ci/arm64 runs these by themselves.
 const emulated = process.env.WEAKMEM_TEST_ARM64_NODE ? [] : ['test/e2e/arm64.test.ts'];
 const testTimeout = 180_000 * Number(process.env.WEAKMEM_TEST_EFFORT ?? 1);

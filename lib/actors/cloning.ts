@@ -15,6 +15,9 @@ interface Lossy {
   readonly isBuffer: boolean;
 }
 
+/** A browser has none. */
+export const NodeBuffer = globalThis.Buffer as typeof Buffer | undefined;
+
 const tagOf = (value: unknown) => Object.prototype.toString.call(value).slice(8, -1);
 export const isWasmMemory = (value: unknown): value is { readonly buffer: ArrayBufferLike } =>
   tagOf(value) === 'WebAssembly.Memory';
@@ -22,7 +25,7 @@ const isRecord = (value: unknown): value is Record<string, unknown> => tagOf(val
 const builtIns = new WeakMap<object, boolean>();
 const isBuiltIn = (prototype: object) => remember(builtIns, prototype, () => isNative(prototype));
 const isNative = (prototype: object) =>
-  prototype === Buffer.prototype ||
+  prototype === NodeBuffer?.prototype ||
   (Object.hasOwn(prototype, 'constructor') &&
     /\[native code\]/.test(Function.prototype.toString.call(prototype.constructor)));
 
@@ -62,7 +65,7 @@ export function encode(value: unknown, ports: StatePorts, path = 'state', seen =
   const copy = emptyLike(value) ?? value;
   const [lost, isBuffer] = [
     copy !== value || ArrayBuffer.isView(value) ? lostMembers(value) : [],
-    Buffer.isBuffer(value),
+    Boolean(NodeBuffer?.isBuffer(value)),
   ];
   const encoded = lost.length > 0 || isBuffer ? ({ [LOSSY]: copy, lost, isBuffer } satisfies Lossy) : copy;
   seen.set(value, encoded);

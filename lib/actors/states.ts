@@ -1,7 +1,7 @@
 // The states of a stress() test: made once, shared with every worker, and restored byte for byte between samples.
 import { types } from 'node:util';
 import { sum } from '../collections';
-import { encode, isWasmMemory } from './cloning';
+import { encode, isWasmMemory, NodeBuffer } from './cloning';
 import { StatePorts } from './state-ports';
 
 const MOST_STATES = 4096;
@@ -72,6 +72,12 @@ export function previewOf(state: unknown): string {
 const CHUNK = 1 << 16;
 const ZEROS = new Uint8Array(CHUNK);
 
+function areEqual(a: Uint8Array, b: Uint8Array): boolean {
+  if (NodeBuffer) return NodeBuffer.compare(a, b) === 0;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return a.length === b.length;
+}
+
 /** The pristine bytes of one holder. */
 export class PristineBytes {
   private readonly live: Int32Array | Uint8Array;
@@ -87,7 +93,7 @@ export class PristineBytes {
     this.pristine = byteLength > CHUNK ? undefined : this.live.slice();
     for (let start = 0; !this.pristine && start < byteLength; start += CHUNK) {
       const live = new Uint8Array(buffer, start, Math.min(CHUNK, byteLength - start));
-      this.chunks.push([live, Buffer.compare(live, ZEROS) === 0 ? ZEROS : live.slice()]);
+      this.chunks.push([live, areEqual(live, ZEROS) ? ZEROS : live.slice()]);
     }
     this.growable = 'buffer' in holder || holder.growable;
   }
@@ -99,7 +105,7 @@ export class PristineBytes {
         'shared memory grew during a sample, and cannot be made pristine again; give `state` its full size',
       );
     if (!pristine) {
-      for (const [chunk, was] of this.chunks) if (Buffer.compare(chunk, was) !== 0) chunk.set(was);
+      for (const [chunk, was] of this.chunks) if (!areEqual(chunk, was)) chunk.set(was);
     } else if (live.length > 16) live.set(pristine);
     else for (let at = 0; at < live.length; at++) live[at] = pristine[at];
   }

@@ -26,6 +26,7 @@ const known = {
     cpus: 0,
     jobs: 0,
     engines: 0,
+    browsers: 0,
     stressors: 0,
     failPredicted: 0,
     machineCode: 0,

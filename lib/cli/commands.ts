@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import { Command, Option } from 'commander';
 import { modelNames } from '../define/models';
 import { packagePath } from '../paths';
-import { engines, stressors } from '../results/schema';
+import { requireNode } from '../platform/runtime';
+import { browsers, engines, stressors } from '../results/schema';
 import { modes } from '../runner/options';
 import { cpus, duration, listOf, patterns, repeated, shard, timeouts, wholeNumber } from './flags';
 
@@ -31,6 +32,7 @@ const withRunOptions = (command: Command, usualStressors: string) =>
     .option('-j, --jobs <n>', 'the most tests to race at once (default: as many as fit)', wholeNumber)
     .option('-v, --verbose', 'show every configuration of every test')
     .option('--engine <list>', `among ${engines.join(', ')} (default: all)`, listOf(engines))
+    .option('--browser <list>', `race in these, among ${browsers.join(', ')}, and not in Node`, listOf(browsers))
     .option('--stressor <list>', `among ${stressors.join(', ')} (default: ${usualStressors})`, listOf(stressors))
     .option('--seed <n>', 'seeds the shuffles and the search for settings', wholeNumber)
     .option('--shard <i/n>', 'run only this part of the tests', shard)
@@ -78,6 +80,8 @@ export function buildCommands(finish: (status: number) => void): Command {
 
   let configuredPaths: string[] = [];
   program.hook('preAction', async (_, command) => {
+    if (command.opts().write === true) requireNode('`fix --write`');
+    if (command.opts().asm) requireNode('--asm');
     if (command.name() !== 'init') configuredPaths = (await import('./defaults.js')).applyDefaults(command);
   });
 
@@ -90,6 +94,17 @@ export function buildCommands(finish: (status: number) => void): Command {
     .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns)
     .option('--write <dir>', 'also save the tests there, as .litmus files')
     .action(async (flags) => finish(await (await import('./run.js')).surveyCommand(flags)));
+
+  program
+    .command('page')
+    .description('write a static site that races tests on whatever device opens it')
+    .argument('[paths...]', 'test files and folders (default: the survey)')
+    .option('-t, --test <regex>', 'only tests whose names match; may be repeated', patterns)
+    .option('--time <time>', 'how long a run takes (default: 2 s for each test, and at most a minute)', duration)
+    .option('--out <dir>', 'where the site goes', 'weakmem-page')
+    .option('--serve', 'then serve it on loopback, and save the results that it sends back')
+    .option('--port <n>', 'for --serve (default: any free one)', wholeNumber)
+    .action(async (paths, flags) => finish(await (await import('./page.js')).pageCommand(paths, flags)));
 
   onTests('check', 'search every schedule, and show a trace of what fails')
     .option('--time <time>', 'the budget for all the tests (default: a minute)', duration)

@@ -6,6 +6,7 @@ import { INCLUDE_FOLDER } from '../compile/cpp/flags';
 import { harnessAddon } from '../platform/addons/harness';
 import { findCompilers, missingCompilerReason } from '../platform/compilers';
 import { allowedCpus } from '../platform/cpus';
+import { isNode } from '../platform/runtime';
 import { archLabel, EMULATION_WARNING } from '../platform/describe';
 import { packagePath } from '../paths';
 import { table, wrapped } from '../report/console/style';
@@ -84,7 +85,10 @@ export async function doctorCommand({ format }: { format: 'text' | 'json' }): Pr
     ['Emulated', yesNo(host.emulated)],
     ['Compilers', compilers.join(', ') || 'none'],
     ['weakmem.h is in', INCLUDE_FOLDER],
-    ['Node', `${host.node} on ${host.platform}, addon ${addon ? 'built' : 'not built'}`],
+    [
+      isNode() ? 'Node' : host.runtime!.name,
+      `${host.runtime!.version} on ${host.platform}, addon ${addon ? 'built' : 'not built'}`,
+    ],
     ...races.map(({ engine, weak, samples, overlapped }) => [
       `Race (${engine})`,
       `${brief(weak)} weak outcomes in ${brief(samples)} samples of store buffering, an estimated ${share(overlapped, samples)} overlapped`,

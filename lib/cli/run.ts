@@ -3,7 +3,15 @@ import { join } from 'node:path';
 import { allArmModels } from '../define/models';
 import { displayPath } from '../errors';
 import type { Selection } from '../load/select';
-import { isBad, type EngineName, type Results, type Shard, type Stressor, type TestResult } from '../results/schema';
+import {
+  isBad,
+  type BrowserName,
+  type EngineName,
+  type Results,
+  type Shard,
+  type Stressor,
+  type TestResult,
+} from '../results/schema';
 import { toJson, writeWhole } from '../results/write';
 import type { CheckOptions } from '../runner/commands/check';
 import type { Mode, Progress, RunOptions } from '../runner/options';
@@ -20,6 +28,7 @@ export interface RunFlags {
   readonly jobs?: number;
   readonly verbose?: boolean;
   readonly engine?: EngineName[];
+  readonly browser?: BrowserName[];
   readonly stressor?: Stressor[];
   readonly seed?: number;
   readonly shard?: Shard;
@@ -119,9 +128,9 @@ async function runWithProgress(paths: string[], flags: SessionFlags, session: Co
 
 export async function runCommand(paths: string[], flags: RunFlags, loaded?: Selection): Promise<number> {
   const { runTests } = await import('../runner/commands/run.js');
-  const { engine: engines, stressor: stressors, asm: machineCode } = flags;
+  const { engine: engines, browser: browsers, stressor: stressors, asm: machineCode } = flags;
   return runWithProgress(paths, flags, (options) =>
-    runTests({ ...flags, engines, stressors, machineCode, ...options }, 0, loaded),
+    runTests({ ...flags, engines, browsers, stressors, machineCode, ...options }, 0, loaded),
   );
 }
 

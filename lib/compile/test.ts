@@ -1,4 +1,4 @@
-import type { Condition, Grade } from '../define/outcomes';
+import type { Condition, Grade, OutcomeRule } from '../define/outcomes';
 import type { Protocol } from '../define/protocols';
 import type { Value } from '../define/scalars';
 import type { Probe } from '../define/survey';
@@ -19,6 +19,12 @@ export interface CppTest {
   /** The build for the search, or else why there is none. */
   readonly library?: string;
   readonly excuse?: string;
+}
+
+export interface Grading {
+  /** How many fields `result` declares. */
+  readonly fields: number;
+  readonly rules?: readonly OutcomeRule[];
 }
 
 /** A test from any kind of file, ready to run or to model. */
@@ -50,6 +56,10 @@ export interface LoadedTest {
   readonly probes?: readonly Probe[];
   /** Its claim on a run's time, where 1 is usual. */
   readonly weight?: number;
+  /** The hash of its `identity`, where that was worked out elsewhere. */
+  readonly hash?: string;
+  /** Of a test from a module: what `idOf` and `grade` are made from. */
+  readonly grading?: Grading;
   /** The text that people read. */
   source(): string;
   /** All that decides what the test does and how it is graded, free of paths and line numbers. */

@@ -91,7 +91,8 @@ export const collectedTests = ((globalThis as Record<symbol, Collection>)[Symbol
 
 function define(kind: Test['kind'], definition: unknown, caller: (definition: never) => unknown): unknown {
   const origin = {};
-  Error.captureStackTrace(origin, caller);
+  // Older browsers lack it.
+  Error.captureStackTrace?.(origin, caller);
   const test = { [brand]: true, kind, definition, origin } as Test;
   collectedTests.tests?.push(test);
   return test;

@@ -8,7 +8,7 @@ import { lowerLitmus } from '../compile/js/lower';
 import { canonicalJson, type LoadedTest } from '../compile/test';
 import type { LitmusDefinition, ProgramDefinition, StressDefinition, Test } from '../define/definitions';
 import { DEFAULT_SIZES, writtenScenariosIn, type LinearizableDefinition } from '../define/linearizable';
-import { findRule, isAssertionId, NO_RESULT } from '../define/outcomes';
+import { NO_RESULT } from '../define/outcomes';
 import { protocolOf, protocols } from '../define/protocols';
 import { validate } from '../define/validate';
 import { describePlace, InputError, messageOf, type Place } from '../errors';
@@ -18,6 +18,7 @@ import { cacheFolder, keepBounded } from '../platform/cache';
 import { encodingOf } from '../platform/text-files';
 import { fieldsOf } from '../program/fields';
 import type { Field, Program } from '../program/program';
+import { gradedBy } from './grading';
 
 const IMPORT_SECONDS = 30;
 
@@ -188,18 +189,7 @@ function loadTest(test: Test, file: string, place: Place): LoadedTest {
         outcomes?.map(({ id, expect }) => [id, expect]),
         ...(races === 'forbidden' ? [races] : []),
       ]),
-    idOf(values) {
-      const failed = values.findIndex((value, at) => at >= results.length && value);
-      if (failed >= 0) return program()!.results[failed].assertions![Number(values[failed]) - 1];
-      return results.length > 0 ? values.slice(0, results.length).join(', ') : NO_RESULT;
-    },
-    grade:
-      rules &&
-      ((id) => {
-        if (isAssertionId(id) && test.kind === 'litmus') return { expect: 'forbidden' };
-        const rule = findRule(rules, id);
-        return { expect: rule?.expect ?? 'unknown', desc: rule?.desc };
-      }),
+    ...gradedBy({ fields: results.length, rules }, program),
   };
 }
 

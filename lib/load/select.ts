@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { naturalOrder, unique } from '../collections';
 import { displayPath, InputError, messageOf } from '../errors';
 import type { LoadedTest } from '../compile/test';
+import { requireNode } from '../platform/runtime';
 import type { Discovery } from './discover';
 
 const MODULE_FILE = /\.(ts|mts|js|mjs|cjs)$/;
@@ -70,6 +71,7 @@ export interface LoadOptions {
 
 /** Compiles as many at a time as there are CPUs. */
 async function loadCppFiles(files: readonly string[], flags: readonly string[]): Promise<Map<string, LoadedTest[]>> {
+  if (files.length > 0) requireNode('A test in C or C++');
   const [left, tests] = [[...files], new Map<string, LoadedTest[]>()];
   const compileSome = async () => {
     for (let file = left.shift(); file; file = left.shift())

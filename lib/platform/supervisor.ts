@@ -3,6 +3,7 @@ import { spawn, spawnSync, type ChildProcess, type SpawnSyncOptions } from 'node
 import { dirname } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { packagePath } from '../paths';
 import { cacheFolder } from './cache';
 import { nodeCommand } from './emulation';
@@ -56,6 +57,43 @@ export function runProgram(
       resolve({ status, stdout, stderr });
     });
   });
+}
+
+export interface Group {
+  readonly pid: number | undefined;
+  /** Ends the program and all that it started. They first get a moment to remove their own files. */
+  end(): Promise<void>;
+}
+
+/** Starts a program that runs until it is ended. `onExit` hears how it ended, and the last that it complained of. */
+export function startGroup(
+  [program, ...args]: readonly string[],
+  env: NodeJS.ProcessEnv,
+  onExit: (how: string) => void,
+): Group {
+  const child = spawn(program, args, { env, detached: true, windowsHide: true, stdio: ['ignore', 'ignore', 'pipe'] });
+  let complaint = '';
+  child.stderr
+    .setEncoding('utf8')
+    .on('data', (text: string) => (complaint = text.trim().split('\n').at(-1)!.slice(0, 200)));
+  child.on('error', ({ message }) => onExit(message));
+  child.on('exit', (status, signal) => onExit(`${signal ?? `exit status ${status}`}${complaint && `: ${complaint}`}`));
+  const send = (signal: NodeJS.Signals | 0) => {
+    try {
+      return process.kill(-child.pid!, signal);
+    } catch {
+      return signal !== 0 && child.kill(signal);
+    }
+  };
+  return {
+    pid: child.pid,
+    async end() {
+      for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
+        send(signal);
+        for (let polls = 0; polls < 15 && send(0); polls++) await sleep(10);
+      }
+    },
+  };
 }
 
 export interface Repetition {

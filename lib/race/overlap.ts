@@ -27,3 +27,16 @@ export function shareThatMet(spans: readonly Span[], samples: number): number {
   }
   return Math.max(0, last - first + 1) / samples;
 }
+
+/**
+ * The least that the share can be, where the clock moves in steps of `tick` nanoseconds. Such a clock cannot say who
+ * began first, so the actors are taken to have left their rendezvous together.
+ */
+export function leastShareThatMet(spans: readonly Span[], samples: number, tick: number): number {
+  const lengths = spans.map(({ start, end }) => end - start);
+  const extremes = [Math.max(0, Math.min(...lengths) - tick / 2), Math.max(...lengths) + tick / 2];
+  return shareThatMet(
+    extremes.map((end) => ({ start: 0, end })),
+    samples,
+  );
+}

@@ -14,7 +14,7 @@ import {
 
 const MOST_OUTPUT = 1 << 20;
 /** Engines watch their own threads. This catches a process that cannot even do that. */
-const SILENT_MS = { open: 60_000, trial: 6000 };
+export const SILENT_MS = { open: 60_000, trial: 6000 };
 
 export class EngineProcess implements TrialRunner {
   printed: string[] = [];
@@ -81,15 +81,22 @@ export class EngineProcess implements TrialRunner {
   }
 }
 
-/** One process for each set of V8 flags, kept from test to test. */
+/** A runner in processes of its own. */
+export type ClosingRunner = TrialRunner & { readonly closed: Promise<void> };
+
+/** One process for each set of V8 flags, or one browser, kept from test to test. */
 export class ProcessPool {
-  private readonly processes = new Map<string, EngineProcess>();
-  private readonly started: EngineProcess[] = [];
+  private readonly processes = new Map<string, ClosingRunner>();
+  private readonly started: ClosingRunner[] = [];
+
+  /** The live runner of this key, or a new one. */
+  keep<Runner extends ClosingRunner>(key: string, start: () => Runner): Runner {
+    if (this.processes.get(key)?.isAlive === false) this.processes.delete(key);
+    return remember(this.processes, key, () => this.started[this.started.push(start()) - 1]) as Runner;
+  }
 
   get(flags: readonly string[]): EngineProcess {
-    const key = flags.join(' ');
-    if (this.processes.get(key)?.isAlive === false) this.processes.delete(key);
-    return remember(this.processes, key, () => this.started[this.started.push(new EngineProcess(flags)) - 1]);
+    return this.keep(flags.join(' '), () => new EngineProcess(flags));
   }
 
   /** Kills every process, and waits until each is gone. */

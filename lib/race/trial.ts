@@ -117,6 +117,9 @@ export class Breakdown extends Error {
   }
 }
 
+/** A test needs what its runtime lacks, and so is skipped. */
+export class Unsupported extends Breakdown {}
+
 export type EngineRequest =
   { readonly warm: Pick<Job, 'driver' | 'threads'> } | { readonly open: Job } | { readonly trial: Plan };
 

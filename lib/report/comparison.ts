@@ -4,11 +4,13 @@ import { EMULATION_WARNING, hostLabel } from '../platform/describe';
 import type { ComparisonCell, Comparison } from '../results/compare';
 import { kindOf } from '../results/totals';
 import { table, wrapped, type Style } from './console/style';
-import { mapTables } from './survey';
-import { exact, oneLine, plural, share } from './text';
+import { matrixOf } from './matrix';
+import { mapTables, type MapTable } from './survey';
+import { exact, oneLine, share } from './text';
 
 export interface Section {
   readonly title: string;
+  readonly legend?: string;
   readonly items?: readonly string[];
   /** A heading row, and then rows whose cells from the fourth on are figures. */
   readonly rows?: readonly (readonly string[])[];
@@ -20,17 +22,14 @@ function describeCell(cell: ComparisonCell): string {
   return cell.count === 0 ? `0 of ${exact(cell.samples)}` : `${exact(cell.count)} (${share(cell.count, cell.samples)})`;
 }
 
-/** Differences first. */
-export function sectionsOf({ columns, differences, notCompared, rows }: Comparison): {
+/** All that follows the matrix. */
+export function sectionsOf({ columns, notCompared, rows }: Comparison): {
   lead: Section[];
   tables: Section[];
 } {
   const sides = columns.map(
     ({ label, host }) =>
       `${label}: ${host ? `${hostLabel(host)}${host.emulated ? `. ${EMULATION_WARNING}` : ''}` : "Arm's memory model; nothing was run"}`,
-  );
-  const told = differences.map(
-    (each) => `${each.test}, ${kindOf(each)}, '${each.outcome}' (${each.expect}): ${each.summary}. ${each.explanation}`,
   );
   const tables = [...groupBy(rows, ({ test }) => test)].map(([title, own]) => ({
     title,
@@ -41,28 +40,32 @@ export function sectionsOf({ columns, differences, notCompared, rows }: Comparis
   }));
   const omitted =
     notCompared.length > 0
-      ? [{ title: 'Not compared', items: notCompared.map(({ test, reason }) => `${test}: ${reason}.`) }]
+      ? [
+          {
+            title: 'Not compared',
+            items: [...groupBy(notCompared, ({ reason }) => reason)].map(
+              ([reason, same]) => `${same.map(({ test }) => test).join(', ')}: ${reason}.`,
+            ),
+          },
+        ]
       : [];
-  const agreement =
-    columns.length > 1 ? 'Each outcome was seen everywhere that its test ran.' : 'There is only one host to show.';
-  return {
-    lead: [
-      { title: plural(told.length, 'difference'), items: told.length > 0 ? told : [agreement] },
-      ...omitted,
-      { title: 'Hosts', items: sides },
-    ],
-    tables,
-  };
+  return { lead: [{ title: 'Hosts', items: sides }, ...omitted], tables };
 }
 
-const mapSections = ({ maps = [] }: Comparison): Section[] =>
-  mapTables(maps).map(({ title, rows }) => ({ title, rows: rows.map((cells) => cells.map(({ text }) => text)) }));
+const asSection = ({ title, legend, rows }: MapTable): Section => ({
+  title,
+  legend,
+  rows: rows.map((cells) => cells.map(({ text }) => text)),
+});
+
+const mapSections = (comparison: Comparison): Section[] =>
+  [matrixOf(comparison), ...mapTables(comparison.maps ?? [])].map(asSection);
 
 /** Of surveys it gives the maps in place of every test's table, which would be thousands of lines. */
 export function renderComparisonText(comparison: Comparison, style: Style): string[] {
   const { lead, tables } = sectionsOf(comparison);
-  return (comparison.maps ? [...lead, ...mapSections(comparison)] : [...lead, ...tables]).flatMap(
-    ({ title, items = [], rows = [] }) => [
+  return [...mapSections(comparison), ...lead, ...(comparison.maps ? [] : tables)].flatMap(
+    ({ title, legend, items = [], rows = [] }) => [
       style.bold(oneLine(title)),
       ...items.flatMap((item) =>
         wrapped(oneLine(item), '    ').map((line, at) => (at === 0 ? `  - ${line.trimStart()}` : line)),
@@ -71,6 +74,7 @@ export function renderComparisonText(comparison: Comparison, style: Style): stri
         rows.map((cells, at) => ({ cells, paint: at === 0 ? style.dim : undefined })),
         'lllr',
       ),
+      ...(legend ? wrapped(legend).map(style.dim) : []),
       '',
     ],
   );
@@ -90,13 +94,14 @@ export function renderComparisonMarkdown(comparison: Comparison): string[] {
   const row = (cells: readonly string[]) => `| ${cells.map(inMarkdown).join(' | ')} |`;
   const section =
     (level: string) =>
-    ({ title, items = [], rows: [heading, ...rows] = [] }: Section) => [
+    ({ title, legend, items = [], rows: [heading, ...rows] = [] }: Section) => [
       `${level} ${inMarkdown(title)}`,
       '',
       ...items.map((item) => `- ${inMarkdown(item)}`),
       ...(heading
         ? [row(heading), `|${heading.map((_, at) => (at < 3 ? ' --- |' : ' ---: |')).join('')}`, ...rows.map(row)]
         : []),
+      ...(legend ? ['', inMarkdown(legend)] : []),
       '',
     ];
   const { lead, tables } = sectionsOf(comparison);
@@ -104,13 +109,15 @@ export function renderComparisonMarkdown(comparison: Comparison): string[] {
     '# weakmem comparison',
     '',
     ...[...mapSections(comparison), ...lead].flatMap(section('##')),
-    '## Outcomes',
+    '<details><summary>Every outcome</summary>',
     '',
     ...tables.flatMap(section('###')),
   ];
   let size = 0;
   const fitting = lines.filter((line) => (size += Buffer.byteLength(line) + 1) < MOST_MARKDOWN);
-  return fitting.length === lines.length
-    ? lines
-    : [...fitting, '', 'The rest is too long for Markdown; the HTML and JSON formats have it all.'];
+  const cutShort =
+    fitting.length < lines.length
+      ? ['', 'The rest is too long for Markdown; the HTML and JSON formats have it all.']
+      : [];
+  return [...fitting, '', '</details>', ...cutShort];
 }

@@ -8,18 +8,25 @@ export interface MapCell {
   readonly text: string;
   /** From 0, for never seen, to 1, for seen in every sample. Absent where the cell is no measurement. */
   readonly heat?: number;
+  /** Shown on hover. */
+  readonly note?: string;
 }
 
 export interface MapTable {
   readonly title: string;
+  readonly legend?: string;
   /** The first is the heading. */
   readonly rows: readonly (readonly MapCell[])[];
 }
 
-export type LabelledMap = SurveyMap & { readonly label: string };
+/** `runtime` is set where that was not Node. A browser races nothing natively. */
+export type LabelledMap = SurveyMap & { readonly label: string; readonly runtime?: string };
 
 /** The coolest colour is for one sample in ten to this power. */
 const DECADES = 8;
+
+export const heatOf = (count: number, samples: number): number =>
+  Math.max(1 / DECADES, 1 + Math.log10(count / samples) / DECADES);
 
 function measured(
   sighting: Sighting | undefined,
@@ -28,7 +35,7 @@ function measured(
   if (!sighting) return { text: 'not raced' };
   const { count, samples } = sighting;
   if (count === 0) return { text: never(sighting), heat: 0 };
-  return { text: share(count, samples), heat: Math.max(1 / DECADES, 1 + Math.log10(count / samples) / DECADES) };
+  return { text: share(count, samples), heat: heatOf(count, samples) };
 }
 
 const words = (...texts: string[]) => texts.map((text) => ({ text }));
@@ -42,11 +49,13 @@ function overview(maps: readonly LabelledMap[]): MapTable {
       verdict(found.map((each) => each?.[cpu]).find((each) => each !== undefined));
     return [
       { text: kind },
-      ...found.flatMap((each) => [measured(each?.native), measured(each?.js)]),
+      ...found.flatMap((each, at) => [...(maps[at].runtime ? [] : [measured(each?.native)]), measured(each?.js)]),
       ...words(predicted('x86'), predicted('arm')),
     ];
   });
-  const hosts = maps.flatMap(({ label }) => [label, maps.length > 1 ? `V8 on ${label}` : 'V8']);
+  const hosts = maps.flatMap(({ label, runtime }) =>
+    runtime ? [maps.length > 1 ? label : runtime] : [label, maps.length > 1 ? `V8 on ${label}` : 'V8'],
+  );
   return {
     title: 'How often each reordering showed',
     rows: [words('', ...hosts, 'x86 (predicted)', 'ARM (predicted)'), ...rows],
@@ -80,5 +89,5 @@ function remedies(maps: readonly LabelledMap[]): MapTable {
 
 export const mapTables = (maps: readonly LabelledMap[]): MapTable[] =>
   maps.some(({ cells }) => cells.length > 0)
-    ? [overview(maps), remedies(maps)].filter(({ rows }) => rows[0].length > 1)
+    ? [overview(maps), remedies(maps.filter(({ runtime }) => !runtime))].filter(({ rows }) => rows[0].length > 1)
     : [];

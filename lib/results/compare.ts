@@ -2,8 +2,9 @@
 import { basename, dirname } from 'node:path';
 import { modelOfArchitecture } from '../architectures';
 import { groupBy, naturalOrder, unique } from '../collections';
-import { archLabel, type Host } from '../platform/describe';
+import { archLabel, otherRuntimeOf, runtimeOf, type Host } from '../platform/describe';
 import { engineFacts } from './engines';
+import { LEAST_SAMPLES } from './grade-runs';
 import type { ResultsFile } from './read';
 import { hostsOf, SCHEMA, type Outcome, type Run, type TestResult } from './schema';
 import { surveyMapOf, type SurveyMap } from './survey-map';
@@ -32,7 +33,14 @@ export interface Row {
   readonly cells: readonly ComparisonCell[];
 }
 
+/** What a cell comes to. One in which the actors hardly overlapped says nothing either way. */
+export type Standing = 'seen' | 'not seen' | 'forbidden' | 'predicted' | 'inconclusive' | 'not run';
+
 export interface Difference extends Row {
+  /** One for each cell. */
+  readonly standings: readonly Standing[];
+  /** Whether the models of x86 and of ARM allow it. One with no answer is absent. */
+  readonly models: { readonly tso?: boolean; readonly armv8?: boolean };
   readonly summary: string;
   /** Whether the models forbid it wherever it was not seen, and allow it wherever it was. */
   readonly explained: boolean;
@@ -46,7 +54,7 @@ export interface Comparison {
   readonly notCompared: readonly { readonly test: string; readonly reason: string }[];
   readonly rows: readonly Row[];
   /** For each column that holds a survey, its map. */
-  readonly maps?: readonly (SurveyMap & { readonly label: string })[];
+  readonly maps?: readonly (SurveyMap & { readonly label: string; readonly runtime?: string })[];
 }
 
 const PREDICTOR = 'armv8';
@@ -63,12 +71,15 @@ function sidesOf(inputs: readonly ResultsFile[]): Side[] {
       tests: results.tests.filter((test) => (test.host ?? 0) === at),
     })),
   );
+  const areRuntimesMixed = sides.some(({ host }) => otherRuntimeOf(host));
+  const nameOf = (host: Host) => `${archLabel(host)}${areRuntimesMixed ? ` ${runtimeOf(host).name}` : ''}`;
   const namings: ((side: (typeof sides)[number], at: number) => string)[] = [
-    ({ host }) => archLabel(host),
-    ({ host }) => `${archLabel(host)} (${host.cpu})`,
+    ({ host }) => nameOf(host),
+    ({ host }) => `${nameOf(host)} (${host.cpu})`,
+    ({ host }) => `${archLabel(host)} ${runtimeOf(host).name} ${runtimeOf(host).version}`,
     ({ host, file }) =>
-      `${archLabel(host)} (${basename(file) === 'results.json' ? basename(dirname(file)) : basename(file)})`,
-    ({ host }, at) => `${archLabel(host)} #${at + 1}`,
+      `${nameOf(host)} (${basename(file) === 'results.json' ? basename(dirname(file)) : basename(file)})`,
+    ({ host }, at) => `${nameOf(host)} #${at + 1}`,
   ];
   const labels = namings.map((naming) => sides.map(naming)).find((names) => unique(names).length === names.length)!;
   return sides.map((side, at) => ({ ...side, label: labels[at] }));
@@ -80,7 +91,7 @@ function modelAllows(test: TestResult, model: string | undefined, id: string): b
 }
 
 /** A column, with the model that its run of one test was held to. */
-type Judged = Column & { readonly model?: string };
+type Judged = Column & { readonly model?: string; readonly status?: TestResult['status'] };
 
 function explain(
   row: Row,
@@ -122,10 +133,26 @@ function explain(
   };
 }
 
+function standingOf(
+  { engine, stressor, outcome }: Row,
+  cell: ComparisonCell,
+  test: TestResult,
+  { host, model, status }: Judged,
+): Standing {
+  if (cell === null) return 'not run';
+  if ('allowed' in cell) return cell.allowed ? 'predicted' : 'forbidden';
+  if (cell.count > 0) return 'seen';
+  if (status === 'inconclusive' || (cell.overlapped ?? Infinity) < Math.min(LEAST_SAMPLES, cell.samples / 2))
+    return 'inconclusive';
+  const { language, keepsAccessOrder } = engineFacts[engine];
+  const governing = keepsAccessOrder && stressor === 'hardware' ? (model ?? modelOfArchitecture(host!.arch)) : language;
+  return !host!.emulated && modelAllows(test, governing, outcome) === false ? 'forbidden' : 'not seen';
+}
+
 function differenceIn(row: Row, test: TestResult, columns: readonly Judged[]): Difference[] {
-  const shows = (cell: ComparisonCell) => cell !== null && ('allowed' in cell ? cell.allowed : cell.count > 0);
-  const seen = columns.filter((_, at) => shows(row.cells[at]));
-  const unseen = columns.filter((_, at) => row.cells[at] !== null && !shows(row.cells[at]));
+  const standings = columns.map((column, at) => standingOf(row, row.cells[at], test, column));
+  const seen = columns.filter((_, at) => standings[at] === 'seen' || standings[at] === 'predicted');
+  const unseen = columns.filter((_, at) => standings[at] === 'not seen' || standings[at] === 'forbidden');
   if (seen.length === 0 || unseen.length === 0) return [];
   const never = unseen.map((column) => {
     const cell = row.cells[columns.indexOf(column)]!;
@@ -136,7 +163,8 @@ function differenceIn(row: Row, test: TestResult, columns: readonly Judged[]): D
   const where = seen[0].predicted
     ? `predicted by ${PREDICTOR}`
     : `seen on ${seen.map(({ label }) => label).join(' and ')}`;
-  return [{ ...row, summary: [where, ...never].join(', '), ...explain(row, test, seen, unseen) }];
+  const models = { tso: modelAllows(test, 'tso', row.outcome), armv8: modelAllows(test, PREDICTOR, row.outcome) };
+  return [{ ...row, standings, models, summary: [where, ...never].join(', '), ...explain(row, test, seen, unseen) }];
 }
 
 function rowsOf(name: string, versions: readonly (TestResult | undefined)[], predicts: boolean): Row[] {
@@ -209,6 +237,12 @@ export function compareResults(inputs: readonly ResultsFile[]): Comparison {
     if (present.length < Math.min(2, sides.length)) {
       const where = sides.find((_, at) => byName[at].has(name));
       notCompared.push({ test: name, reason: where ? `it ran only on ${where.label}` : 'it ran nowhere' });
+    } else if (present.filter(({ status }) => status !== 'inconclusive').length < Math.min(2, sides.length)) {
+      const doubtful = sides.filter((_, at) => byName[at].get(name)?.[0].status === 'inconclusive');
+      notCompared.push({
+        test: name,
+        reason: `it was inconclusive on ${doubtful.map(({ label }) => label).join(' and ')}`,
+      });
     } else if (predicts && !present[0].models?.[PREDICTOR]) {
       notCompared.push({ test: name, reason: `${PREDICTOR} has no prediction for it` });
     }
@@ -228,14 +262,18 @@ export function compareResults(inputs: readonly ResultsFile[]): Comparison {
         ...differenceIn(
           row,
           modelled,
-          columns.map((column, side) => ({ ...column, model: modelAt(side) })),
+          columns.map((column, side) => ({
+            ...column,
+            model: modelAt(side),
+            status: byName[side]?.get(name)?.[0].status,
+          })),
         ),
       );
     }
   }
   differences.sort((a, b) => severityOf(b) - severityOf(a) || Number(b.explained) - Number(a.explained));
   const maps = sides
-    .map(({ label, tests }) => ({ label, ...surveyMapOf(tests) }))
+    .map(({ label, host, tests }) => ({ label, runtime: host && otherRuntimeOf(host), ...surveyMapOf(tests) }))
     .filter(({ cells }) => cells.length > 0);
   return { schema: SCHEMA, columns, differences, notCompared, rows, maps: maps.length > 0 ? maps : undefined };
 }

@@ -18,7 +18,7 @@ import {
 /** Threads that merely take turns are now and then preempted inside a stride. That is far rarer than this. */
 const LEAST_OVERLAP = { share: 1 / 1000, enough: 1000 };
 /** With fewer overlapping samples than this, a fault in one of every hundred could be missed. */
-const LEAST_SAMPLES = 300;
+export const LEAST_SAMPLES = 300;
 /** A state of this size takes far longer to restore than most actors take to run. */
 const LARGE_STATE = 4 << 20;
 

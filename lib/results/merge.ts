@@ -2,13 +2,15 @@
 import { createHash } from 'node:crypto';
 import { groupBy, range, sum, unique } from '../collections';
 import { displayPath, InputError } from '../errors';
-import { archLabel, type Host } from '../platform/describe';
+import { archLabel, runtimeOf, type Host } from '../platform/describe';
 import type { ResultsFile } from './read';
 import { hostsOf, SCHEMA, type Origin, type Results, type Status, type TestResult } from './schema';
 import { sumRuns } from './totals';
 
-const hostKey = ({ arch, cpu, cpus, emulated, platform }: Host) =>
-  JSON.stringify([arch, cpu, cpus, emulated, platform]);
+function hostKey(host: Host): string {
+  const { name, version } = runtimeOf(host);
+  return JSON.stringify([host.arch, host.cpu, host.cpus, host.emulated, host.platform, name, version]);
+}
 
 function originsOf(results: Results): readonly Origin[] {
   const { seed, complete, shard } = results;
@@ -29,12 +31,15 @@ function originsOf(results: Results): readonly Origin[] {
 function findMissingShards(origins: readonly Origin[], hosts: readonly Host[]): string[] {
   const fleets = groupBy(
     origins.filter(({ shard }) => shard),
-    ({ host, shard }) => JSON.stringify([archLabel(hosts[host]), hosts[host].platform, shard!.count]),
+    ({ host, shard }) =>
+      JSON.stringify([archLabel(hosts[host]), hosts[host].platform, runtimeOf(hosts[host]).name, shard!.count]),
   );
   return [...fleets.values()].flatMap((fleet) => {
     const { count } = fleet[0].shard!;
+    const host = hosts[fleet[0].host];
+    const { name } = runtimeOf(host);
     const absent = range(count).filter((at) => !fleet.some(({ shard }) => shard!.index === at + 1));
-    return absent.map((at) => `${at + 1}/${count} on ${archLabel(hosts[fleet[0].host])}`);
+    return absent.map((at) => `${at + 1}/${count} on ${archLabel(host)}${name === 'node' ? '' : ` in ${name}`}`);
   });
 }
 

@@ -55,7 +55,10 @@ function object(required: Record<string, Check>, optionals: Record<string, Check
 
 const texts = list(text);
 const expect = oneOf(['acceptable', 'interesting', 'forbidden', 'unknown', 'ungraded']);
-const host = object({ arch: text, cpu: text, cpus: count, emulated: flag }, { platform: text, node: text });
+const host = object(
+  { arch: text, cpu: text, cpus: count, emulated: flag },
+  { platform: text, node: text, runtime: object({ name: text, version: text }), archDetectedBy: text },
+);
 const shard = object({ index: whole(1), count: whole(1, 10_000) });
 const run = object(
   {
@@ -165,9 +168,12 @@ export interface ResultsFile {
 /** `path` is a results file, or the folder that holds a results.json. */
 export function readResults(path: string): ResultsFile {
   const file = existsSync(path) && statSync(path).isDirectory() ? join(path, 'results.json') : path;
+  return parseResults(readText(file, MOST_BYTES), file);
+}
+
+export function parseResults(json: string, file: string): ResultsFile {
   const refuse = (what: string, advice = 'Give a results.json that `weakmem run` or `weakmem merge` wrote.') =>
     new InputError(what, advice, { file });
-  const json = readText(file, MOST_BYTES);
   let parsed: unknown;
   try {
     parsed = JSON.parse(json);

@@ -9,11 +9,13 @@ import type { DataRace, FailedCheck, WaitingActor } from './problems';
 export const SCHEMA = 1;
 
 export const engines = ['native', 'js'] as const;
+export const browsers = ['chromium', 'firefox', 'webkit'] as const;
 export const stressors = ['hardware', 'compiler', 'shuffle', 'delay'] as const;
 /** Worst first. */
 export const statuses = ['failed', 'error', 'inconclusive', 'passed', 'skipped'] as const;
 
 export type EngineName = (typeof engines)[number];
+export type BrowserName = (typeof browsers)[number];
 export type Stressor = (typeof stressors)[number];
 export type Status = (typeof statuses)[number];
 

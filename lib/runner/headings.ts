@@ -6,7 +6,7 @@ import { hashOf } from '../hash';
 import type { Refusal } from '../load/select';
 import { exactPattern, shellCommand, WEAKMEM } from '../platform/shell';
 import { engines, stressors, type TestHeading, type TestResult } from '../results/schema';
-import { errored } from '../results/verdict';
+import { errored, type Verdict } from '../results/verdict';
 import { worded } from '../results/wording';
 import type { Settled } from './options';
 
@@ -27,7 +27,7 @@ export function refusedResult({ file, error }: Refusal): TestResult {
 
 /** What lets a reader, or a later comparison, tell which code was tested. */
 export const identityOf = (test: LoadedTest): Partial<TestResult> => ({
-  hash: hashOf(test.identity()),
+  hash: test.hash ?? hashOf(test.identity()),
   description: test.description,
   refs: test.refs,
   source: test.source(),
@@ -39,13 +39,25 @@ function commandOn({ file, name, probes, cpp }: LoadedTest, command: string): st
   return [...WEAKMEM, command, path.startsWith('-') ? `./${path}` : path, ...flags, '-t', exactPattern(name)];
 }
 
-export const replayCommand = (test: LoadedTest, token: string): string =>
+const replayCommand = (test: LoadedTest, token: string): string =>
   shellCommand([...commandOn(test, 'check'), '--replay', token]);
+
+/** What examining one test gave. */
+export interface Finding {
+  readonly verdict: Verdict;
+  readonly details?: Partial<TestResult>;
+}
+
+export function resultOf(test: LoadedTest, { verdict, details }: Finding): TestResult {
+  const token = details?.check?.failure?.replay;
+  return { ...headingOf(test), ...worded(verdict), runs: [], ...details, replay: token && replayCommand(test, token) };
+}
 
 export function rerunCommand(test: LoadedTest, options: Settled): string {
   const words = [
     ...commandOn(test, 'run'),
     ...['--seed', String(options.seed)],
+    ...(options.browsers ? ['--browser', options.browsers.join()] : []),
     ...(options.engines.length < engines.length ? ['--engine', options.engines.join()] : []),
     ...(options.stressors.length < stressors.length ? ['--stressor', options.stressors.join()] : []),
     ...(options.mode === 'tough' || options.mode === 'stress' ? ['-m', options.mode] : []),

@@ -2,8 +2,10 @@ import { InputError } from '../errors';
 import type { NameFilter } from '../load/select';
 import { allowedCpus } from '../platform/cpus';
 import {
+  browsers,
   engines,
   stressors,
+  type BrowserName,
   type EngineName,
   type Results,
   type Shard,
@@ -51,6 +53,8 @@ export interface RunOptions {
   /** The most tests to race at once. The default is as many as there are cores and memory for. */
   readonly jobs?: number;
   readonly engines?: readonly EngineName[];
+  /** Races in these browsers, one after another, and not in Node. */
+  readonly browsers?: readonly BrowserName[];
   readonly stressors?: readonly Stressor[];
   readonly seed?: number;
   readonly shard?: Shard;
@@ -111,8 +115,11 @@ export function settle(options: RunOptions): Settled {
       'Shards count from 1/n to n/n, and n is at most 10000.',
     );
   }
+  if (options.browsers && options.engines?.includes('js') === false)
+    throw new InputError('A browser has only the js engine.', 'Leave out --engine or --browser.');
   return {
     ...options,
+    browsers: options.browsers && chooseAmong('browser', browsers, options.browsers),
     seed,
     mode: chooseAmong('mode', Object.keys(modes) as Mode[], [options.mode ?? 'default'])[0],
     engines: chooseAmong('engine', engines, options.engines),

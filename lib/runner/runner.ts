@@ -8,17 +8,12 @@ import type { Host } from '../platform/describe';
 import { isBad, SCHEMA, type Results, type TestResult } from '../results/schema';
 import { selectShard } from '../results/shard';
 import { ranOutOfTime, skipped, type SkipCause, type Verdict } from '../results/verdict';
-import { worded } from '../results/wording';
 import { Budget } from './budget';
-import { headingOf, refusedResult, replayCommand } from './headings';
+import { refusedResult, resultOf, type Finding } from './headings';
 import type { RunOptions } from './options';
 import { runWaves, type Wave } from './waves';
 
-/** What examining one test gave. */
-export interface Finding {
-  readonly verdict: Verdict;
-  readonly details?: Partial<TestResult>;
-}
+export type { Finding };
 
 /** One test's turn. */
 export interface Turn {
@@ -66,11 +61,6 @@ export interface SessionOptions extends Pick<RunOptions, 'shard' | 'bail' | 'sig
 export interface RunOutput {
   readonly results: Results;
   readonly selection: Selection;
-}
-
-function resultOf(test: LoadedTest, { verdict, details }: Finding): TestResult {
-  const token = details?.check?.failure?.replay;
-  return { ...headingOf(test), ...worded(verdict), runs: [], ...details, replay: token && replayCommand(test, token) };
 }
 
 class Runner implements Session {

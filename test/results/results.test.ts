@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { describeStrength } from '../../lib/report/text';
 import { readResults } from '../../lib/results/read';
+import { matrixOf } from '../../lib/report/matrix';
 import { compareResults } from '../../lib/results/compare';
 import { mergeResults } from '../../lib/results/merge';
 import { hostOf, type Results } from '../../lib/results/schema';
@@ -243,4 +244,33 @@ it('judges a difference by the mapping that each run used', () => {
 it('opens a real file of `check`, of schema 1, whole', () => {
   const file = join(root, 'test/fixtures/results-1-check.json');
   expect(readResults(file).results).toEqual(JSON.parse(readFileSync(file, 'utf8')));
+});
+
+describe('runtimes', () => {
+  const firefox = { ...x64, runtime: { name: 'firefox', version: '140.0' } };
+  const models = { tso: { outcomes: ['0', '1'], racy: false }, armv8: { outcomes: ['0', '1', '2'], racy: false } };
+  const on = (id: string, host: typeof x64, counts: Record<string, number>, more = {}) =>
+    fileWith(id, host, [testWith('t', counts, { models, ...more })]);
+
+  it('are never summed, and a file that names none is of Node', () => {
+    const hosts = [{ ...x64, node: '20.1.0' }, { ...x64, runtime: { name: 'node', version: '20.1.0' } }, firefox];
+    const { tests } = mergeResults(hosts.map((host, at) => on(String(at), host, { 0: 5 })));
+    expect(tests.map(({ runs }) => runs[0].samples)).toEqual([10, 5]);
+  });
+
+  it('each get a column, whose cells say seen, not seen or forbidden', () => {
+    const { rows } = matrixOf(
+      compareResults([on('a', arm64, { 0: 6000, 1: 3000, 2: 1000 }), on('b', firefox, { 0: 3000 })]),
+    );
+    expect(rows.map((cells) => cells.map(({ text }) => text).toSpliced(2, 1))).toEqual([
+      ['test', 'outcome', 'arm64 node', 'x64 firefox', 'tso', 'armv8'],
+      ['t', '2', 'seen 10.0%', 'forbidden', 'forbids', 'allows'],
+      ['t', '1', 'seen 30.0%', 'not seen, <1 in 1,000', 'allows', 'allows'],
+    ]);
+  });
+
+  it('do not differ by what an inconclusive test missed', () => {
+    const inputs = [on('a', x64, { 0: 500, 1: 500 }), on('b', firefox, { 0: 500 }, { status: 'inconclusive' })];
+    expect(compareResults(inputs)).toMatchObject({ differences: [], notCompared: [{ test: 't' }] });
+  });
 });

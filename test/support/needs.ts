@@ -5,6 +5,8 @@ import { canSearchCpp } from '../../lib/platform/addons/places';
 import { findCompilers, findProgram } from '../../lib/platform/compilers';
 import { allowedCpus, coresOf } from '../../lib/platform/cpus';
 import { isEmulated } from '../../lib/platform/emulation';
+import { findBrowser } from '../../lib/race/browser/launch';
+import type { BrowserName } from '../../lib/results/schema';
 
 export function needsTool<T>({ skip }: TestContext, found: T | undefined | false, what: string): T {
   if (found) return found;
@@ -13,6 +15,14 @@ export function needsTool<T>({ skip }: TestContext, found: T | undefined | false
 }
 
 export const needsProgram = (context: TestContext, name: string): string => needsTool(context, findProgram(name), name);
+
+export function needsBrowser(context: TestContext, name: BrowserName): string {
+  let found: string | undefined;
+  try {
+    found = findBrowser(name);
+  } catch {}
+  return needsTool(context, found, name);
+}
 
 export const needsCompiler = (context: TestContext): void =>
   void needsTool(context, findCompilers().length > 0, 'a C++ compiler');

@@ -44,7 +44,7 @@ export function installDelays(words: Int32Array, thread: number): Delays {
     };
 
   const atomics = Atomics as unknown as Record<string, () => unknown>;
-  for (const name of [...OPERATIONS, ...BLOCKING])
+  for (const name of [...OPERATIONS, ...BLOCKING].filter((each) => each in atomics))
     atomics[name] = delayed(atomics[name], BLOCKING.includes(name) ? BLOCKING_WEIGHT : 1);
   const interceptor: Interceptor = {
     connect(real) {

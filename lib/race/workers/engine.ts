@@ -1,27 +1,15 @@
 // The js engine: each actor runs as JavaScript, on a worker thread.
-import { range } from '../../collections';
 import type { LoadedTest } from '../../compile/test';
 import { scratchFolder } from '../../platform/cache';
+import { currentRuntime, isNode } from '../../platform/runtime';
 import { mapToJavaScript } from '../../program/js-mapping';
 import type { Program } from '../../program/program';
 import type { Engine, EngineOptions, Executable, Variation } from '../engine';
 import { EngineProcess, ProcessPool } from '../process';
 import type { TrialRunner } from '../trial';
-import { generateScripts } from './codegen';
+import { DRIVER, jobOf, scriptExcuseFor } from './jobs';
 import { PRINTING_FLAGS, stridesIn } from './listing';
-import type { ScriptJob, StressJob } from './messages';
 import { defaultTier, stressTiers, type Tier } from './tiers';
-
-const DRIVER = 'race/workers/driver.js';
-
-function jobOf(test: LoadedTest, program: Program | undefined, tier: Tier, delayed: boolean): ScriptJob | StressJob {
-  const { threads, protocol, results, file, name, scenario } = test;
-  const unoptimized = tier.mixed ? range(threads).filter((actor) => actor % 2 === 1) : [];
-  const common = { driver: DRIVER, threads, protocol: protocol.name, results, unoptimized };
-  return program
-    ? { ...common, kind: 'script', scripts: generateScripts(program) }
-    : { ...common, kind: 'stress', file, name, scenario, delayed };
-}
 
 export class WorkerEngine implements Engine {
   readonly name = 'js';
@@ -33,12 +21,12 @@ export class WorkerEngine implements Engine {
   constructor(private readonly options: EngineOptions) {}
 
   private get tiers(): readonly Tier[] {
-    return (this.listed ??= stressTiers(this.options.seed));
+    return (this.listed ??= isNode() ? stressTiers(this.options.seed) : []);
   }
 
-  excuseFor({ program, cpp }: LoadedTest): string | undefined {
-    if (cpp) return 'C++ runs only on the native engine';
-    return program?.assembly && 'assembly runs only on the native engine';
+  excuseFor(test: LoadedTest): string | undefined {
+    const needsNode = !isNode() && (test.kind === 'linearizable' || test.kind === 'program');
+    return needsNode ? `${test.kind}() needs Node, and this is ${currentRuntime().name}` : scriptExcuseFor(test);
   }
 
   countCompilers(): number {
@@ -52,7 +40,7 @@ export class WorkerEngine implements Engine {
   setUp(test: LoadedTest, program: Program | undefined, { compiler, delays = false }: Variation): Executable {
     const tier = compiler === undefined ? defaultTier : this.tiers[compiler];
     return {
-      name: tier.name,
+      name: isNode() ? tier.name : currentRuntime().name,
       model: 'js',
       abilities: { controlsCache: false, fixedOffsets: false, delayed: delays },
       leastMs: 12,
@@ -60,7 +48,7 @@ export class WorkerEngine implements Engine {
       warmUpMs: 70,
       needsOwnProcess: tier.flags.length > 0,
       isBuilt: true,
-      jobFor: (raced) => jobOf(raced, program, tier, delays),
+      jobFor: (raced) => jobOf(raced, program, Boolean(tier.mixed), delays),
       runnerIn: (pool) => pool.get(tier.flags),
       machineCode: (raceOn, signal) => this.machineCode(tier, test.threads, raceOn, signal),
     };

@@ -2,7 +2,6 @@
 import { protocols } from '../../define/protocols';
 import type { Field } from '../../program/program';
 import type { Job, Plan } from '../trial';
-import type { BrokerLine } from './port-broker';
 import type { Share } from './race';
 import { PHASE, phases, slotOf } from './shared-map';
 
@@ -31,7 +30,6 @@ export interface WorkerSetup {
   readonly thread: number;
   readonly memory: SharedArrayBuffer;
   readonly delayed: boolean;
-  readonly broker: BrokerLine;
 }
 
 export type Command =
@@ -45,6 +43,8 @@ export interface WorkerReport {
   readonly states?: readonly unknown[];
   readonly check?: number;
   readonly failure?: string;
+  /** Why the test cannot run where this worker does. */
+  readonly unsupported?: string;
   /** Which result fields its actor has written. */
   readonly written?: readonly boolean[];
   /** These two come at any time, and answer no command. */

@@ -1,8 +1,8 @@
 // One worker's part in a trial, in the same steps as native/harness/race.cc.
 import { range } from '../../collections';
 import { Random } from '../../random';
-import { shareThatMet } from '../overlap';
 import type { Plan } from '../trial';
+import { clock } from './clock';
 import { ANY_FAILED, NEXT_EPOCH, OVERLAPPED_STRIDES, PHASE, phases, slotOf, SPAN, STALL_START } from './shared-map';
 import { idle, meet } from './rendezvous';
 import type { Runnable } from './runnable';
@@ -23,11 +23,6 @@ const STALL_SPACING = 96;
 
 /** The order of the lines is scrambled, so that no prefetcher follows it. */
 const stallWord = (turn: number) => STALL_START + (Math.imul(turn, 2 * turn + 101) & (STALL_LINES - 1)) * STALL_SPACING;
-
-/** What puts this thread's `performance.now()` on a clock that all share. The tightest of some readings is the truest. */
-const CLOCK_OFFSET = Math.max(
-  ...range(64).map(() => Number(process.hrtime.bigint() % 10n ** 14n) / 1e6 - performance.now()),
-);
 
 export interface Share {
   /** The other thread is stuck. */
@@ -143,7 +138,7 @@ export class Racer {
       const span = (slotOf(thread) + SPAN) / 2;
       return { start: 1e6 * this.times[span], end: 1e6 * this.times[span + 1] };
     });
-    return shareThatMet(spans, Math.min(this.plan.stride, samples));
+    return clock.shareThatMet(spans, Math.min(this.plan.stride, samples));
   }
 
   private runEpoch(samples: number, tally: Tally): Promise<void> | undefined {
@@ -212,8 +207,8 @@ export class Racer {
 
   private recordSpan(): void {
     const span = (slotOf(this.me) + SPAN) / 2;
-    this.times[span + 1] = this.strideEnd + CLOCK_OFFSET;
-    this.times[span] = this.strideStart + CLOCK_OFFSET;
+    this.times[span + 1] = this.strideEnd + clock.offset;
+    this.times[span] = this.strideStart + clock.offset;
   }
 }
 

@@ -45,6 +45,8 @@ function portOf(offer: Offer): MessagePort {
   return port1;
 }
 
+export type PortRole = 'actor' | 'lending actor' | 'arbiter';
+
 export class SamplePorts {
   private epoch = -1;
   private readonly held = new Map<PortKey, MessagePort>();
@@ -56,7 +58,7 @@ export class SamplePorts {
   constructor(
     private readonly line: BrokerLine,
     private readonly count: number,
-    private readonly role: 'actor' | 'lending actor' | 'arbiter',
+    private readonly role: PortRole,
   ) {}
 
   private fetch(wants: readonly PortKey[]): void {

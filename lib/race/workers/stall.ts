@@ -1,6 +1,7 @@
-// Finds out what every worker of a stuck trial is doing, and describes that in one message.
+// Finds out what every worker of a stuck trial is doing.
 import { setTimeout } from 'node:timers/promises';
-import { ASK, type ThreadStatus } from './thread-status';
+import type { ThreadStatus } from './participants';
+import { ASK } from './thread-status';
 
 const ANSWER_MS = 400;
 /** Long enough for a loop to come round and show what it polls. */
@@ -37,30 +38,4 @@ export async function askWorkers(count: number): Promise<Map<string, ThreadStatu
       await setTimeout(5);
   }
   return answers;
-}
-
-export interface Participant {
-  readonly role: string;
-  /** It has not come to the rendezvous at which the others wait. */
-  readonly isLate: boolean;
-  readonly status?: ThreadStatus;
-}
-
-/** Actors go through a stride at their own pace, so one that is stuck in a later sample has ended this one. */
-export function describeParticipants(participants: readonly Participant[]): string {
-  const late = participants.filter(({ isLate }) => isLate);
-  const sample = Math.min(...late.map(({ status }) => status?.sample ?? -1));
-  const stuck = late.filter(({ status }) => (status?.sample ?? -1) === sample);
-  const doing = ({ status }: Participant) =>
-    `${status?.activity ?? 'spins or is blocked'}${status?.place ? ` (${status.place})` : ''}`;
-  const [first] = stuck;
-  const others = participants
-    .filter((each) => each !== first)
-    .map((each) => `${each.role} ${stuck.includes(each) ? doing(each) : 'has ended'}`);
-  const memory = first.status?.memory;
-  return [
-    `${first.role} never finished a sample: it ${doing(first)}`,
-    ...others,
-    ...(memory ? [`the state holds ${memory}`] : []),
-  ].join('; ');
 }

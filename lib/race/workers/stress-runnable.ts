@@ -4,19 +4,16 @@ import { copierOf } from '../../actors/cloning';
 import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
 import { portNumberOf, portsIn } from '../../actors/state-ports';
 import { holdersIn, previewOf, PristineBytes } from '../../actors/states';
-import { fromHandle } from '../../atomics/revive';
 import { remember } from '../../collections';
 import type { StressDefinition } from '../../define/definitions';
-import { describePlace } from '../../errors';
-import { placeInStack } from '../../modules/import';
+import { describePlace, type Place } from '../../errors';
 import { printValue } from '../../program/print';
 import type { Field } from '../../program/program';
 import { MOST_SAMPLES, type FailedAssertion } from '../trial';
 import { PRELUDE, readResult, STRIDE_NAME, wrapping, writeResult } from './codegen';
 import type { StressJob } from './messages';
-import type { BrokerLine } from './port-broker';
 import { instantiate, neverOptimize, type Runnable } from './runnable';
-import { SamplePorts } from './sample-ports';
+import type { PortRole, SamplePorts } from './sample-ports';
 import { ANY_FAILED, FAILURES_START } from './shared-map';
 import { Texts } from './texts';
 
@@ -91,10 +88,17 @@ interface Loops {
   written(): boolean[];
 }
 
-export interface WorkerContext {
+/** What a state may hold that only Node can give. */
+export interface Facilities {
+  /** Attaches to an object of weakmem/atomics. */
+  fromHandle(handle: unknown): unknown;
+  openPorts(count: number, role: PortRole): SamplePorts;
+}
+
+export interface WorkerContext extends Facilities {
   readonly thread: number;
   readonly memory: SharedArrayBuffer;
-  readonly broker: BrokerLine;
+  placeOf(stack: string): Place | undefined;
   /** Reports work that outlived its actor, and throws. */
   late(): never;
   /** Hears of the first assertion that fails in each trial, since the sample may then never end. */
@@ -111,7 +115,7 @@ export function stressRunnable(
   states: readonly unknown[],
   context: WorkerContext,
 ): Runnable {
-  const { thread, memory } = context;
+  const { thread, memory, fromHandle } = context;
   const words = new Int32Array(memory);
   const texts = new Texts(words);
   const portCount = portsIn(states[0]);
@@ -123,8 +127,9 @@ export function stressRunnable(
   function failed(sample: number, error: unknown): void {
     if (!isAssertion(error)) throw error;
     const { stack = '', message } = error;
-    const code = remember(codesByStack, stack.slice(stack.indexOf('\n    at ')), () => {
-      const found = placeInStack(stack);
+    // Only V8 puts the message ahead of the frames.
+    const code = remember(codesByStack, stack.slice(Math.max(0, stack.indexOf('\n    at '))), () => {
+      const found = context.placeOf(stack);
       const place = found && describePlace({ ...found, column: undefined });
       const assertion: FailedAssertion = { place, message: message.trim().slice(0, MOST_MESSAGE) };
       return remember(codesByPlace, place ?? '', () => texts.codeOf(JSON.stringify(assertion)));
@@ -136,7 +141,7 @@ export function stressRunnable(
   }
 
   const roles = [definition.arbiter ? 'lending actor' : 'actor', 'arbiter'] as const;
-  const allPorts = portCount > 0 ? roles.map((role) => new SamplePorts(context.broker, portCount, role)) : [];
+  const allPorts = portCount > 0 ? roles.map((role) => context.openPorts(portCount, role)) : [];
 
   function loopsOf(given: Body, routine: number): Loops {
     const ports = allPorts.at(Number(routine === job.threads));

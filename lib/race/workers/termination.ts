@@ -1,6 +1,7 @@
 // One worker's part in a termination trial, in the same steps as native/harness/termination.cc.
 import { Random } from '../../random';
 import type { Plan } from '../trial';
+import { clock } from './clock';
 import { BEGUN_SAMPLE, ENDED_SAMPLE, FAILED_ASSERTION, FAILURES_START, PROGRESS, slotOf } from './shared-map';
 import { throwIfFailed, type Share } from './race';
 import { add, awaitWord, idle, load, nap, store } from './rendezvous';
@@ -28,12 +29,8 @@ export async function act(runnable: Runnable, plan: Plan, words: Int32Array): Pr
 function finishes(words: Int32Array, sample: number): boolean {
   const finished = () => load(words, FINISHED) === sample;
   for (let look = 0; look < 20_000; look++) if (finished()) return true;
-  const start = process.cpuUsage();
-  for (
-    let naps = 0;
-    !finished() && naps < STALE_NAPS && process.cpuUsage(start).user < STALE_CPU_MICROSECONDS;
-    naps++
-  ) {
+  const start = clock.cpuTime();
+  for (let naps = 0; !finished() && naps < STALE_NAPS && clock.cpuTime() - start < STALE_CPU_MICROSECONDS; naps++) {
     add(words, slotOf(1) + PROGRESS, 1);
     nap(words, FINISHED, sample - 1, 1);
   }

@@ -1,18 +1,9 @@
 // What a worker can say of itself while it is stuck. The inspector runs this on top of whatever it is doing.
 import { describePlace, type Place } from '../../errors';
+import type { ThreadStatus } from './participants';
 import type { Runnable } from './runnable';
 
 export const ASK = 'weakmemStatus';
-
-export interface ThreadStatus {
-  /** The sample that it is in, or -1 if it is in none. */
-  readonly sample: number;
-  /** Such as `is blocked in Atomics.wait on [0] = 1`. */
-  readonly activity: string;
-  readonly place?: string;
-  /** The start of that sample's shared memory. */
-  readonly memory?: string;
-}
 
 interface Call {
   readonly name: string;

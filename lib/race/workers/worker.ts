@@ -1,109 +1,63 @@
-// The entry of a worker thread, which plays one actor of every test that its process is given.
+// The entry of a worker thread of Node.
+import { writeSync } from 'node:fs';
 import { parentPort, workerData } from 'node:worker_threads';
-import type { StressDefinition } from '../../define/definitions';
-import type { ProtocolName } from '../../define/protocols';
-import { describePlace, messageOf, type Place } from '../../errors';
+import type { Place } from '../../errors';
 import { harnessAddon } from '../../platform/addons/harness';
-import { columnCount } from '../../program/columns';
-import type { Plan } from '../trial';
+import { CRASH_NOTE } from '../trial';
+import { Player } from './commands';
 import { installDelays } from './delay';
-import { installGuards, Misbehaviour } from './guards';
-import { describeRole, WARM, type Command, type WorkerReport, type WorkerSetup } from './messages';
-import { CheckFailure, Racer, type Share } from './race';
-import { LATE_WORK } from '../../actors/results';
-import { letLazyPortsBeReceivedFrom } from './sample-ports';
-import { scriptRunnable } from './script-runnable';
-import type { Runnable } from './runnable';
-import { act, signal } from './termination';
+import { createGuards, type Guards } from './guards';
+import { WARM, type Command, type StressJob, type WorkerReport, type WorkerSetup } from './messages';
+import type { BrokerLine } from './port-broker';
+import { letLazyPortsBeReceivedFrom, SamplePorts } from './sample-ports';
+import type { Facilities } from './stress-runnable';
 import { reportStatus } from './thread-status';
 
-const { thread, memory, delayed, broker } = workerData as WorkerSetup;
-const words = new Int32Array(memory);
-const port = parentPort!;
-const send = (report: WorkerReport) => port.postMessage(report);
+const { broker, ...setup } = workerData as WorkerSetup & { readonly broker: BrokerLine };
+const send = (report: WorkerReport) => parentPort!.postMessage(report);
 
-let current: Extract<Command, { is: 'load' }>['job'];
-let definition: StressDefinition;
-let runnable: Runnable;
-let stage: string | undefined;
-let placeOf: (stack?: string) => Place | undefined = () => undefined;
+let placeInStack: ((stack?: string) => Place | undefined) | undefined;
+const placeOf = (stack?: string) => placeInStack?.(stack);
 
-const who = () => stage ?? describeRole(words, thread, current);
-
-function reportFailure(error: unknown): void {
-  if (error instanceof CheckFailure) return send({ check: error.check });
-  const thrown = error instanceof Error ? `${error.name}: ${error.message}` : messageOf(error);
-  const place = placeOf((error as Error | null)?.stack);
-  send({
-    failure: `${who()} ${error instanceof Misbehaviour ? error.message : `threw ${thrown}`}${place ? ` (${describePlace(place)})` : ''}`,
-  });
+function guard(who: () => string, fail: (error: unknown) => void): Guards {
+  const guards = createGuards(who, fail, (output) => send({ output }));
+  // A racing worker never returns to its event loop, so what it printed would pile up in memory.
+  for (const stream of [process.stdout, process.stderr])
+    stream.write = (chunk: string | Uint8Array) => (
+      guards.print(typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString()),
+      true
+    );
+  process.exit = (code) => guards.misbehave(`called process.exit(${code ?? ''})`);
+  process.abort = () => guards.misbehave('called process.abort()');
+  const kill = process.kill.bind(process);
+  process.kill = (pid, signal) => {
+    writeSync(2, `\n${CRASH_NOTE}${who()}\n`);
+    return kill(pid, signal);
+  };
+  return guards;
 }
 
-const guards = installGuards(who, reportFailure, (output) => send({ output }));
-reportStatus(
-  () => runnable,
-  (stack) => placeOf(stack),
-);
+const importLoader = () => Promise.all([import('../../modules/import.js'), import('../../atomics/revive.js')]);
+
+async function load({ file }: StressJob) {
+  const [loader, { fromHandle }] = await importLoader();
+  placeInStack = loader.placeInStack;
+  const facilities: Facilities = { fromHandle, openPorts: (count, role) => new SamplePorts(broker, count, role) };
+  return { module: await loader.importModule(file), facilities };
+}
+
+const player = new Player(setup, {
+  ...{ send, guard, load, placeOf },
+  pause: () => new Promise(setImmediate),
+  pin: (cpu) => harnessAddon()?.pinThread(cpu),
+});
+reportStatus(() => player.runnable, placeOf);
 letLazyPortsBeReceivedFrom();
-const delays = delayed ? installDelays(words, thread) : undefined;
+if (setup.delayed) player.delays = installDelays(new Int32Array(setup.memory), setup.thread);
 
-/** What an earlier test left running must not break this one. */
-class Leftover extends Error {}
+for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, player.reportFailure);
 
-for (const event of ['uncaughtException', 'unhandledRejection'])
-  process.on(event, (error) => error instanceof Leftover || reportFailure(error));
-
-const loopsByProtocol: Record<ProtocolName, (plan: Plan) => Promise<Share>> = {
-  race: (plan) => new Racer(runnable, plan, thread, words).race(columnCount(current.results)),
-  termination: (plan) => (thread === 0 ? act : signal)(runnable, plan, words),
-};
-
-async function runTrial(plan: Plan): Promise<WorkerReport> {
-  harnessAddon()?.pinThread(plan.cpus[thread]);
-  runnable.adopt(plan);
-  delays?.reseed(plan.seed);
-  const share = await loopsByProtocol[current.protocol](plan);
-  // Work that an actor did not wait for gets its turn before the trial counts.
-  if (current.kind === 'stress') await new Promise(setImmediate);
-  return { share, written: runnable.written?.() };
-}
-
-async function carryOut(command: Command): Promise<WorkerReport> {
-  stage = { load: 'the test file', makeStates: '`state`', adoptStates: '`state`', trial: undefined }[command.is];
-  if (command.is === 'trial') return runTrial(command.plan);
-  if (command.is === 'load') {
-    current = command.job;
-    guards.renew();
-  }
-  const job = current;
-  if (job.kind === 'script') {
-    runnable = scriptRunnable(job, thread, memory);
-    return {};
-  }
-  // Only stress() tests need the module loader, which is slow to start.
-  if (command.is === 'makeStates')
-    return { states: (await import('../../actors/states.js')).makeStates(definition.state, job.milliseconds) };
-  if (command.is === 'adoptStates') {
-    const late = (): never => {
-      if (job !== current) throw new Leftover();
-      return guards.misbehave(LATE_WORK);
-    };
-    const context = { thread, memory, broker, late, onAssertion: (assertion: number) => send({ assertion }) };
-    runnable = (await import('./stress-runnable.js')).stressRunnable(job, definition, command.states, context);
-    return {};
-  }
-  const { importModule, placeInStack } = await import('../../modules/import.js');
-  placeOf = placeInStack;
-  const { definitionIn } = await import('../../modules/exports.js');
-  const found = definitionIn(await guards.quietly(() => importModule(job.file)), job.name);
-  definition =
-    'operations' in found
-      ? (await import('../../actors/linearizable/as-stress.js')).asStress(found, job.scenario as never)
-      : found;
-  return {};
-}
-
-port.on('message', (command: Command | typeof WARM) => {
-  if (command === WARM) void import('./stress-runnable.js');
-  else void carryOut(command).then(send).catch(reportFailure);
+parentPort!.on('message', (command: Command | typeof WARM) => {
+  if (command === WARM) void Promise.all([import('./stress-runnable.js'), importLoader()]);
+  else player.obey(command);
 });

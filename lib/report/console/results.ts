@@ -1,8 +1,8 @@
 // A whole run on a terminal.
 import { dirname } from 'node:path';
 import { groupBy, sum } from '../../collections';
-import { hostLabel } from '../../platform/describe';
-import { hostOf, hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
+import { hostLabel, otherRuntimeOf } from '../../platform/describe';
+import { hostsOf, isBad, type Results, type TestResult } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
 import { armWarnings, countOf, kindOf, runsByKind, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { mapTables } from '../survey';
@@ -69,20 +69,22 @@ function summarize(tests: readonly TestResult[], style: Style): string[] {
 
 function renderSurvey(results: Results, style: Style): string[] {
   const label = results.host.emulated ? 'this emulator' : 'this CPU';
-  return mapTables([{ label, ...surveyMapOf(results.tests) }]).flatMap(({ title, rows }) => [
-    style.bold(title),
-    ...table(
-      rows.map((cells, at) => ({ cells: cells.map(({ text }) => text), paint: at === 0 ? style.dim : undefined })),
-      'l',
-    ),
-    '',
-  ]);
+  return mapTables([{ label, runtime: otherRuntimeOf(results.host), ...surveyMapOf(results.tests) }]).flatMap(
+    ({ title, rows }) => [
+      style.bold(title),
+      ...table(
+        rows.map((cells, at) => ({ cells: cells.map(({ text }) => text), paint: at === 0 ? style.dim : undefined })),
+        'l',
+      ),
+      '',
+    ],
+  );
 }
 
 function renderTests(results: Results, style: Style, verbose: boolean): string[] {
-  const { tests } = results;
-  const whole = (test: TestResult) => [...renderTest(test, hostOf(results, test), style, verbose), ''];
-  const survey = hostsOf(results).length === 1 ? renderSurvey(results, style) : [];
+  const { tests, host } = results;
+  const whole = (test: TestResult) => [...renderTest(test, host, style, verbose), ''];
+  const survey = renderSurvey(results, style);
   if (verbose || tests.length <= MOST_TABLES) return [...tests.flatMap(whole), ...survey];
   const calm = tests.filter((test) => !isBad(test));
   const doubts = groupBy(
@@ -123,6 +125,13 @@ export function renderSummary(results: Results, style: Style): string[] {
 }
 
 export const renderResults = (results: Results, style: Style, verbose: boolean): string[] => [
-  ...renderTests(results, style, verbose),
+  ...hostsOf(results).flatMap((host, at, { length }) => [
+    ...(length > 1 ? [style.bold(`On ${oneLine(hostLabel(host))}`)] : []),
+    ...renderTests(
+      { ...results, host, hosts: undefined, tests: results.tests.filter((test) => (test.host ?? 0) === at) },
+      style,
+      verbose,
+    ),
+  ]),
   ...renderSummary(results, style),
 ];

@@ -1,6 +1,6 @@
 // One test's outcomes on a terminal.
 import { isFailing } from '../../define/outcomes';
-import { archLabel, type Host } from '../../platform/describe';
+import { archLabel, otherRuntimeOf, type Host } from '../../platform/describe';
 import type { Outcome, Run, TestHeading, TestResult } from '../../results/schema';
 import { shortened } from '../../results/shorten';
 import { countOf, kindOf, runsByKind, severityOf, sumOutcomes } from '../../results/totals';
@@ -103,7 +103,7 @@ export function renderTest(test: TestResult, host: Host, style: Style, verbose: 
   ];
   const meanings = sumOutcomes(runs).filter((outcome) => outcome.desc && (verbose || severityOf(outcome) > 0));
   return [
-    ...headline(test, style, host.emulated ? `  [${oneLine(archLabel(host))}]` : ''),
+    ...headline(test, style, tagOf(host)),
     ...(description ? wrapped(description).map(style.dim) : []),
     ...(runs.length === 0 ? [] : verbose ? runs.flatMap(perRun) : byKind()),
     ...meanings.slice(0, MOST_ROWS).flatMap(({ id, desc }) => wrapped(`${id}: ${desc}`)),
@@ -114,4 +114,9 @@ export function renderTest(test: TestResult, host: Host, style: Style, verbose: 
     ...(test.output ? [style.dim('  Printed:'), ...indented(test.output.join('\n'), '    ')] : []),
     ...(rerun ? [`  Rerun: ${oneLine(rerun)}`] : []),
   ];
+}
+
+function tagOf(host: Host): string {
+  const facts = [host.emulated && archLabel(host), otherRuntimeOf(host)].filter(Boolean);
+  return facts.length > 0 ? `  [${oneLine(facts.join(', '))}]` : '';
 }

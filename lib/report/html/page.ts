@@ -1,16 +1,18 @@
 // The self-contained HTML pages: the report of a run, and a comparison.
 import { createHash } from 'node:crypto';
 import { groupBy } from '../../collections';
-import { archLabel, hostLabel } from '../../platform/describe';
+import { archLabel, hostLabel, otherRuntimeOf } from '../../platform/describe';
 import { compareResults, type Comparison } from '../../results/compare';
 import { hostOf, hostsOf, statuses, type Results } from '../../results/schema';
 import { surveyMapOf } from '../../results/survey-map';
 import { armWarnings, countOf, kindOf, samplesIn, severityOf, sumOutcomes } from '../../results/totals';
 import { sectionsOf, type Section } from '../comparison';
 import { Markup, markup } from '../markup';
+import { matrixOf } from '../matrix';
+import { mapTables } from '../survey';
 import { brief, caveatsOf, describeEffort, exact, gradeLabel, tallyStatuses } from '../text';
 import { client } from './client';
-import { renderHeatMaps } from './heat-map';
+import { renderHeatMap } from './heat-map';
 import { styles } from './styles';
 import { renderDetails, type TestOnHost } from './test';
 import { traceClient } from './trace-client';
@@ -56,11 +58,12 @@ function section({ title, items = [], rows: [heading, ...rows] = [] }: Section):
 export function renderComparisonPage(comparison: Comparison): string {
   return page(
     'comparison',
-    markup`${renderHeatMaps(comparison.maps ?? [])}${Object.values(sectionsOf(comparison)).flat().map(section)}`,
+    markup`${[matrixOf(comparison), ...mapTables(comparison.maps ?? [])].map(renderHeatMap)}${Object.values(sectionsOf(comparison)).flat().map(section)}`,
   );
 }
 
-export function renderReport(results: Results): string {
+/** It needs `client` to run. */
+export function reportBodyOf(results: Results): Markup {
   const hosts = hostsOf(results);
   const sightings = results.tests.map((test): TestOnHost => ({ test, host: hostOf(results, test) }));
   const entries = [...groupBy(sightings, ({ test }) => JSON.stringify([test.name, test.file, test.hash])).values()]
@@ -71,20 +74,21 @@ export function renderReport(results: Results): string {
       markup`<label class="${status}"><input type="checkbox" value="${status}" checked> ${exact(same.length)} ${status}</label>`,
   );
   const comparison = hosts.length > 1 ? compareResults([{ file: '', results }]) : undefined;
-  const [differences] = comparison ? sectionsOf(comparison).lead : [];
   const maps = comparison
     ? (comparison.maps ?? [])
-    : [{ label: archLabel(results.host), ...surveyMapOf(results.tests) }];
-  const body = markup`<p>${tallyStatuses(results.tests)} · ${describeEffort(results)} · seed ${results.seed}</p>
+    : [{ label: archLabel(results.host), runtime: otherRuntimeOf(results.host), ...surveyMapOf(results.tests) }];
+  return markup`<p>${tallyStatuses(results.tests)} · ${describeEffort(results)} · seed ${results.seed}</p>
     ${hosts.map((host) => markup`<p class="muted">${hostLabel(host)}${host.node && `, Node ${host.node}`}</p>`)}
     ${caveatsOf(results).map((caveat) => markup`<p class="reason inconclusive">${caveat}</p>`)}
-    ${differences && markup`<details class="panel"><summary>${differences.title} between hosts</summary><ul>${differences.items!.map((item) => markup`<li>${item}`)}</ul></details>`}
-    ${renderHeatMaps(maps)}
+    ${comparison && renderHeatMap(matrixOf(comparison))}
+    ${mapTables(maps).map(renderHeatMap)}
     <div id="filters" role="search"><input id="search" type="search" aria-label="Search tests" placeholder="Search tests (press /)">${filters}
     <label><input type="checkbox" value="notable"> notable outcomes only</label></div>
     <noscript>The list of tests needs JavaScript. results.json holds the same data.</noscript>
     <p id="count" class="muted" aria-live="polite"></p><div id="tests"></div><button id="more" hidden>Show more</button>
     <script type="application/json" id="rows">${new Markup(embedded(entries.map(({ row }) => row)))}</script>
     <script type="text/plain" id="details">${new Markup(entries.map(({ details }) => embedded(details)).join('\n'))}</script>`;
-  return page('report', body, `(${String(client)})();(${String(traceClient)})();`);
 }
+
+export const renderReport = (results: Results): string =>
+  page('report', reportBodyOf(results), `(${String(client)})();(${String(traceClient)})();`);

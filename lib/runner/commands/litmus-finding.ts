@@ -2,7 +2,7 @@
 import { range } from '../../collections';
 import type { ModelName } from '../../define/models';
 import { isAssertionId } from '../../define/outcomes';
-import { lineOfEvents } from '../../explain/order';
+import { lineOfEvents } from '../../search/graph/order';
 import { stepsOf } from '../../explain/steps';
 import { routineName } from '../../program/walk';
 import type { Failure } from '../../results/check';

@@ -17,6 +17,13 @@ export async function runTests(given: RunOptions, began = performance.now(), loa
   const before = performance.now();
   // Building is part of installing, and so of no run's budget.
   const start = began + (buildAddons(['atomics', 'harness']) ? performance.now() - before : 0);
+  if (options.browsers) {
+    const selection = loaded ?? (await loadTests(paths, filter, { cxxflags: options.cxxflags }));
+    return {
+      results: await (await import('./run-in-browsers.js')).runInBrowsers(selection, options, start),
+      selection,
+    };
+  }
   const pool = new ProcessPool();
   try {
     // The first process starts while the tests load.

@@ -4,7 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { remember } from '../../collections';
 import type { LoadedTest } from '../../compile/test';
 import { harnessAddon } from '../../platform/addons/harness';
-import { describeHost, EMULATION_WARNING } from '../../platform/describe';
+import { describeHost, EMULATION_WARNING, type RuntimeInfo } from '../../platform/describe';
 import { topologyOf } from '../../platform/topology';
 import type { Engine } from '../../race/engine';
 import { ProcessPool } from '../../race/process';
@@ -29,7 +29,7 @@ const LESSER_WEIGHT = 0.4;
 /** What the processes and workers of one test may come to. */
 const BYTES_PER_JOB = 500 << 20;
 
-const racersByKind: Record<LoadedTest['kind'], typeof raceTest> = {
+const racersByKind: Record<LoadedTest['kind'], typeof raceCpp> = {
   litmus: raceTest,
   stress: raceTest,
   linearizable: raceLinearizable,
@@ -66,9 +66,11 @@ export class RaceExaminer implements Examiner {
     private readonly engines: readonly Engine[],
     private readonly firstPool: ProcessPool,
     start: number,
+    browser?: RuntimeInfo,
   ) {
     const { tests } = session;
-    this.host = describeHost(options.cpus, harnessAddon()?.cacheLineBytes);
+    const host = describeHost(options.cpus, harnessAddon()?.cacheLineBytes);
+    this.host = browser ? { ...host, node: undefined, runtime: browser } : host;
     const actors = tests.map(({ threads }) => threads);
     const placed = planWaves(actors, topologyOf(options.cpus), mostJobs(options), this.host.quota);
     this.placements = placed.flat();

@@ -13,6 +13,9 @@ import { identityOf, rerunCommand } from '../headings';
 import type { Finding } from '../runner';
 import { setupOf, type TestPlan } from './configurations';
 import { attemptAll, runOf, type Runtime } from './race-test';
+import type { CppChecker } from '../../subjects/cpp/checker';
+
+export type CppRuntime = Runtime & { readonly cppChecker: CppChecker };
 
 const SEARCH = { share: 0.15, leastMs: 700 };
 const GOVERNING = 'cpp20';
@@ -58,7 +61,7 @@ class CppAssessor {
 async function assessorOf(
   { name, cpp }: LoadedTest,
   slot: number,
-  { budget, options, cppChecker: checker }: Runtime,
+  { budget, options, cppChecker: checker }: CppRuntime,
 ): Promise<CppAssessor> {
   const search = (model: ModelName) => {
     const deadline = Math.min(
@@ -73,14 +76,14 @@ async function assessorOf(
 
 function predicted(
   { verdict, check }: CppAnswer,
-  { failRacy, failPredicted }: Runtime['options'],
+  { failRacy, failPredicted }: CppRuntime['options'],
 ): Verdict | undefined {
   const { kind, message } = (verdict.status === 'failed' && check?.failure) || {};
   if (!kind || !(failPredicted || (failRacy && kind === 'race'))) return undefined;
   return failed({ kind: `traced-${kind}`, summary: `predicted, not seen: ${message}` });
 }
 
-export async function raceCpp(plan: TestPlan, slot: number, runtime: Runtime): Promise<Finding | undefined> {
+export async function raceCpp(plan: TestPlan, slot: number, runtime: CppRuntime): Promise<Finding | undefined> {
   const [{ test, configurations }, { options, machine, stop }, start] = [plan, runtime, performance.now()];
   const failures = configurations.flatMap(({ executable }) => executable.failure ?? []);
   const refusal = failures.find(({ isToolchainBroken }) => !isToolchainBroken);

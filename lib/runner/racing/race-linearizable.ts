@@ -4,15 +4,16 @@ import { actorsOf, callsOf, type Scenario } from '../../actors/linearizable/scen
 import { groupBy, sum } from '../../collections';
 import type { LoadedTest } from '../../compile/test';
 import { race } from '../../race/race';
-import { Breakdown } from '../../race/trial';
+import { Unsupported, type Breakdown } from '../../race/trial';
 import { gradeRuns } from '../../results/grade-runs';
 import { isBad, type Outcome, type Run } from '../../results/schema';
 import { sumRuns } from '../../results/totals';
 import { failed, type Verdict } from '../../results/verdict';
+import type { Examination } from '../../subjects/javascript/check/messages';
 import { identityOf, rerunCommand } from '../headings';
 import type { Finding } from '../runner';
 import { raceSettingsOf, setupOf, type TestPlan } from './configurations';
-import type { Runtime } from './race-test';
+import { skippedFor, type Runtime } from './race-test';
 
 const SCENARIO_MS = 180;
 const EXPLAINING_MS = 1500;
@@ -31,6 +32,21 @@ const testOf = (test: LoadedTest, scenario: Scenario): LoadedTest => ({
   })),
 });
 
+/** The scenarios that fit a slot of this many milliseconds, each with the results that are allowed. */
+export function planScenarios(
+  test: LoadedTest,
+  checker: Runtime['checker'],
+  slot: number,
+  cpus: number,
+  seed: number,
+): Promise<Examination> {
+  const plan = { most: Math.max(1, Math.floor(slot / SCENARIO_MS)), actors: Math.max(2, cpus) };
+  return checker.examine(
+    { ...test, threads: Math.min(test.threads, plan.actors) },
+    { model: 'js', seed, milliseconds: Math.max(1000, slot / 3), plan },
+  );
+}
+
 /** Returns undefined if the user interrupted it before it could fail. */
 export async function raceLinearizable(
   { test, configurations, excuses }: TestPlan,
@@ -41,14 +57,7 @@ export async function raceLinearizable(
   const [{ seed }, cpus] = [options, machine.cores.flat()];
   const start = performance.now();
   const settings = { model: 'js', seed } as const;
-  const wanted = { most: Math.max(1, Math.floor(slot / SCENARIO_MS)), actors: Math.max(2, cpus.length) };
-  const planned =
-    configurations.length > 0
-      ? await checker.examine(
-          { ...test, threads: Math.min(test.threads, wanted.actors) },
-          { ...settings, milliseconds: Math.max(1000, slot / 3), plan: wanted },
-        )
-      : undefined;
+  const planned = configurations.length > 0 ? await planScenarios(test, checker, slot, cpus.length, seed) : undefined;
   const { plan = [] } = planned ?? {};
   // A mode's time stretches, so the first test does not lose its slot to starting processes.
   const until = Math.max(start + slot, budget.isFirm ? 0 : performance.now() + slot / 2);
@@ -88,6 +97,7 @@ export async function raceLinearizable(
         outcomes,
       });
     breakdown = stop.aborted ? undefined : counts.breakdown;
+    if (breakdown instanceof Unsupported) return skippedFor(breakdown);
     if (breakdown || outcomes.some(({ expect }) => expect === 'forbidden')) failing = scenario;
   }
 

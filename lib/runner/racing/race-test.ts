@@ -10,14 +10,14 @@ import { printProgram } from '../../program/print';
 import type { Machine } from '../../race/layout';
 import type { ProcessPool } from '../../race/process';
 import { race, type Counts } from '../../race/race';
+import { Unsupported } from '../../race/trial';
 import type { CheckResult } from '../../results/check';
 import { gradePredictions } from '../../results/grade-models';
 import { gradeRuns } from '../../results/grade-runs';
 import { isBad, type Run } from '../../results/schema';
 import { isViolation } from '../../results/totals';
-import type { ErrorCause } from '../../results/verdict';
-import type { CppChecker } from '../../subjects/cpp/checker';
-import { Checker } from '../../subjects/javascript/process/checker';
+import { skipped, type ErrorCause } from '../../results/verdict';
+import type { Checker } from '../../subjects/javascript/process/checker';
 import type { Budget } from '../budget';
 import { identityOf, rerunCommand } from '../headings';
 import type { Settled } from '../options';
@@ -41,8 +41,7 @@ export interface Runtime {
   /** How many tests race now. They share this thread, for their trials and their models. */
   readonly races: number;
   readonly pool: ProcessPool;
-  readonly checker: Checker;
-  readonly cppChecker: CppChecker;
+  readonly checker: Pick<Checker, 'sharing' | 'examine'>;
   /** Aborts when the user interrupts, and at the budget's deadline. */
   readonly stop: AbortSignal;
 }
@@ -52,6 +51,10 @@ export interface Attempt {
   readonly counts: Counts;
   readonly machineCode?: string;
 }
+
+export const skippedFor = ({ message }: Unsupported): Finding => ({
+  verdict: skipped({ kind: 'no-engine', excuses: [message] }),
+});
 
 const weightOf = ({ stressor }: Configuration) => stressorsByName[stressor].weight;
 
@@ -184,6 +187,9 @@ export async function raceTest(plan: TestPlan, slot: number, runtime: Runtime): 
     .filter(({ counts }) => counts.outcomes.size + counts.filtered > 0)
     .map((attempt) => runOf(attempt, assessor, options.seed));
   const broken = cutOff ? undefined : attempts.find(({ counts }) => counts.breakdown);
+  const breakdown = broken?.counts.breakdown;
+  if (breakdown instanceof Unsupported && !runs.some(({ outcomes }) => outcomes.some(isViolation)))
+    return skippedFor(breakdown);
   const { notes, ...findings } = assessor.findings(runs);
   const skippedConfigurations = unique(
     unbuilt

@@ -1,7 +1,7 @@
 // Searches a compiled test's executions, under any model.
 import { groupBy, naturalOrder, range } from '../../collections';
 import type { ModelName } from '../../define/models';
-import { lineOfEvents } from '../../explain/order';
+import { lineOfEvents } from '../../search/graph/order';
 import { models } from '../../models';
 import type { Failure } from '../../results/check';
 import { OUT_OF_TIME, type SearchLimit } from '../../results/limits';

@@ -151,7 +151,8 @@ export class Variables {
     if (size === 16)
       return `{${[BigInt.asUintN(64, bits), bits >> 64n].map((half) => this.textOfValue(0, 8, half)).join(', ')}}`;
     const isKnown = bits < 2n ** 53n && this.runtime.addon.blockAt(Number(bits));
-    if (isKnown || (bits >= this.runtime.base && bits < this.runtime.end) || this.types.isPointer(type)) return `&${this.partAt(Number(bits), Infinity).path}`;
+    if (isKnown || (bits >= this.runtime.base && bits < this.runtime.end) || this.types.isPointer(type))
+      return `&${this.partAt(Number(bits), Infinity).path}`;
     return bits < 2n ** 32n ? String(bits) : `0x${bits.toString(16)}`;
   }
 }

@@ -1,6 +1,7 @@
 // The runner's handle on the process in which users' code is traced.
 import { url as inspectorUrl } from 'node:inspector';
 import type { LoadedTest } from '../../../compile/test';
+import { isNode, requireNode } from '../../../platform/runtime';
 import { Child } from '../../../platform/supervisor';
 import { OUT_OF_TIME } from '../../../results/limits';
 import { errored, inconclusive, type Doubt } from '../../../results/verdict';
@@ -16,13 +17,14 @@ export class Checker {
 
   /** Starts the process ahead of its first job. */
   start(): void {
-    if (this.child?.isAlive) return;
+    if (this.child?.isAlive || !isNode()) return;
     this.child = new Child('subjects/javascript/process/host.js', {
       onNotice: (steps) => this.onProgress?.(steps),
     });
   }
 
   private async ask(job: CheckJob, milliseconds: number): Promise<Examination> {
+    requireNode('Searching a stress(), linearizable() or program() test');
     this.start();
     const child = this.child!;
     const answer = await child.ask(job, milliseconds);
@@ -37,6 +39,7 @@ export class Checker {
 
   /** The size of a stress() test's state, and why nothing in it can race, if that is certain. */
   async sharing({ kind, file, name, threads }: LoadedTest): Promise<{ doubt?: Doubt; stateBytes?: number }> {
+    if (!isNode()) return {};
     const { verdict, stateBytes } = await this.ask(
       { kind, file, name, threads, settings: SHARING },
       5 * SHARING.milliseconds,
@@ -49,6 +52,8 @@ export class Checker {
     settings: CheckSettings,
     onProgress?: (steps: number) => void,
   ): Promise<Examination> {
+    // A run has its verdict already, and asks only for a schedule to explain it.
+    if (settings.like && !isNode()) return { verdict: inconclusive({ kind: 'check-incomplete', limit: OUT_OF_TIME }) };
     const job = { kind, file, name, threads, program: { timeouts, forbidsRaces }, settings };
     this.onProgress = onProgress;
     if (!settings.replay || !inspectorUrl())

@@ -1,6 +1,6 @@
 // Lays an execution's actions out in one line, with the fewest stale reads and then the fewest switches.
-import { groupBy } from '../collections';
-import type { Trace, TraceEvent } from '../search/graph/trace';
+import { groupBy } from '../../collections';
+import type { Trace, TraceEvent } from './trace';
 
 const MOST_STATES = 20_000;
 const STALE_COST = 1000;
