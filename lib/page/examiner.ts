@@ -76,7 +76,12 @@ export class PageExaminer {
 
   async raceControl(stop: AbortSignal): Promise<boolean> {
     for (let tries = 0; tries < CONTROL_MS.tries && !this.hasRaced && !stop.aborted; tries++) {
-      const finding = await this.race(parseLitmus('control.litmus', CONTROL), undefined, CONTROL_MS.each, stop);
+      const finding = await this.race(
+        { ...parseLitmus('control.litmus', CONTROL), hash: '' },
+        undefined,
+        CONTROL_MS.each,
+        stop,
+      );
       this.hasRaced = Boolean(
         finding?.details?.runs?.some(({ outcomes }) => outcomes.some(({ expect }) => expect === 'interesting')),
       );

@@ -68,10 +68,16 @@ export interface Group {
 /** Starts a program that runs until it is ended. `onExit` hears how it ended, and the last that it complained of. */
 export function startGroup(
   [program, ...args]: readonly string[],
-  env: NodeJS.ProcessEnv,
+  { env, cwd }: { readonly env: NodeJS.ProcessEnv; readonly cwd: string },
   onExit: (how: string) => void,
 ): Group {
-  const child = spawn(program, args, { env, detached: true, windowsHide: true, stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(program, args, {
+    env,
+    cwd,
+    detached: true,
+    windowsHide: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
   let complaint = '';
   child.stderr
     .setEncoding('utf8')

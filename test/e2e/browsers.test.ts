@@ -31,7 +31,7 @@ describe.each(browsers)('in %s', (name) => {
       `import { stress } from 'weakmem'; import { SpinLock } from 'weakmem/atomics';
       export const a = stress({ name: 'needs the addon', state: () => new SpinLock(), actors: [() => 0, () => 0] });`,
     );
-    const { tests, results } = project.run(['--browser', name, '-m', 'default'], launch);
+    const { tests, results } = project.run(['--browser', name, '-m', 'default', '--time', '25s'], launch);
     expect(results.host.runtime).toEqual({ name, version: expect.stringMatching(/^\d/) });
     expect(Object.fromEntries(results.tests.map((test) => [test.name, test.status]))).toEqual({
       'spins for ever': 'error',

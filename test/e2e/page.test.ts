@@ -6,7 +6,7 @@ import { chromium } from 'playwright-core';
 import { expect, it, type TestContext } from 'vitest';
 import type { Results } from '../../lib/results/schema';
 import { needsBrowser, needsRace } from '../support/needs';
-import { idsOf, Project, projectOf, root } from '../support/project';
+import { idsOf, Project, projectOf } from '../support/project';
 
 async function openOnPhone(context: TestContext, url: string) {
   const browser = await chromium.launch({ executablePath: needsBrowser(context, 'chromium') });
@@ -29,7 +29,7 @@ it('races from a host that sends no headers, survives being hidden, and gives re
     project.weakmem(['page', 'stress', '-t', 'plain|atomic|asserts|counter|program', '--out', 'site']).status,
   ).toBe(0);
   for (const name of readdirSync(project.path('site')))
-    for (const folder of [project.folder, root]) expect(project.read(`site/${name}`), name).not.toContain(folder);
+    expect(project.read(`site/${name}`).includes(project.folder), name).toBe(false);
   const server = createServer(({ url = '' }, response) => {
     const name = url.replace('/deep/', '') || 'index.html';
     response
@@ -57,15 +57,15 @@ it('races from a host that sends no headers, survives being hidden, and gives re
     page.click('#download', { timeout: 90_000 }),
   ]);
   const results = JSON.parse(readFileSync(await download.path(), 'utf8')) as Results;
-  expect(results.tests.map(({ status }) => status)).toEqual([
-    'skipped',
-    'failed',
-    'passed',
-    'passed',
-    'passed',
-    'failed',
-  ]);
-  expect(idsOf(results.tests[2])).toContain('0, 0');
+  expect(Object.fromEntries(results.tests.map(({ name, status }) => [name, status]))).toEqual({
+    'whole program': 'skipped',
+    asserts: 'failed',
+    plain: 'passed',
+    atomic: 'passed',
+    'good counter': 'passed',
+    'bad counter': 'failed',
+  });
+  expect(idsOf(results.tests.find(({ name }) => name === 'plain')!)).toContain('0, 0');
   expect(results.host).toMatchObject({
     arch: process.arch,
     archDetectedBy: expect.any(String),

@@ -31,7 +31,7 @@ process.on('message', (request: KeeperRequest) => {
   try {
     profile = mkdtempSync(join(tmpdir(), 'weakmem-browser-'));
     const { command, env } = launchOf(request.name, profile, request.url);
-    group = startGroup(command, env, (ended) => tell({ ended }));
+    group = startGroup(command, { env, cwd: profile }, (ended) => tell({ ended }));
     tell({ pid: group.pid });
   } catch (error) {
     tell({ ended: messageOf(error) });

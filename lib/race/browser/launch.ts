@@ -94,7 +94,7 @@ export function findBrowser(name: BrowserName): string {
   );
 }
 
-/** All that the browser writes goes into `profile`. */
+/** All that the browser writes goes into `profile`, which must be its working folder. */
 export function launchOf(
   name: BrowserName,
   profile: string,
@@ -108,6 +108,8 @@ export function launchOf(
     env: {
       ...process.env,
       ...Object.fromEntries(folders),
+      // Chromium makes a socket there, whose path must be short.
+      ...(name === 'chromium' && { TMPDIR: '.' }),
       JSC_useSharedArrayBuffer: '1',
       WEBKIT_DISABLE_COMPOSITING_MODE: '1',
       MOZ_CRASHREPORTER_DISABLE: '1',
