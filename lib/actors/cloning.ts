@@ -124,9 +124,11 @@ function decode(value: unknown, revive: Revive, seen: Map<unknown, unknown>, stu
   return stump ? Object.setPrototypeOf(made, stump) : made;
 }
 
+/** Whether a value has no unshared part to copy. */
+export const stays = (value: unknown): boolean => typeof value !== 'object' || value === null || isShared(value);
+
 /** A function that makes a fresh copy of a state's unshared parts, around the same shared memory. */
 export function copierOf(value: unknown, revive: Revive): () => unknown {
-  const stays = (member: unknown) => typeof member !== 'object' || member === null || isShared(member);
   if (stays(value)) return () => value;
   // Most states are flat, and a sample may take less time than the general copy does.
   if (isRecord(value) && !(REVIVE in value) && !(LOSSY in value) && Object.values(value).every(stays))

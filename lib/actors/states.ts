@@ -110,3 +110,32 @@ export class PristineBytes {
     else for (let at = 0; at < live.length; at++) live[at] = pristine[at];
   }
 }
+
+const MOST_SMALL_BYTES = 64;
+
+/** Gives what makes a range of states pristine. */
+export function restorerOf(states: readonly unknown[]): (begin: number, end: number) => void {
+  const holders = states.map((state) => holdersIn(state));
+  const bytes = bufferOf(holders[0][0] ?? new ArrayBuffer(0)).byteLength;
+  const isSmall = ([holder, other]: readonly Holder[]) =>
+    holder && !other && !('buffer' in holder) && !holder.growable && holder.byteLength === bytes;
+  if (bytes > MOST_SMALL_BYTES || bytes % 4 !== 0 || !holders.every(isSmall)) {
+    const snapshots = holders.map((own) => own.map((holder) => new PristineBytes(holder)));
+    return (begin, end) => {
+      for (let sample = begin; sample < end; sample++) for (const snapshot of snapshots[sample]) snapshot.restore();
+    };
+  }
+  // For a few words, going from object to object costs more than the sample does. So there is one object for each.
+  const words = bytes / 4;
+  const lives = holders.map(([holder], at) => {
+    const state = states[at];
+    return state instanceof Int32Array && state.length === words ? state : new Int32Array(bufferOf(holder));
+  });
+  const pristine = Int32Array.from(lives.flatMap((live) => [...live]));
+  return (begin, end) => {
+    for (let sample = begin; sample < end; sample++) {
+      const live = lives[sample];
+      for (let at = 0; at < words; at++) live[at] = pristine[sample * words + at];
+    }
+  };
+}

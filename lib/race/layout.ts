@@ -198,6 +198,7 @@ export class Planner {
       pace,
       claims,
       jitter: setting.jitter,
+      lag: controlsCache ? 0 : setting.lag,
     };
   }
 

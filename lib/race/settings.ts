@@ -19,6 +19,8 @@ export const choices = {
   pace: [0, 40, 50, 60, 70, 85, 100, 120, 145, 170, 200, 220, 240, 270, 310, 370, 420, 470, 530, 600, 720, 900],
   claims: [false, true],
   jitter: [0, 32, 128, 512, 2048],
+  /** Idle turns by which the first actor starts each stride late or, if negative, the others do. Only `js` heeds it. */
+  lag: [-150, -50, 0, 50, 100, 200, 400],
   /** Which CPUs the actors get. Even placements prefer separate cores, odd ones SMT siblings. */
   placement: [0, 1, 2, 3, 4, 5],
 } as const;
@@ -40,6 +42,7 @@ const plain: Setting = {
   pace: 0,
   claims: false,
   jitter: 0,
+  lag: 0,
   placement: 0,
 };
 
@@ -77,12 +80,12 @@ export const openingSettings: readonly Setting[] = [
   { ...plain, spacing: 1, reset: 'reader', stride: 1, jitter: 128 },
   paced,
   { ...plain, spacing: 1, reset: 'writer', stride: 4 },
-  { ...plain, reset: 'reader', epoch: 16384, stride: 4096 },
+  { ...plain, reset: 'reader', epoch: 16384, stride: 4096, lag: 100 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'reader', epoch: 1024, stride: 4, jitter: 128 },
   { ...paced, reset: 'writer', epoch: 16384, burst: 64, pace: 270 },
   { ...plain, spacing: 0, epoch: 16384, stride: 32768, burst: 256, stall: 'evicted', stallStores: 1, claims: true },
   { ...plain, spacing: 1, stride: 512, burst: 8, stall: 'contended' },
-  { ...plain, stride: 512 },
+  { ...plain, stride: 512, lag: 100 },
   { ...paced, spacing: 1 / 8, epoch: 16384, burst: 48, pace: 0, stall: 'evicted', jitter: 32 },
   { ...plain, layout: 'columns', spacing: 1, reset: 'writer', epoch: 1024, stride: 32, placement: 1 },
 ];
@@ -112,6 +115,16 @@ const families: readonly Family[] = [
   { ...dense, spacing: [0], stall: ['none'], burst: [48, 64, 96, 128, 192, 256], pace: [200, 240, 310, 370, 470] },
   { ...dense, spacing: [0], stall: ['evicted'], burst: [48, 64, 96], pace: [100, 120, 145, 170, 200, 220] },
   { ...dense, spacing: [1 / 8], stall: ['evicted'], stallStores: [1, 1, 2], burst: [16, 24, 32, 48], pace: [0] },
+  // A few samples to a line, with nothing between them. Code that cannot control the cache does best here.
+  {
+    layout: ['record'],
+    spacing: [1 / 4],
+    epoch: [16384, 32768],
+    stride: [256, 512, 1024],
+    stall: ['none'],
+    pace: [0],
+    jitter: [0, 32],
+  },
   {},
 ];
 

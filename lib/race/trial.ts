@@ -40,6 +40,8 @@ export interface Plan {
   readonly pace: number;
   readonly claims: boolean;
   readonly jitter: number;
+  /** See `choices` in settings.ts. */
+  readonly lag?: number;
   readonly cpus: readonly number[];
   readonly crowded: boolean;
   readonly seed: number;

@@ -41,3 +41,5 @@ export const repeated = stress({
   ],
   outcomes: shows(/^[01], 1, 0$/, 'The second read is stale.'),
 });
+
+// What each engine showed is in docs/browsers.md.

@@ -50,3 +50,5 @@ export const wide = stress({
     },
   ],
 });
+
+// What each engine showed is in docs/browsers.md.

@@ -3,12 +3,13 @@ import { cpus } from 'node:os';
 import { atomics } from './atomics';
 import { algorithms, history, programs } from './check';
 import { growth, startUp } from './costs';
-import { rates, shapes } from './rates';
+import { rates, shapes, steadiness } from './rates';
 import { compiled, search, twins } from './search';
 
 const parts: Record<string, () => Promise<void>> = {
   rates,
   shapes,
+  steadiness,
   atomics,
   startUp,
   growth,

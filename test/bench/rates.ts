@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { findProgram } from '../../lib/platform/compilers';
 import { cases, measure, median, millions, report, root, scratch, weakCount, weakmem } from './measure';
 
 const ROUNDS = 3;
@@ -41,8 +42,18 @@ export async function rates(): Promise<void> {
       'litmus() on js',
       () => rateOf(...caseOf('plain', 'js')),
     ],
+    [
+      'Chromium, store buffering',
+      () => rateOf(...caseOf('plain', 'js'), '--browser', 'chromium'),
+      'Node',
+      () => rateOf(...caseOf('plain', 'js')),
+    ],
   ] as const;
   for (const [what, ours, against, theirs] of sides) {
+    if (what.startsWith('Chromium') && !findProgram('chromium')) {
+      report(what, 'skipped: needs chromium');
+      continue;
+    }
     const [measured, references] = [[] as number[], [await theirs()]];
     for (let round = 0; round < ROUNDS; round++)
       [measured[round], references[round + 1]] = [await ours(), await theirs()];
@@ -52,6 +63,17 @@ export async function rates(): Promise<void> {
       `${millions(median(measured))}, ${median(ratios).toFixed(2)}x ${against} at ${millions(median(references))} (${ratios.map((ratio) => ratio.toFixed(2)).join(', ')})`,
     );
   }
+}
+
+/** How much the js engine's rate varies, once the machine's own drift is divided out. */
+export async function steadiness(): Promise<void> {
+  const ratios: number[] = [];
+  for (let run = 0; run < 10; run++)
+    ratios.push((await rateOf(...caseOf('plain', 'js'))) / (await rateOf(...caseOf('relaxed', 'native'))));
+  report(
+    'js against native, the worst of ten over the best',
+    `${(Math.min(...ratios) / Math.max(...ratios)).toFixed(2)} (${ratios.map((ratio) => ratio.toFixed(2)).join(', ')})`,
+  );
 }
 
 /** The two-thread tests of a folder of known answers in which TSO allows more than SC. */

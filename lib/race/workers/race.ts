@@ -174,11 +174,13 @@ export class Racer {
    */
   private runStrides(samples: number, first = 0, resumesAt = 0, overlapped = 0): number | Promise<number> {
     const { runnable, words } = this;
-    const { stride, burst, stallStores, jitter } = this.plan;
+    const { stride, burst, stallStores, jitter, lag = 0 } = this.plan;
+    const ownLag = this.me === 0 ? lag : -lag;
     // One from the middle, which is whole if any is.
     const timed = this.isTimed ? Math.floor(samples / stride) >> 1 : -1;
     for (let index = first, begin = resumesAt; index * stride < samples; index++) {
       if (begin === index * stride) {
+        if (ownLag > 0) idle(words, ownLag);
         if (jitter > 0) idle(words, this.random.below(jitter));
         if (index === timed) this.strideStart = performance.now();
       }

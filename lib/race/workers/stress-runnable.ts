@@ -1,9 +1,9 @@
 // A stress() test in a worker: the user's own functions, on states made by the user's own code.
 import { types } from 'node:util';
-import { copierOf } from '../../actors/cloning';
+import { copierOf, stays } from '../../actors/cloning';
 import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
 import { portNumberOf, portsIn } from '../../actors/state-ports';
-import { holdersIn, previewOf, PristineBytes } from '../../actors/states';
+import { previewOf, restorerOf } from '../../actors/states';
 import { remember } from '../../collections';
 import type { StressDefinition } from '../../define/definitions';
 import { describePlace, type Place } from '../../errors';
@@ -119,7 +119,9 @@ export function stressRunnable(
   const words = new Int32Array(memory);
   const texts = new Texts(words);
   const portCount = portsIn(states[0]);
-  const snapshots = states.map((state) => holdersIn(state).map((holder) => new PristineBytes(holder)));
+  const restore = restorerOf(states);
+  // Such states are their own views, and so need no attaching.
+  const areBare = !definition.attach && states.every(stays);
   const [codesByStack, codesByPlace] = [new Map<string, number>(), new Map<string, number>()];
   let told = false;
 
@@ -160,7 +162,7 @@ export function stressRunnable(
     const loops = instantiate<Loops>(loopScript(job.results, routine, routine === job.threads), {
       ...{ memory, body: ports ? withPorts : given, copiers, texts, failed, isPromise },
       attach: definition.attach,
-      views: states.map(() => ({})),
+      views: areBare ? states.slice() : states.map(() => ({})),
       fields: job.results,
       refuse: refuseResult,
       late: context.late,
@@ -175,15 +177,17 @@ export function stressRunnable(
     adopt: () => void (told = false),
     reset(me, threads, samples) {
       const [begin, end] = [me, me + 1].map((share) => ((samples * share) / threads) | 0);
-      for (let sample = begin; sample < end; sample++) for (const snapshot of snapshots[sample]) snapshot.restore();
+      restore(begin, end);
       actor.clear(begin, end);
     },
     // The arbiter attaches before the race too, since attaching may write to the state.
-    attach(samples, begin, end) {
-      for (const ports of allPorts) ports.beginEpoch(samples);
-      actor.attach(0, samples);
-      arbiter?.attach(begin, end);
-    },
+    attach: areBare
+      ? undefined
+      : (samples, begin, end) => {
+          for (const ports of allPorts) ports.beginEpoch(samples);
+          actor.attach(0, samples);
+          arbiter?.attach(begin, end);
+        },
     run: actor.run,
     arbitrate: arbiter?.run,
     written: actor.written,
