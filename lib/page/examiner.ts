@@ -7,6 +7,7 @@ import type { Host } from '../platform/describe';
 import { BrowserEngine } from '../race/browser/engine';
 import { PageWorkers } from '../race/browser/workers';
 import type { ProcessPool } from '../race/process';
+import type { BrowserName } from '../results/schema';
 import { inconclusive, PASSED } from '../results/verdict';
 import { Budget } from '../runner/budget';
 import type { Finding } from '../runner/headings';
@@ -44,7 +45,14 @@ export class PageExaminer {
   constructor({ bundles, isSurvey }: Manifest, { cpus, runtime }: Host, seed: number) {
     this.engine = new OwnBrowser(runtime!.name, bundles);
     const stressors = isSurvey ? (['hardware'] as const) : (['hardware', 'shuffle', 'delay'] as const);
-    this.options = { mode: 'default', engines: ['js'], stressors, seed, cpus: range(cpus) };
+    this.options = {
+      mode: 'default',
+      engines: ['js'],
+      browsers: [runtime!.name as BrowserName],
+      stressors,
+      seed,
+      cpus: range(cpus),
+    };
   }
 
   private async race(

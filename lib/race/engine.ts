@@ -36,6 +36,8 @@ export interface Executable {
   readonly failure?: { readonly message: string; readonly isToolchainBroken: boolean };
   /** `test` is the one that it was made for, or one of that test's scenarios. */
   jobFor(test: LoadedTest): Job;
+  /** Why a linearizable() test is to be skipped, if an outcome is not among `allowed` only because this is not Node. */
+  excuseForOutcome?(id: string, allowed: readonly string[]): string | undefined;
   /** A live runner, which is a new one after the last was killed. */
   runnerIn(pool: ProcessPool): TrialRunner;
   /** The code of each actor. Where code exists only while it runs, `raceOn` races the test for a moment. */

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { runtimeIn } from '../../lib/race/browser/detect';
 import { loose, strict } from '../../lib/race/browser/stand-ins/assert';
+import { excuseForOutcome } from '../../lib/race/browser/stand-ins/lacks';
 import * as standIns from '../../lib/race/browser/stand-ins/node';
 import { fromWire, toWire } from '../../lib/race/browser/wire';
 import { leastShareThatMet, shareThatMet } from '../../lib/race/overlap';
@@ -104,3 +105,16 @@ it.each([
   ['(Linux; Android 10; K) AppleWebKit/537.36 Chrome/130.0.0.0 Mobile Safari/537.36', 'chromium', '130.0.0.0'],
   ['(Android 14; Mobile; rv:132.0) Gecko/132.0 Firefox/132.0', 'firefox', '132.0'],
 ])('knows the engine of %s', (agent, name, version) => expect(runtimeIn(agent)).toEqual({ name, version }));
+
+it.each([
+  ['1, throws ReferenceError: Buffer is not defined', 'needs Node'],
+  ["throws ReferenceError: Can't find variable: process, 1", 'needs Node'],
+  ['1, throws RangeError: invalid or out-of-range index', 'word differently'],
+  ['2, throws RangeError: invalid or out-of-range index', undefined],
+  ['throws RangeError: Invalid atomic access index, 1', undefined],
+  ['1, throws ReferenceError: typo is not defined', undefined],
+])('tells whether the result %s is only the browser speaking', (id, excuse) =>
+  expect(excuseForOutcome(id, ['1, throws RangeError: Invalid atomic access index'])).toEqual(
+    excuse && expect.stringContaining(excuse),
+  ),
+);

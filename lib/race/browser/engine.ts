@@ -6,6 +6,7 @@ import type { Engine, Executable, Variation } from '../engine';
 import type { ProcessPool } from '../process';
 import type { TrialRunner } from '../trial';
 import { jobOf, scriptExcuseFor } from '../workers/jobs';
+import { excuseForOutcome } from './stand-ins/lacks';
 
 /** Where a test's file is as a script, or why it cannot be one. */
 export type Bundled = { readonly script: string } | { readonly excuse: string };
@@ -47,6 +48,7 @@ export abstract class BrowserEngine implements Engine {
       needsOwnProcess: false,
       isBuilt: true,
       jobFor: (raced) => jobOf({ ...raced, file }, program, false, delays),
+      excuseForOutcome,
       runnerIn: (pool) => this.runnerIn(pool),
       machineCode: () => Promise.reject(new Error('A browser does not show its machine code.')),
     };

@@ -79,6 +79,10 @@ export async function raceLinearizable(
       isWeak: isUnexplained,
       endsAt: (id) => !test.isBroken && isUnexplained(id),
     });
+    const reasons = [...counts.outcomes.keys()]
+      .filter(isUnexplained)
+      .map((id) => configuration.executable.excuseForOutcome?.(id, allowed));
+    if (reasons.length > 0 && reasons.every(Boolean)) return skippedFor(reasons[0]!);
     const byId = groupBy(counts.outcomes, ([id]) => (isUnexplained(id) ? id : EXPLAINED));
     const outcomes = [...byId].map(([id, same]) => ({
       id,
@@ -97,7 +101,7 @@ export async function raceLinearizable(
         outcomes,
       });
     breakdown = stop.aborted ? undefined : counts.breakdown;
-    if (breakdown instanceof Unsupported) return skippedFor(breakdown);
+    if (breakdown instanceof Unsupported) return skippedFor(breakdown.message);
     if (breakdown || outcomes.some(({ expect }) => expect === 'forbidden')) failing = scenario;
   }
 

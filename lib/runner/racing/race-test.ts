@@ -52,8 +52,8 @@ export interface Attempt {
   readonly machineCode?: string;
 }
 
-export const skippedFor = ({ message }: Unsupported): Finding => ({
-  verdict: skipped({ kind: 'no-engine', excuses: [message] }),
+export const skippedFor = (reason: string): Finding => ({
+  verdict: skipped({ kind: 'no-engine', excuses: [reason] }),
 });
 
 const weightOf = ({ stressor }: Configuration) => stressorsByName[stressor].weight;
@@ -189,7 +189,7 @@ export async function raceTest(plan: TestPlan, slot: number, runtime: Runtime): 
   const broken = cutOff ? undefined : attempts.find(({ counts }) => counts.breakdown);
   const breakdown = broken?.counts.breakdown;
   if (breakdown instanceof Unsupported && !runs.some(({ outcomes }) => outcomes.some(isViolation)))
-    return skippedFor(breakdown);
+    return skippedFor(breakdown.message);
   const { notes, ...findings } = assessor.findings(runs);
   const skippedConfigurations = unique(
     unbuilt

@@ -18,3 +18,15 @@ export function lackIn(message: string): string | undefined {
   const name = LACKS.map((pattern) => pattern.exec(message)?.[1]).find(Boolean);
   return name && `it needs Node, for \`${name}\``;
 }
+
+/** What a call throws is a part of its result, and the allowed results were worked out in Node. */
+export function excuseForOutcome(id: string, allowed: readonly string[]): string | undefined {
+  const messages = Array.from(id.matchAll(/throws \w*Error: ((?:it needs Node, )?[^,]*)/g), ([, message]) => message);
+  const lack = messages.map(lackIn).find(Boolean);
+  if (lack) return lack;
+  const unworded = (text: string) => text.replace(/(throws (?:Type|Range)Error): [^,]*/g, '$1');
+  const isForeign = messages.some((message) => !allowed.some((each) => each.includes(message)));
+  return isForeign && allowed.map(unworded).includes(unworded(id))
+    ? `a call throws an error that this browser may word differently from Node: ${id}`
+    : undefined;
+}
