@@ -109,7 +109,7 @@ export function renderComparisonMarkdown(comparison: Comparison): string[] {
     '# weakmem comparison',
     '',
     ...[...mapSections(comparison), ...lead].flatMap(section('##')),
-    '<details><summary>Every outcome</summary>',
+    '## Outcomes',
     '',
     ...tables.flatMap(section('###')),
   ];
@@ -119,5 +119,5 @@ export function renderComparisonMarkdown(comparison: Comparison): string[] {
     fitting.length < lines.length
       ? ['', 'The rest is too long for Markdown; the HTML and JSON formats have it all.']
       : [];
-  return [...fitting, '', '</details>', ...cutShort];
+  return [...fitting, ...cutShort];
 }

@@ -13,7 +13,7 @@ const LEGEND =
 const oneIn = (samples: number) => `1 in ${brief(Number(samples.toPrecision(1)))}`;
 
 function cellOf(cell: ComparisonCell, standing: Standing): MapCell {
-  if (cell === null || 'allowed' in cell) return { text: standing };
+  if (cell === null || 'allowed' in cell) return { text: standing === 'predicted' ? 'predicted by armv8' : standing };
   const { count, samples, overlapped = samples } = cell;
   const note = `${brief(count)} of ${brief(samples)} samples; ${brief(overlapped)} overlapped`;
   if (standing === 'seen')

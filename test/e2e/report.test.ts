@@ -169,6 +169,7 @@ describe('index.html in Chromium', () => {
       (await page.locator('.hosts > section').all()).map((section) => section.boundingBox()),
     );
     expect([left!.y === right!.y, left!.x < right!.x]).toEqual([true, true]);
-    expect(await page.locator('.panel summary').textContent()).toContain('2 differences');
+    expect(await page.locator('h2').first().textContent()).toBe('2 differences');
+    expect(await page.locator('.heat .hot').count()).toBe(2);
   });
 });
