@@ -1,11 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { systemFile } from './system-files';
 
 /** Whether a debugger of native code is attached to this process. Only Linux says. */
 export function isUnderDebugger(): boolean {
-  try {
-    const tracer = /^TracerPid:\s*(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'))![1];
-    return tracer !== '0' && /gdb|lldb|^rr/.test(readFileSync(`/proc/${tracer}/comm`, 'utf8'));
-  } catch {
-    return false;
-  }
+  const tracer = /^TracerPid:\s*([1-9]\d*)/m.exec(systemFile('/proc/self/status'))?.[1];
+  return tracer !== undefined && /gdb|lldb|^rr/.test(systemFile(`/proc/${tracer}/comm`));
 }

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { build, type BuildFailure, type Plugin } from 'esbuild';
 import { displayPath, messageOf } from '../../errors';
 import { currentAliases } from '../../modules/aliases';
+import { ASSERTION_LIBRARY } from '../../modules/import';
 import { isInPackage, packagePath } from '../../paths';
 
 const ownFile = (name: string) => packagePath('dist/race/browser', name);
@@ -66,7 +67,7 @@ function placesOf(code: string, map: SourceMap, folder: string): unknown[] {
       generatedLine,
     } = map.findEntry(line, Math.max(0, text.search(/\S/))) as Partial<SourceMapping>;
     const file = originalSource && generatedLine === line && resolve(folder, originalSource);
-    const isUsers = file && !isInPackage(file, 'dist') && !/node_modules.(@vitest|chai|expect)./.test(file);
+    const isUsers = file && !isInPackage(file, 'dist') && !ASSERTION_LIBRARY.test(file);
     return isUsers ? [displayPath(file), originalLine + 1] : 0;
   });
 }

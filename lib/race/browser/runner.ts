@@ -5,7 +5,7 @@ import { Child } from '../../platform/supervisor';
 import type { BrowserName } from '../../results/schema';
 import { SILENT_MS, type ClosingRunner } from '../process';
 import { Breakdown, Unsupported, type Job, type Plan, type TimedFindings } from '../trial';
-import type { StressJob } from '../workers/messages';
+import { workerNameOf } from '../workers/messages';
 import type { KeeperNotice, KeeperRequest } from './keeper';
 import type { PageReply, PageRequest } from './messages';
 import { findThread, pinThread } from './pinning';
@@ -88,19 +88,15 @@ export class BrowserRunner implements ClosingRunner {
     throw failure.isUnsupported ? new Unsupported(failure.message) : new Breakdown(failure.message, failure.isHang);
   }
 
-  private workerOf(thread: number): string {
-    return `${Boolean((this.job as StressJob).delayed)} ${thread}`;
-  }
-
   async open(job: Job): Promise<{ isCold: boolean }> {
     [this.printed, this.job, this.isPinned] = [[], job, false];
     await this.hello;
     await this.request({ open: job }, SILENT_MS.open);
-    const isCold = !this.threads.has(this.workerOf(0));
+    const isCold = !this.threads.has(workerNameOf(this.job, 0));
     for (let thread = 0; thread < job.threads; thread++) {
-      if (this.threads.has(this.workerOf(thread))) continue;
+      if (this.threads.has(workerNameOf(this.job, thread))) continue;
       const spin = () => this.request({ spin: thread }, SILENT_MS.trial);
-      this.threads.set(this.workerOf(thread), { id: await findThread(this.pid!, spin) });
+      this.threads.set(workerNameOf(this.job, thread), { id: await findThread(this.pid!, spin) });
     }
     return { isCold };
   }
@@ -109,7 +105,7 @@ export class BrowserRunner implements ClosingRunner {
   private pin(cpus: readonly number[]): void {
     this.isPinned = true;
     cpus.forEach((cpu, at) => {
-      const thread = this.threads.get(this.workerOf(at));
+      const thread = this.threads.get(workerNameOf(this.job, at));
       if (thread?.id && thread.cpu !== cpu) pinThread(thread.id, (thread.cpu = cpu));
     });
   }

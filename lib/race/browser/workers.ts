@@ -3,16 +3,14 @@
 import { messageOf } from '../../errors';
 import { Breakdown, type Job, type Plan, type TimedFindings, type TrialRunner } from '../trial';
 import { Coordinator, type WorkerHost } from '../workers/coordinator';
-import type { ScriptJob, StressJob, WorkerReport } from '../workers/messages';
+import { workerNameOf, type ScriptJob, type StressJob, type WorkerReport } from '../workers/messages';
 import { SPIN, WORKER_SCRIPT } from './messages';
 
 export class PageWorkers implements TrialRunner {
   isAlive = true;
   printed: string[] = [];
-  readonly closed = Promise.resolve();
   private readonly workers = new Map<string, Worker>();
-  private isCold = true;
-  private isDelayed = false;
+  private job?: Job;
   private onSpun?: () => void;
   private onKill?: (error: Breakdown) => void;
 
@@ -39,8 +37,8 @@ export class PageWorkers implements TrialRunner {
   }
 
   async open(job: Job): Promise<{ isCold: boolean }> {
-    const { isCold } = this;
-    [this.printed, this.isCold, this.isDelayed] = [[], false, Boolean((job as StressJob).delayed)];
+    const isCold = this.job === undefined;
+    [this.printed, this.job] = [[], job];
     await this.attempt(this.coordinator.open(job as ScriptJob | StressJob));
     return { isCold };
   }
@@ -51,7 +49,7 @@ export class PageWorkers implements TrialRunner {
   }
 
   spin(thread: number): Promise<void> {
-    this.workers.get(`${this.isDelayed ? 'delayed ' : ''}thread ${thread}`)!.postMessage(SPIN);
+    this.workers.get(workerNameOf(this.job, thread))!.postMessage(SPIN);
     return new Promise((resolve) => (this.onSpun = resolve));
   }
 

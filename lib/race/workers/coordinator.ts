@@ -7,6 +7,7 @@ import {
   describeRole,
   routineOf,
   WARM,
+  workerNameOf,
   type Command,
   type ScriptJob,
   type StressJob,
@@ -79,10 +80,6 @@ export class Coordinator implements Driver<ScriptJob | StressJob> {
     private readonly onOutput: (text: string) => void,
   ) {}
 
-  private nameOf(thread: number): string {
-    return `${this.job?.kind === 'stress' && this.job.delayed ? 'delayed ' : ''}thread ${thread}`;
-  }
-
   private hear(thread: number, report: WorkerReport): void {
     if (report.output !== undefined) this.onOutput(report.output);
     else if (report.assertion) this.assertion ??= report.assertion;
@@ -92,7 +89,7 @@ export class Coordinator implements Driver<ScriptJob | StressJob> {
 
   private worker(thread: number): WorkerHandle {
     const { memory, words, workers } = this;
-    const name = this.nameOf(thread);
+    const name = workerNameOf(this.job, thread);
     if (workers.has(name)) return workers.get(name)!;
     const worker = this.host.start(
       name,
@@ -133,7 +130,7 @@ export class Coordinator implements Driver<ScriptJob | StressJob> {
     const { mayHang } = protocols[job.protocol];
     const slowest = Math.min(...progress.filter((_, thread) => !mayHang(thread)));
     const participants = progress.map((own, thread) => {
-      const status = answers?.get(this.nameOf(thread));
+      const status = answers?.get(workerNameOf(job, thread));
       // A thread that may hang meets nobody, and so keeps no count of its progress.
       const isLate = mayHang(thread) ? (status?.sample ?? -1) >= 0 : own === slowest;
       return { role: describeRole(words, thread, job), isLate, status };

@@ -52,6 +52,10 @@ export interface WorkerReport {
   readonly assertion?: number;
 }
 
+/** Workers under the delay stressor are a set apart, with names of their own. */
+export const workerNameOf = (job: Job | undefined, thread: number): string =>
+  `${(job as StressJob | undefined)?.delayed ? 'delayed ' : ''}thread ${thread}`;
+
 /** The routine that a thread is in: its own actor, or the arbiter. */
 export const routineOf = (words: Int32Array, thread: number, threads: number): number =>
   words[slotOf(thread) + PHASE] === phases.arbiter ? threads : thread;
