@@ -6,8 +6,8 @@ import { StatePorts } from './state-ports';
 
 const MOST_STATES = 4096;
 const USEFUL_BYTES = 2 << 20;
-/** Handing states to the workers takes about twice as long again. */
-const MAKING = { mostMs: 25, shareOfRace: 0.02 };
+/** Handing states to the workers takes about as long again. */
+const MAKING = { mostMs: 120, shareOfRace: 0.02 };
 const MOST_PREVIEWED = { buffers: 3, words: 8 };
 
 /** What holds a state's shared bytes. A WebAssembly.Memory stands for itself, since growing replaces its buffer. */
@@ -16,15 +16,12 @@ export type Holder = SharedArrayBuffer | { readonly buffer: ArrayBufferLike };
 export const bufferOf = (holder: Holder): ArrayBufferLike => ('buffer' in holder ? holder.buffer : holder);
 
 export function holdersIn(value: unknown, seen = new Set<unknown>()): Holder[] {
+  if (ArrayBuffer.isView(value)) return holdersIn(value.buffer, seen);
   if (typeof value !== 'object' || value === null || seen.has(value)) return [];
   seen.add(value);
   if (types.isSharedArrayBuffer(value)) return [value];
   if (isWasmMemory(value)) return types.isSharedArrayBuffer(value.buffer) ? [value] : [];
-  const inside = ArrayBuffer.isView(value)
-    ? [value.buffer]
-    : types.isMap(value) || types.isSet(value)
-      ? [...value.entries()].flat()
-      : Object.values(value);
+  const inside = types.isMap(value) || types.isSet(value) ? [...value.entries()].flat() : Object.values(value);
   return inside.flatMap((inner) => holdersIn(inner, seen));
 }
 
@@ -109,33 +106,4 @@ export class PristineBytes {
     } else if (live.length > 16) live.set(pristine);
     else for (let at = 0; at < live.length; at++) live[at] = pristine[at];
   }
-}
-
-const MOST_SMALL_BYTES = 64;
-
-/** Gives what makes a range of states pristine. */
-export function restorerOf(states: readonly unknown[]): (begin: number, end: number) => void {
-  const holders = states.map((state) => holdersIn(state));
-  const bytes = bufferOf(holders[0][0] ?? new ArrayBuffer(0)).byteLength;
-  const isSmall = ([holder, other]: readonly Holder[]) =>
-    holder && !other && !('buffer' in holder) && !holder.growable && holder.byteLength === bytes;
-  if (bytes > MOST_SMALL_BYTES || bytes % 4 !== 0 || !holders.every(isSmall)) {
-    const snapshots = holders.map((own) => own.map((holder) => new PristineBytes(holder)));
-    return (begin, end) => {
-      for (let sample = begin; sample < end; sample++) for (const snapshot of snapshots[sample]) snapshot.restore();
-    };
-  }
-  // For a few words, going from object to object costs more than the sample does. So there is one object for each.
-  const words = bytes / 4;
-  const lives = holders.map(([holder], at) => {
-    const state = states[at];
-    return state instanceof Int32Array && state.length === words ? state : new Int32Array(bufferOf(holder));
-  });
-  const pristine = Int32Array.from(lives.flatMap((live) => [...live]));
-  return (begin, end) => {
-    for (let sample = begin; sample < end; sample++) {
-      const live = lives[sample];
-      for (let at = 0; at < words; at++) live[at] = pristine[sample * words + at];
-    }
-  };
 }

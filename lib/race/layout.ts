@@ -5,7 +5,8 @@ import { bytesOf, extentOf, targetOf } from '../program/pointers';
 import type { Location, Program } from '../program/program';
 import { accessesOf } from '../program/walk';
 import { Random } from '../random';
-import type { Setting } from './settings';
+import type { Setting, Space } from './settings';
+import { nativeSpace, scriptSpace, stateSpace } from './spaces';
 import { BY_SLICES, BY_TURNS, type Plan, type Region } from './trial';
 
 /** More state than this only leaves the caches. */
@@ -135,6 +136,10 @@ export class Planner {
         );
   }
 
+  get space(): Space {
+    return this.abilities.controlsCache ? nativeSpace : this.program ? scriptSpace : stateSpace;
+  }
+
   private ownerOf({ reset }: Setting, group: readonly number[], random: Random): number {
     if (reset === 'seeded') return random.pick([BY_TURNS, BY_SLICES, ...range(this.threads)]);
     if (reset === 'slices' || reset === 'turns') return reset === 'slices' ? BY_SLICES : BY_TURNS;
@@ -188,8 +193,10 @@ export class Planner {
     const { controlsCache } = this.abilities;
     const stride = this.abilities.delayed ? 1 : Math.min(setting.stride, epoch);
     const stall = setting.stall === 'evicted' && !controlsCache ? 'contended' : setting.stall;
-    const [pace, claims] = [controlsCache && !crowded ? setting.pace : 0, controlsCache && setting.claims];
-    const burst = stall !== 'none' || pace > 0 || claims ? Math.min(setting.burst, stride) : stride;
+    const { claims } = setting;
+    const pace = crowded ? 0 : setting.pace;
+    const handshake = crowded || stride <= setting.burst ? 0 : setting.handshake;
+    const burst = stall !== 'none' || pace > 0 || claims || handshake > 0 ? Math.min(setting.burst, stride) : stride;
     return {
       stride,
       burst,
@@ -198,7 +205,9 @@ export class Planner {
       pace,
       claims,
       jitter: setting.jitter,
-      lag: controlsCache ? 0 : setting.lag,
+      lag: setting.lag,
+      handshake,
+      preloads: setting.preloads,
     };
   }
 

@@ -4,12 +4,13 @@ import type { LoadedTest } from '../compile/test';
 import type { Program } from '../program/program';
 import { routinesOf } from '../program/walk';
 import type { Random } from '../random';
+import { OVERLAP, type Goal } from './candidate';
 import { describeCheck, describeSleepers } from './checks';
 import { columnCount, decodeRow } from '../program/columns';
 import type { Executable } from './engine';
 import { Planner, type Machine } from './layout';
 import { Breakdown, MOST_OUTCOMES, type FailedAssertion, type TrialFindings, type TrialRunner } from './trial';
-import { OVERLAP, Tuner, type Goal } from './tuner';
+import { Tuner } from './tuner';
 
 export interface RaceSettings {
   readonly test: LoadedTest;
@@ -90,6 +91,7 @@ export async function race(liveRunner: () => TrialRunner, spec: RaceSettings): P
     );
   const weakness = new Map<string, boolean>();
   const tuner = new Tuner(
+    planner.space,
     random,
     (id) => counts.assertions.has(id) || remember(weakness, id, () => spec.isWeak(id)),
     (setting) => planner.keyOf(setting),

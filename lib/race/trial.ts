@@ -40,8 +40,10 @@ export interface Plan {
   readonly pace: number;
   readonly claims: boolean;
   readonly jitter: number;
-  /** See `choices` in settings.ts. */
-  readonly lag?: number;
+  /** Only `js` heeds these three. `choices` in settings.ts explains them. */
+  readonly lag: number;
+  readonly handshake: number;
+  readonly preloads: boolean;
   readonly cpus: readonly number[];
   readonly crowded: boolean;
   readonly seed: number;

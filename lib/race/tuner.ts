@@ -1,23 +1,27 @@
 // The search for settings. Short trials explore; longer ones go to the setting that yields a wanted outcome fastest.
 import type { Random } from '../random';
-import { neighbourOf, openingSettings, randomSetting, type Setting } from './settings';
+import { Candidate, OVERLAP, type Goal } from './candidate';
+import { neighbourOf, randomSetting, type Setting, type Space } from './settings';
 
 const EXPLORING_MS = 1.5;
 /** After this long with no weak outcome, one is rare if it is there at all, and a short trial would not show it. */
 const EAGER_MS = 10;
 const PATIENT_MS = 6;
-const LONGEST_MS = 100;
-/** A machine's behaviour drifts, so an abundant outcome's rate is judged over this much recent time. */
-const RECENT_MS = 40;
+/** The longest trial. With an abundant outcome it is short, so that a change in the machine is soon noticed. */
+const LONGEST_MS = { rare: 100, abundant: 30 };
 /** About what it costs to start a trial and hear back from it. */
 const OVERHEAD_MS = 1;
-const ABUNDANT = 2000;
 const MOST_CANDIDATES = 80;
 const RARE_PER_MS = 2000;
 const OPTIMISM = 0.25;
 const FIRST_OPENINGS = 4;
 /** After this many explorations the openings come round again, in case the machine has changed. */
 const OPENINGS_EVERY = 120;
+/**
+ * The machine has changed if an abundant outcome's best rate has moved by this factor. The settings that have been
+ * best, and the openings that gave it at all, are then tried again, at most this often.
+ */
+const CHANGE = { factor: 1.3, leastMs: 200, mostMs: 1000, champions: 4 };
 /** How many of each goal's best settings survive a cull, and may be varied. */
 const BEST_KEPT = 8;
 /** How many of the rarest outcomes are goals. */
@@ -34,40 +38,6 @@ const EXPLORING = {
   fadeMs: 250,
 };
 
-/** Stands among the outcomes for samples that overlapped, which a test with no weak outcome needs most. */
-export const OVERLAP = Symbol('overlap');
-export type Goal = string | typeof OVERLAP;
-
-class Candidate {
-  milliseconds = 0;
-  private readonly yields = new Map<Goal, { count: number; forgotten: number }>();
-
-  constructor(
-    readonly setting: Setting,
-    readonly key: string,
-  ) {}
-
-  rateOf(goal: Goal): number {
-    const seen = this.yields.get(goal);
-    return seen ? seen.count / (this.milliseconds - seen.forgotten) : 0;
-  }
-
-  record(counts: ReadonlyMap<Goal, number>, milliseconds: number): void {
-    for (const seen of this.yields.values()) {
-      const window = this.milliseconds - seen.forgotten;
-      if (seen.count < ABUNDANT || window < RECENT_MS) continue;
-      seen.count *= RECENT_MS / window;
-      seen.forgotten = this.milliseconds - RECENT_MS;
-    }
-    this.milliseconds += milliseconds;
-    for (const [goal, count] of counts) {
-      const seen = this.yields.get(goal);
-      if (seen) seen.count += count;
-      else this.yields.set(goal, { count, forgotten: 0 });
-    }
-  }
-}
-
 export interface TrialChoice {
   readonly setting: Setting;
   readonly milliseconds: number;
@@ -78,10 +48,13 @@ export class Tuner {
   private candidates: Candidate[] = [];
   private readonly totals = new Map<Goal, number>();
   private opened = 0;
+  private retrials: Setting[] = [];
+  private lastRetrial = { at: 0, rate: 0 };
   private exploring = 0;
   private spent = 0;
 
   constructor(
+    private readonly space: Space,
     private readonly random: Random,
     private readonly isWeak: (id: string) => boolean,
     private readonly keyOf: (setting: Setting) => string,
@@ -106,8 +79,28 @@ export class Tuner {
     return this.candidates.reduce((best, candidate) => (promise(candidate) > promise(best) ? candidate : best));
   }
 
+  private candidateFor(setting: Setting): Candidate {
+    const key = this.keyOf(setting);
+    const known = this.candidates.find((candidate) => candidate.key === key);
+    return known ?? this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
+  }
+
+  private planRetrials(goal: Goal): void {
+    const [best] = this.ranked(goal);
+    const { at, rate } = this.lastRetrial;
+    const now = best.rateOf(goal);
+    const hasChanged = Math.max(now, rate) > CHANGE.factor * Math.min(now, rate);
+    if (this.spent - at < (hasChanged ? CHANGE.leastMs : CHANGE.mostMs)) return;
+    this.lastRetrial = { at: this.spent, rate: now };
+    const champions = this.candidates
+      .toSorted((a, b) => b.milliseconds - a.milliseconds)
+      .filter((each) => each !== best)
+      .slice(0, CHANGE.champions);
+    this.retrials = [...new Set([...this.space.abundant, ...champions.map(({ setting }) => setting)])];
+  }
+
   private explore(goal: Goal, found: boolean): Candidate {
-    const { random } = this;
+    const { random, space } = this;
     const ranked = this.ranked(goal);
     if (ranked.length >= MOST_CANDIDATES) {
       const { weak, ordinary } = this.seen();
@@ -119,14 +112,12 @@ export class Tuner {
     if (this.opened > OPENINGS_EVERY) this.opened = 0;
     for (let attempt = 0; ; attempt++) {
       const setting =
-        openingSettings[this.opened++] ??
+        space.openings[this.opened++] ??
         (random.chance(found ? NOVELTY.found : NOVELTY.searching)
-          ? randomSetting(random)
-          : neighbourOf(parent.setting, random));
-      const key = this.keyOf(setting);
-      const known = this.candidates.find((candidate) => candidate.key === key);
-      if (!known) return this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
-      if (known !== ranked[0] || attempt > BEST_KEPT) return known;
+          ? randomSetting(space, random)
+          : neighbourOf(parent.setting, space, random));
+      const candidate = this.candidateFor(setting);
+      if (candidate !== ranked[0] || attempt > BEST_KEPT) return candidate;
     }
   }
 
@@ -138,12 +129,20 @@ export class Tuner {
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(ORDINARY_GOAL) ? rarer(ordinary) : OVERLAP;
     // A rare outcome has the most to gain from a better setting.
-    const isRare = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent;
-    const { first, least } = EXPLORING[isRare ? 'rare' : 'abundant'];
+    const supply = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent ? 'rare' : 'abundant';
+    const { first, least } = EXPLORING[supply];
     const share = found ? Math.max(least, 1 / (1 / first + this.spent / EXPLORING.fadeMs)) : EXPLORING.searching;
+    if (supply === 'abundant' && this.retrials.length === 0) this.planRetrials(goal);
+    const retrial = this.retrials.pop();
     const explores =
-      (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS) || this.exploring < share * this.spent;
-    const candidate = explores ? this.explore(goal, found) : this.mostPromising(goal);
+      retrial !== undefined ||
+      (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS.rare) ||
+      this.exploring < share * this.spent;
+    const candidate = retrial
+      ? this.candidateFor(retrial)
+      : explores
+        ? this.explore(goal, found)
+        : this.mostPromising(goal);
     return {
       setting: candidate.setting,
       // A setting that was merely lucky once is found out cheaply.
@@ -151,12 +150,12 @@ export class Tuner {
         ? found || this.spent < EAGER_MS
           ? EXPLORING_MS
           : PATIENT_MS
-        : Math.min(LONGEST_MS, 4 * Math.max(EXPLORING_MS, candidate.milliseconds)),
+        : Math.min(LONGEST_MS[supply], 4 * Math.max(EXPLORING_MS, candidate.evidenceOf(goal, this.spent))),
       record: (counts, milliseconds) => {
-        candidate.record(counts, milliseconds);
+        candidate.record(counts, milliseconds, this.spent);
         for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);
         this.spent += milliseconds + OVERHEAD_MS;
-        if (explores) this.exploring += milliseconds + OVERHEAD_MS;
+        if (explores && !retrial) this.exploring += milliseconds + OVERHEAD_MS;
       },
     };
   }

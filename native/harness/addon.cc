@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "harness/arena.h"
+#include "harness/restorer.h"
 #include "harness/trials.h"
 #include "harness/workspace.h"
 #include "platform/os.h"
@@ -118,6 +120,8 @@ void DieWithParent(const Napi::CallbackInfo&) { platform::DieWithParent(); }
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["trial"] = Napi::Function::New<Trial>(env);
   exports["describeFailure"] = Napi::Function::New<DescribeFailure>(env);
+  exports["Arena"] = Arena::Define(env);
+  exports["Restorer"] = Restorer::Define(env);
   exports["pinThread"] = Napi::Function::New<PinThread>(env);
   exports["dieWithParent"] = Napi::Function::New<DieWithParent>(env);
   exports["cacheLineBytes"] = static_cast<double>(platform::CacheLineBytes());

@@ -122,4 +122,6 @@ const void* LoadSymbol(const std::string& library, const std::string& symbol) {
   return address;
 }
 
+void* FindInProcess(const char* symbol) { return dlsym(RTLD_DEFAULT, symbol); }
+
 }  // namespace weakmem::platform

@@ -29,4 +29,7 @@ std::shared_ptr<char> AllocatePages(std::size_t bytes);
 // Finds a symbol in a shared library, which then stays loaded. Throws std::runtime_error.
 const void* LoadSymbol(const std::string& library, const std::string& symbol);
 
+// Finds a symbol in the program or in what it has loaded, or returns null.
+void* FindInProcess(const char* symbol);
+
 }  // namespace weakmem::platform

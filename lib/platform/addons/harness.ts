@@ -4,6 +4,12 @@ import { loadAddon } from './load';
 export interface HarnessAddon {
   trial(library: string, symbol: string, protocol: 'race' | 'termination', plan: object): unknown;
   describeFailure(library: string, symbol: string, number: number): string;
+  /** native/harness/arena.h */
+  readonly Arena?: new (bytes: number) => { bufferAt(offset: number, bytes: number): SharedArrayBuffer };
+  /** native/harness/restorer.h */
+  readonly Restorer: new (
+    buffers: readonly Uint8Array[],
+  ) => Record<'restore' | 'preload', (begin: number, end: number) => void>;
   pinThread(cpu: number): boolean;
   dieWithParent(): void;
   readonly cacheLineBytes: number;

@@ -37,7 +37,7 @@ const f32Bits = (value) => ((f32Box[0] = canonical(value)), words[0]), f32Of = (
 const f64Bits = (value) => ((f64Box[0] = canonical(value)), i64Box[0]), f64Of = (bits) => ((i64Box[0] = bits), f64Box[0]);`;
 
 const resultWord = (fields: readonly Field[], field: number, half: number) =>
-  `i32[${RESULTS_START + (columnOf(fields, field) + half) * COLUMN_WORDS} + i]`;
+  `i32[${RESULTS_START + (columnOf(fields, field) + half) * COLUMN_WORDS} + i | 0]`;
 
 /** A statement that records a value, already wrapped to the field's type, for sample `i`. */
 export function writeResult(fields: readonly Field[], field: number, value: string): string {

@@ -78,6 +78,13 @@ export class Player {
     return { share, written: runnable.written?.() };
   }
 
+  private async makeStates({ milliseconds }: StressJob): Promise<unknown[]> {
+    const { makeStates } = await import('../../actors/states.js');
+    const { definition, facilities } = this.loaded;
+    const make = () => makeStates(definition.state, milliseconds);
+    return facilities.withPackedBuffers ? facilities.withPackedBuffers(make) : make();
+  }
+
   private async adoptStates(job: StressJob, states: readonly unknown[]): Promise<void> {
     const late = (): never => {
       if (job !== this.job) throw new Leftover();
@@ -111,10 +118,7 @@ export class Player {
     if (job.kind === 'script') this.runnable = scriptRunnable(job, setup.thread, setup.memory);
     else if (command.is === 'load') await this.load(job);
     else if (command.is === 'adoptStates') await this.adoptStates(job, command.states);
-    else
-      return {
-        states: (await import('../../actors/states.js')).makeStates(this.loaded.definition.state, job.milliseconds),
-      };
+    else return { states: await this.makeStates(job) };
     return {};
   }
 

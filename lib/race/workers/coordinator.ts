@@ -15,8 +15,8 @@ import {
   type WorkerSetup,
 } from './messages';
 import {
+  allocateMemory,
   FAILED_ASSERTION,
-  MEMORY_BYTES,
   PROGRESS,
   SLEEP_SAMPLE,
   SLEEP_SITE,
@@ -63,7 +63,7 @@ export interface WorkerHost {
 }
 
 export class Coordinator implements Driver<ScriptJob | StressJob> {
-  private readonly memory = new SharedArrayBuffer(MEMORY_BYTES);
+  private readonly memory = allocateMemory();
   private readonly words = new Int32Array(this.memory);
   /** Those under the delay stressor are a set apart, since they load everything with `Atomics` replaced. */
   private readonly workers = new Map<string, WorkerHandle>();

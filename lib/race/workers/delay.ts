@@ -14,14 +14,14 @@ const DELAYS_AT_ONE_RATE = 16;
 /** The windows around a wait or a notify are those that nothing else reaches. */
 const BLOCKING_WEIGHT = 3;
 const [LEAST_SLEEP_MS, MOST_SLEEP_MS] = [0.001, 0.4];
-const MOST_SPINS = 4096;
+const MOST_SPINS = 2048;
 
 export interface Delays {
   reseed(seed: number): void;
 }
 
 /** Must come before the test file is imported, which may keep its own references to these functions. */
-export function installDelays(words: Int32Array, thread: number): Delays {
+export function installDelays(thread: number): Delays {
   const never = new Int32Array(new SharedArrayBuffer(4));
   let [random, rate] = [new Random(thread), 0];
 
@@ -29,7 +29,7 @@ export function installDelays(words: Int32Array, thread: number): Delays {
     if (!random.chance(Math.min(0.5, rate * weight))) return;
     if (random.below(DELAYS_AT_ONE_RATE) === 0) rate = random.pick(RATES);
     const kind = random.next();
-    if (kind < 0.4) idle(words, MOST_SPINS ** random.next());
+    if (kind < 0.4) idle(MOST_SPINS ** random.next());
     // JavaScript cannot yield, but the shortest sleep gives up the CPU too.
     else nap(never, 0, 0, kind < 0.7 ? LEAST_SLEEP_MS : MOST_SLEEP_MS * random.next());
   }

@@ -4,7 +4,7 @@ import { Random } from '../../random';
 import type { Plan } from '../trial';
 import { clock } from './clock';
 import { ANY_FAILED, NEXT_EPOCH, OVERLAPPED_STRIDES, PHASE, phases, slotOf, SPAN, STALL_START } from './shared-map';
-import { idle, meet } from './rendezvous';
+import { handshake, idle, meet } from './rendezvous';
 import type { Runnable } from './runnable';
 import { Tally } from './tally';
 
@@ -64,6 +64,7 @@ export class Racer {
   private strideStart = 0;
   private strideEnd = 0;
   private stalls = 0;
+  private handshakes = 0;
   private readonly times: Float64Array;
 
   constructor(
@@ -149,8 +150,9 @@ export class Racer {
       words[slot + PHASE] = phases.attach;
       runnable.attach(samples, begin, end);
       words[slot + PHASE] = phases.actor;
-      this.meet();
     }
+    if (this.plan.preloads) runnable.preload?.(samples, begin, end);
+    if (runnable.attach || this.plan.preloads) this.meet();
     const finish = () => {
       words[slot + PHASE] = phases.actor;
       if (words[ANY_FAILED] === 0) tally.add(begin, end);
@@ -174,18 +176,19 @@ export class Racer {
    */
   private runStrides(samples: number, first = 0, resumesAt = 0, overlapped = 0): number | Promise<number> {
     const { runnable, words } = this;
-    const { stride, burst, stallStores, jitter, lag = 0 } = this.plan;
+    const { stride, burst, stallStores, jitter, lag, handshake: turns } = this.plan;
     const ownLag = this.me === 0 ? lag : -lag;
     // One from the middle, which is whole if any is.
     const timed = this.isTimed ? Math.floor(samples / stride) >> 1 : -1;
     for (let index = first, begin = resumesAt; index * stride < samples; index++) {
       if (begin === index * stride) {
-        if (ownLag > 0) idle(words, ownLag);
-        if (jitter > 0) idle(words, this.random.below(jitter));
+        if (ownLag > 0) idle(ownLag);
+        if (jitter > 0) idle(this.random.below(jitter));
         if (index === timed) this.strideStart = performance.now();
       }
       for (const end = Math.min((index + 1) * stride, samples); begin < end;) {
         const pause = Math.min(begin + burst, end);
+        if (turns > 0) handshake(words, this.me, this.threads, ++this.handshakes, turns);
         // JavaScript cannot evict a line, so every stall is a store to a line that all threads write.
         for (let store = 0; store < stallStores; store++)
           words[stallWord((this.stalls = (this.stalls + 1) & (STALL_LINES - 1)))] = 1;

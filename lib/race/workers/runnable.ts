@@ -10,6 +10,8 @@ export interface Runnable {
   reset(me: number, threads: number, samples: number): void;
   /** Makes this thread's views of freshly reset samples. It may arbitrate those from `begin` to `end`. */
   attach?(samples: number, begin: number, end: number): void;
+  /** Reads the samples that other threads have reset, which are all but those from `begin` to `end`, into the cache. */
+  preload?(samples: number, begin: number, end: number): void;
   run(begin: number, end: number): number | Promise<number>;
   arbitrate?(begin: number, end: number): number | Promise<number>;
   /** Which result fields this thread's actor has written. */

@@ -30,9 +30,18 @@ function patternOf({ offset, owner, image, used }: Region, step: number): Patter
   };
 }
 
+/** Few enough periods to stay in the nearest cache while each of their cells is written in turn. */
+const BLOCK_PERIODS = 64;
+
 function writeCells(words: Int32Array, cells: Int32Array, from: number, to: number, skip: number): void {
-  for (let base = from; base < to; base += skip)
-    for (let at = 0; at < cells.length; at += 2) words[base + cells[at]] = cells[at + 1];
+  for (let start = from; start < to; start += BLOCK_PERIODS * skip) {
+    const end = Math.min(to, start + BLOCK_PERIODS * skip);
+    for (let at = 0; at < cells.length; at += 2) {
+      const cell = cells[at];
+      const value = cells[at + 1];
+      for (let base = start; base < end; base += skip) words[base + cell] = value;
+    }
+  }
 }
 
 export function scriptRunnable(

@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { copierOf, stays } from '../../actors/cloning';
 import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
 import { portNumberOf, portsIn } from '../../actors/state-ports';
-import { previewOf, restorerOf } from '../../actors/states';
+import { previewOf } from '../../actors/states';
 import { remember } from '../../collections';
 import type { StressDefinition } from '../../define/definitions';
 import { describePlace, type Place } from '../../errors';
@@ -12,6 +12,7 @@ import type { Field } from '../../program/program';
 import { MOST_SAMPLES, type FailedAssertion } from '../trial';
 import { PRELUDE, readResult, STRIDE_NAME, wrapping, writeResult } from './codegen';
 import type { StressJob } from './messages';
+import { restorerOf, type MakeRestorer } from './restorer';
 import { instantiate, neverOptimize, type Runnable } from './runnable';
 import type { PortRole, SamplePorts } from './sample-ports';
 import { ANY_FAILED, FAILURES_START } from './shared-map';
@@ -88,11 +89,13 @@ interface Loops {
   written(): boolean[];
 }
 
-/** What a state may hold that only Node can give. */
+/** What only Node can do for a state. */
 export interface Facilities {
   /** Attaches to an object of weakmem/atomics. */
   fromHandle(handle: unknown): unknown;
   openPorts(count: number, role: PortRole): SamplePorts;
+  withPackedBuffers?<T>(make: () => T): T;
+  readonly makeRestorer?: MakeRestorer;
 }
 
 export interface WorkerContext extends Facilities {
@@ -119,7 +122,7 @@ export function stressRunnable(
   const words = new Int32Array(memory);
   const texts = new Texts(words);
   const portCount = portsIn(states[0]);
-  const restore = restorerOf(states);
+  const restorer = restorerOf(states, context.makeRestorer);
   // Such states are their own views, and so need no attaching.
   const areBare = !definition.attach && states.every(stays);
   const [codesByStack, codesByPlace] = [new Map<string, number>(), new Map<string, number>()];
@@ -177,7 +180,7 @@ export function stressRunnable(
     adopt: () => void (told = false),
     reset(me, threads, samples) {
       const [begin, end] = [me, me + 1].map((share) => ((samples * share) / threads) | 0);
-      restore(begin, end);
+      restorer.restore(begin, end);
       actor.clear(begin, end);
     },
     // The arbiter attaches before the race too, since attaching may write to the state.
@@ -188,6 +191,10 @@ export function stressRunnable(
           actor.attach(0, samples);
           arbiter?.attach(begin, end);
         },
+    preload(samples, begin, end) {
+      restorer.preload(0, begin);
+      restorer.preload(end, samples);
+    },
     run: actor.run,
     arbitrate: arbiter?.run,
     written: actor.written,

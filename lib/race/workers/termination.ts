@@ -51,7 +51,7 @@ export async function signal(runnable: Runnable, plan: Plan, words: Int32Array):
     store(words, OFFERED, ++sample);
     awaitWord(words, STARTED, sample, plan.crowded);
     // Now and then the delay is long enough for V8 to optimise the running loop.
-    idle(words, 2 ** random.below(19));
+    idle(2 ** random.below(18));
     if (load(words, FINISHED) !== sample) overlapped++;
     throwIfFailed(await runnable.run(0, 1));
     if (!finishes(words, sample)) stale = 1;

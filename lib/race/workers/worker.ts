@@ -8,6 +8,7 @@ import { Player } from './commands';
 import { installDelays } from './delay';
 import { createGuards, type Guards } from './guards';
 import { WARM, type Command, type StressJob, type WorkerReport, type WorkerSetup } from './messages';
+import { withPackedBuffers } from './packing';
 import type { BrokerLine } from './port-broker';
 import { letLazyPortsBeReceivedFrom, SamplePorts } from './sample-ports';
 import type { Facilities } from './stress-runnable';
@@ -42,7 +43,13 @@ const importLoader = () => Promise.all([import('../../modules/import.js'), impor
 async function load({ file }: StressJob) {
   const [loader, { fromHandle }] = await importLoader();
   placeInStack = loader.placeInStack;
-  const facilities: Facilities = { fromHandle, openPorts: (count, role) => new SamplePorts(broker, count, role) };
+  const addon = harnessAddon();
+  const facilities: Facilities = {
+    fromHandle,
+    openPorts: (count, role) => new SamplePorts(broker, count, role),
+    withPackedBuffers,
+    makeRestorer: addon && ((buffers) => new addon.Restorer(buffers)),
+  };
   return { module: await loader.importModule(file), facilities };
 }
 
@@ -53,7 +60,7 @@ const player = new Player(setup, {
 });
 reportStatus(() => player.runnable, placeOf);
 letLazyPortsBeReceivedFrom();
-if (setup.delayed) player.delays = installDelays(new Int32Array(setup.memory), setup.thread);
+if (setup.delayed) player.delays = installDelays(setup.thread);
 
 for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, player.reportFailure);
 

@@ -51,7 +51,7 @@ function begin(setup: WorkerSetup): Player {
       return guards;
     },
   });
-  if (setup.delayed) player.delays = installDelays(new Int32Array(setup.memory), setup.thread);
+  if (setup.delayed) player.delays = installDelays(setup.thread);
   addEventListener('error', (event) => (event.preventDefault(), player.reportFailure(event.error)));
   addEventListener('unhandledrejection', (event) => (event.preventDefault(), player.reportFailure(event.reason)));
   return player;
