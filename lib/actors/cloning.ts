@@ -127,11 +127,14 @@ function decode(value: unknown, revive: Revive, seen: Map<unknown, unknown>, stu
 /** Whether a value has no unshared part to copy. */
 export const stays = (value: unknown): boolean => typeof value !== 'object' || value === null || isShared(value);
 
+/** Whether a value is a plain object of members that stay. */
+export const isFlat = (value: unknown): value is object =>
+  isRecord(value) && !(REVIVE in value) && !(LOSSY in value) && Object.values(value).every(stays);
+
 /** A function that makes a fresh copy of a state's unshared parts, around the same shared memory. */
 export function copierOf(value: unknown, revive: Revive): () => unknown {
   if (stays(value)) return () => value;
   // Most states are flat, and a sample may take less time than the general copy does.
-  if (isRecord(value) && !(REVIVE in value) && !(LOSSY in value) && Object.values(value).every(stays))
-    return () => ({ ...value });
+  if (isFlat(value)) return () => ({ ...value });
   return () => decode(value, revive, new Map());
 }

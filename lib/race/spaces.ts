@@ -139,7 +139,7 @@ export const scriptSpace: Space = {
   openings: [
     // With two samples to a line the actors mostly wait for memory, and so stay together even if one core is slower.
     { ...plain, spacing: 1 / 2, epoch: 16384 },
-    { ...columns, handshake: 33 },
+    { ...columns, spacing: 1 / 8, handshake: 33 },
     close.contended,
     plain,
     // Distant cores take longer to hear from each other.
@@ -156,15 +156,16 @@ export const scriptSpace: Space = {
   ],
   abundant: [
     { ...plain, spacing: 1 / 2, epoch: 16384 },
-    { ...plain, epoch: 16384, stride: 4096 },
-    ...([27, 33, 50] as const).map((handshake) => ({ ...columns, handshake })),
+    { ...plain, epoch: 16384 },
+    ...([30, 50, 64] as const).map((handshake) => ({ ...columns, handshake })),
+    { ...columns, spacing: 1 / 8, handshake: 33 },
     { ...columns, burst: 16, handshake: 21 },
   ],
   families: [
     ...commonFamilies,
     {
       ...dense,
-      spacing: [0],
+      spacing: [0, 1 / 8],
       burst: [16, 32, 32, 48],
       stall: ['none'],
       jitter: [0],
@@ -173,6 +174,9 @@ export const scriptSpace: Space = {
     { ...bare, spacing: [1 / 8, 1 / 4, 1 / 2], reset: ['slices'], epoch: [8192, 16384], stride: [512, 1024, 4096] },
   ],
 };
+
+/** For cells that lie in different lines, so that every sample needs several. */
+const separateLines: Setting = { ...plain, stride: 4096, burst: 4, handshake: 30, preloads: true };
 
 /** A stress() test, whose states lie wherever its own code made them. */
 export const stateSpace: Space = {
@@ -187,7 +191,7 @@ export const stateSpace: Space = {
     close.single,
     { ...plain, stride: 512, preloads: true },
     close.record,
-    { ...plain, burst: 16, handshake: 21, preloads: true },
+    separateLines,
     close.columns,
     behindMisses,
     close.siblings,
@@ -195,6 +199,7 @@ export const stateSpace: Space = {
   abundant: [
     ...([256, 1024, 4096] as const).map((stride) => ({ ...plain, stride })),
     { ...plain, stride: 256, preloads: true },
+    separateLines,
   ],
   families: [...commonFamilies, { ...bare, epoch: [4096], stride: [128, 256, 512, 1024, 4096] }],
 };

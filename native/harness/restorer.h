@@ -47,11 +47,26 @@ class Restorer : public Napi::ObjectWrap<Restorer> {
             std::min<std::size_t>(info[1].As<Napi::Number>().Uint32Value(), buffers_.size())};
   }
 
+  // For a few words, a call of `memcpy` costs more than the copying does.
+  static void Copy(std::uint8_t* to, const std::uint8_t* from, std::size_t bytes) {
+    const auto copyEnds = [&](std::size_t each) {
+      std::memcpy(to, from, each);
+      std::memcpy(to + bytes - each, from + bytes - each, each);
+    };
+    if (bytes >= 4 && bytes <= 8) {
+      copyEnds(4);
+    } else if (bytes > 8 && bytes <= 16) {
+      copyEnds(8);
+    } else {
+      std::copy_n(from, bytes, to);
+    }
+  }
+
   void Restore(const Napi::CallbackInfo& info) {
     for (auto [at, end] = RangeOf(info); at < end; ++at) {
       if (at + kAhead < end) platform::ClaimLine(buffers_[at + kAhead].live);
       const Buffer& buffer = buffers_[at];
-      if (buffer.bytes > 0) std::memcpy(buffer.live, &pristine_[buffer.offset], buffer.bytes);
+      Copy(buffer.live, pristine_.data() + buffer.offset, buffer.bytes);
     }
   }
 

@@ -37,7 +37,7 @@ it('finds planted faults, and passes their repaired twins', (context) => {
   );
 });
 
-it('resets a shared WebAssembly.Memory, a module-level buffer, and what attach makes', () => {
+it('resets a shared WebAssembly.Memory, a module-level buffer, a plain object, and what attach makes', () => {
   const { tests } = projectOf('stress/resets-shared-webassembly-memory').run(['--stressor', 'hardware']);
-  expect([idsOf(tests.wasm), idsOf(tests.single)]).toEqual([['0, 0, 3.5'], ['0, 0, 3.5']]);
+  expect([tests.wasm, tests.single, tests.flat].map(idsOf)).toEqual(Array(3).fill(['0, 0, 3.5']));
 });

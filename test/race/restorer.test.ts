@@ -5,7 +5,10 @@ import { restorerOf, type MakeRestorer } from '../../dist/race/workers/restorer.
 import { Random } from '../../lib/random';
 import { needsCompiler } from '../support/needs';
 
-const sizes = fc.array(fc.constantFrom(0, 1, 3, 4, 8, 64, 68, 4096, 4097), { minLength: 1, maxLength: 2 });
+const sizes = fc.array(fc.constantFrom(0, 1, 3, 4, 7, 8, 9, 16, 17, 64, 68, 4096, 4097), {
+  minLength: 1,
+  maxLength: 2,
+});
 /** Mostly all states have one shape, but a `state` function may make each differently. */
 const shapes = fc.oneof(
   fc.tuple(sizes, fc.integer({ min: 1, max: 40 })).map(([shape, count]) => Array<number[]>(count).fill(shape)),

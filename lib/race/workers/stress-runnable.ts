@@ -1,6 +1,6 @@
 // A stress() test in a worker: the user's own functions, on states made by the user's own code.
 import { types } from 'node:util';
-import { copierOf, stays } from '../../actors/cloning';
+import { copierOf, isFlat, stays } from '../../actors/cloning';
 import { fitsField, isAssertion, isPromise, refuseResult } from '../../actors/results';
 import { portNumberOf, portsIn } from '../../actors/state-ports';
 import { previewOf } from '../../actors/states';
@@ -9,7 +9,7 @@ import type { StressDefinition } from '../../define/definitions';
 import { describePlace, type Place } from '../../errors';
 import { printValue } from '../../program/print';
 import type { Field } from '../../program/program';
-import { MOST_SAMPLES, type FailedAssertion } from '../trial';
+import type { FailedAssertion } from '../trial';
 import { PRELUDE, readResult, STRIDE_NAME, wrapping, writeResult } from './codegen';
 import type { StressJob } from './messages';
 import { restorerOf, type MakeRestorer } from './restorer';
@@ -22,37 +22,44 @@ const MOST_MESSAGE = 400;
 
 /**
  * `r` is one object whose accessors reach the current sample's columns, so V8 inlines them to single stores.
- * Every instruction and store here costs weak outcomes, so a setter makes one comparison: all that is unusual goes
- * to its `vet`. A late write finds `i` at -1, and a first one finds its `least` above any sample.
+ * Every instruction and store here costs weak outcomes. So a field starts with the accessors of `Wary`, which note its
+ * first write, and then gets those of `Quick`. Those need only catch a late write, which finds `i` at -1.
  * Once a body has returned a promise, each sample gets an `r` of its own, which can tell when its time is over.
  */
-function loopScript(fields: readonly Field[], routine: number, isArbiter: boolean): string {
-  const accessors = (isLate: string, isWary: (at: number) => string) =>
-    fields.map((field, at) => {
-      const [read, stored] = field.isText
-        ? [`texts.textOf(${readResult(fields, at)})`, 'texts.codeOf(value)']
-        : [readResult(fields, at), wrapping(field.type, 'value')];
-      return `get [${JSON.stringify(field.name)}]() { if (${isLate}) late(); return ${read}; }
-        set [${JSON.stringify(field.name)}](value) { if (${isWary(at)} || ${field.type === 'i32' && !field.isText ? "typeof value !== 'number' || (value | 0) !== value" : `!(${fitsField(field)})`}) vet${at}(value, ${isLate});
+function loopScript(fields: readonly Field[], routine: number, isArbiter: boolean, view: string): string {
+  const accessors = (isLate: string, isWary: string) =>
+    fields
+      .map((field, at) => {
+        const [read, stored] = field.isText
+          ? [`texts.textOf(${readResult(fields, at)})`, 'texts.codeOf(value)']
+          : [readResult(fields, at), wrapping(field.type, 'value')];
+        return `get [${JSON.stringify(field.name)}]() { if (${isLate}) late(); return ${read}; }
+        set [${JSON.stringify(field.name)}](value) { if (${isWary} || ${field.type === 'i32' && !field.isText ? "typeof value !== 'number' || (value | 0) !== value" : `!(${fitsField(field)})`}) vet${at}(value, ${isLate});
           ${writeResult(fields, at, stored)} }`;
-    });
+      })
+      .join('\n');
   const initialOf = (field: Field, at: number) =>
     field.isText ? `texts.codeOf(fields[${at}].initialText)` : printValue(field.initial);
   const skip = isArbiter ? `if (i32[${FAILURES_START} + at] !== 0) continue;` : '';
   return `${PRELUDE}
     const wrote = fields.map(() => false);
-    var i = -1, isOver = false, awaits = false, awaiting = false${fields.map((_, at) => `, least${at} = ${MOST_SAMPLES}`).join('')};
-    ${fields.map((field, at) => `function vet${at}(value, isLate) { if (isLate) late(); if (!(${fitsField(field)})) refuse(fields[${at}], value); wrote[${at}] = true; if (!isOver) least${at} = 0; }`).join('\n')}
-    const r = Object.preventExtensions(new (class { ${accessors('(i < 0 || isOver)', (at) => `i < least${at}`).join('\n')} })());
+    var i = -1, isOver = false, awaits = false, awaiting = false;
+    ${fields.map((field, at) => `function vet${at}(value, isLate) { if (isLate) late(); if (!(${fitsField(field)})) refuse(fields[${at}], value); wrote[${at}] = true; if (!isOver) adopt(Quick, fields[${at}]); }`).join('\n')}
+    class Wary { ${accessors('(i < 0 || isOver)', 'true')} }
+    class Quick { ${accessors('i < 0', 'i < 0')} }
+    class Result {}
+    const adopt = (kind, { name }) => Object.defineProperty(Result.prototype, name, Object.getOwnPropertyDescriptor(kind.prototype, name));
+    for (const field of fields) adopt(Wary, field);
+    const r = Object.preventExtensions(new Result());
     class Own { #sample; constructor(sample) { this.#sample = sample; Object.preventExtensions(this); }
-      static end(own) { own.#sample = -1; } ${accessors('this.#sample < 0', () => 'true').join('\n')} }
+      static end(own) { own.#sample = -1; } ${accessors('this.#sample < 0', 'true')} }
     async function settle(promise) { awaiting = true; try { await promise; } catch (error) { failed(i, error); } awaiting = false; }
     async function runAwaiting(begin, end, pending) {
-      if (pending) { awaits = true; await settle(pending); isOver = true; ${fields.map((_, at) => `least${at} = ${MOST_SAMPLES};`).join(' ')} }
+      if (pending) { awaits = true; await settle(pending); isOver = true; for (const field of fields) adopt(Wary, field); }
       for (let at = begin; at < end; at++) {
         ${skip}
         const own = new Own(i = at);
-        try { const result = body(views[at], own); if (isPromise(result)) await settle(result); } catch (error) { failed(at, error); }
+        try { const result = body(${view}, own); if (isPromise(result)) await settle(result); } catch (error) { failed(at, error); }
         Own.end(own);
       }
       i = -1;
@@ -65,7 +72,7 @@ function loopScript(fields: readonly Field[], routine: number, isArbiter: boolea
           ${skip}
           i = at;
           try {
-            const result = body(views[at], r);
+            const result = body(${view}, r);
             if (typeof result === 'object' && isPromise(result)) return runAwaiting(at + 1, end, result);
           } catch (error) { failed(at, error); }
         }
@@ -77,6 +84,19 @@ function loopScript(fields: readonly Field[], routine: number, isArbiter: boolea
       position: () => ({ sample: i, isAwaiting: awaiting }),
       written: () => wrote,
     };`;
+}
+
+/**
+ * An expression for an actor's own copy of the state `views[at]`, if there is one that costs next to nothing. V8 does
+ * not even make an object that the actor only reads.
+ */
+function quickCopyOf(states: readonly unknown[]): string | undefined {
+  if (states.every(stays)) return 'views[at]';
+  if (!states.every(isFlat)) return undefined;
+  const keysOf = (state: object) => Object.keys(state).map((key) => JSON.stringify(key));
+  const keys = keysOf(states[0]);
+  if (keys.includes('"__proto__"') || states.some((state) => keysOf(state).join() !== keys.join())) return undefined;
+  return `{ ${keys.map((key) => `${key}: views[at][${key}]`).join(', ')} }`;
 }
 
 type Body = StressDefinition['actors'][number];
@@ -123,8 +143,8 @@ export function stressRunnable(
   const texts = new Texts(words);
   const portCount = portsIn(states[0]);
   const restorer = restorerOf(states, context.makeRestorer);
-  // Such states are their own views, and so need no attaching.
-  const areBare = !definition.attach && states.every(stays);
+  // Other states are copied and attached before each epoch.
+  const quickCopy = definition.attach ? undefined : quickCopyOf(states);
   const [codesByStack, codesByPlace] = [new Map<string, number>(), new Map<string, number>()];
   let told = false;
 
@@ -162,14 +182,17 @@ export function stressRunnable(
         await ports!.endSample(loops.position().sample);
       }
     };
-    const loops = instantiate<Loops>(loopScript(job.results, routine, routine === job.threads), {
-      ...{ memory, body: ports ? withPorts : given, copiers, texts, failed, isPromise },
-      attach: definition.attach,
-      views: areBare ? states.slice() : states.map(() => ({})),
-      fields: job.results,
-      refuse: refuseResult,
-      late: context.late,
-    });
+    const loops = instantiate<Loops>(
+      loopScript(job.results, routine, routine === job.threads, quickCopy ?? 'views[at]'),
+      {
+        ...{ memory, body: ports ? withPorts : given, copiers, texts, failed, isPromise },
+        attach: definition.attach,
+        views: quickCopy ? states.slice() : states.map(() => ({})),
+        fields: job.results,
+        refuse: refuseResult,
+        late: context.late,
+      },
+    );
     return loops;
   }
   const body = definition.actors[thread] ?? definition.signal;
@@ -184,7 +207,7 @@ export function stressRunnable(
       actor.clear(begin, end);
     },
     // The arbiter attaches before the race too, since attaching may write to the state.
-    attach: areBare
+    attach: quickCopy
       ? undefined
       : (samples, begin, end) => {
           for (const ports of allPorts) ports.beginEpoch(samples);

@@ -29,3 +29,18 @@ export const single = stress({
   state: () => new Map([['k', everyones]]),
   attach: (map) => attach(map.get('k')),
 });
+const met = new WeakSet();
+export const flat = stress({
+  ...counted,
+  name: 'flat',
+  state: () => ({ ...attach(new SharedArrayBuffer(8)), ['odd "key"\n${1}']: 1 }),
+  actors: [
+    (view, r) => {
+      r.seen = view.cells[0]++;
+      // Each sample has an object of its own, on which no earlier one has left a mark.
+      r.calls = view.calls++ + Number(met.has(view) || 'mark' in view || Object.keys(view).length !== 3);
+      met.add(Object.assign(view, { mark: true }));
+    },
+    counted.actors[1],
+  ],
+});
