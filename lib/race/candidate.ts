@@ -6,7 +6,7 @@ export const OVERLAP = Symbol('overlap');
 export type Goal = string | typeof OVERLAP;
 
 /** A count this large gives a rate that is wrong only because the machine has since changed. */
-export const ABUNDANT = 2000;
+const ABUNDANT = 2000;
 /** So an abundant outcome's rate is judged over this much recent time, and from nothing older than STALE_MS. */
 const RECENT_MS = 40;
 const STALE_MS = 60;

@@ -28,6 +28,8 @@ export interface Executable {
   /** The shortest race that is worth starting, and what to add where its runner is new. */
   readonly leastMs: number;
   readonly warmUpMs: number;
+  /** About what it costs to start a trial and hear back from it. */
+  readonly trialCostMs: number;
   /** It cannot share a process with other tests, and so is slow to start. */
   readonly needsOwnProcess: boolean;
   /** False before `Engine.build`, and after it if that failed or was stopped. */

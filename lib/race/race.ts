@@ -95,6 +95,7 @@ export async function race(liveRunner: () => TrialRunner, spec: RaceSettings): P
     random,
     (id) => counts.assertions.has(id) || remember(weakness, id, () => spec.isWeak(id)),
     (setting) => planner.keyOf(setting),
+    executable.trialCostMs,
   );
 
   const job = { ...executable.jobFor(test), milliseconds: Math.max(leastMs, spec.until - performance.now()) };

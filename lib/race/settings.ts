@@ -58,3 +58,13 @@ export function neighbourOf(setting: Setting, space: Space, random: Random): Set
   const moved = { ...setting, [name]: notch !== undefined && random.chance(0.6) ? notch : random.pick(values) };
   return random.chance(0.55) ? neighbourOf(moved, space, random) : moved;
 }
+
+/** The same setting with its timing one notch off either way. The best timing is narrow, and moves with the machine. */
+export function retimed(setting: Setting): Setting[] {
+  return (['pace', 'handshake'] as const).flatMap((name) => {
+    const values: readonly number[] = choices[name];
+    const at = values.indexOf(setting[name]);
+    const near = at === 0 ? [] : [values[at - 1], values[at + 1]].filter(Boolean);
+    return near.map((value) => ({ ...setting, [name]: value }));
+  });
+}

@@ -1,27 +1,22 @@
 // The search for settings. Short trials explore; longer ones go to the setting that yields a wanted outcome fastest.
 import type { Random } from '../random';
 import { Candidate, OVERLAP, type Goal } from './candidate';
+import { Retrials } from './retrials';
 import { neighbourOf, randomSetting, type Setting, type Space } from './settings';
 
 const EXPLORING_MS = 1.5;
 /** After this long with no weak outcome, one is rare if it is there at all, and a short trial would not show it. */
 const EAGER_MS = 10;
 const PATIENT_MS = 6;
-/** The longest trial. With an abundant outcome it is short, so that a change in the machine is soon noticed. */
-const LONGEST_MS = { rare: 100, abundant: 30 };
-/** About what it costs to start a trial and hear back from it. */
-const OVERHEAD_MS = 1;
+/** The longest trial. For an abundant outcome it is only long enough to repay its cost, so that a change is soon seen. */
+const LONGEST_MS = 100;
+const ABUNDANT_TRIAL_COSTS = 30;
 const MOST_CANDIDATES = 80;
 const RARE_PER_MS = 2000;
 const OPTIMISM = 0.25;
 const FIRST_OPENINGS = 4;
 /** After this many explorations the openings come round again, in case the machine has changed. */
 const OPENINGS_EVERY = 120;
-/**
- * The machine has changed if an abundant outcome's best rate has moved by this factor. The settings that have been
- * best, and the openings that gave it at all, are then tried again, at most this often.
- */
-const CHANGE = { factor: 1.3, leastMs: 200, mostMs: 1000, champions: 4 };
 /** How many of each goal's best settings survive a cull, and may be varied. */
 const BEST_KEPT = 8;
 /** How many of the rarest outcomes are goals. */
@@ -48,8 +43,7 @@ export class Tuner {
   private candidates: Candidate[] = [];
   private readonly totals = new Map<Goal, number>();
   private opened = 0;
-  private retrials: Setting[] = [];
-  private lastRetrial = { at: 0, rate: 0 };
+  private readonly retrials: Retrials;
   private exploring = 0;
   private spent = 0;
 
@@ -58,7 +52,11 @@ export class Tuner {
     private readonly random: Random,
     private readonly isWeak: (id: string) => boolean,
     private readonly keyOf: (setting: Setting) => string,
-  ) {}
+    /** About what it costs to start a trial and hear back from it. */
+    private readonly trialCostMs: number,
+  ) {
+    this.retrials = new Retrials(space, trialCostMs);
+  }
 
   /** The outcomes seen so far, rarest first. */
   private seen(): { weak: Goal[]; ordinary: Goal[] } {
@@ -85,20 +83,6 @@ export class Tuner {
     return known ?? this.candidates[this.candidates.push(new Candidate(setting, key)) - 1];
   }
 
-  private planRetrials(goal: Goal): void {
-    const [best] = this.ranked(goal);
-    const { at, rate } = this.lastRetrial;
-    const now = best.rateOf(goal);
-    const hasChanged = Math.max(now, rate) > CHANGE.factor * Math.min(now, rate);
-    if (this.spent - at < (hasChanged ? CHANGE.leastMs : CHANGE.mostMs)) return;
-    this.lastRetrial = { at: this.spent, rate: now };
-    const champions = this.candidates
-      .toSorted((a, b) => b.milliseconds - a.milliseconds)
-      .filter((each) => each !== best)
-      .slice(0, CHANGE.champions);
-    this.retrials = [...new Set([...this.space.abundant, ...champions.map(({ setting }) => setting)])];
-  }
-
   private explore(goal: Goal, found: boolean): Candidate {
     const { random, space } = this;
     const ranked = this.ranked(goal);
@@ -121,42 +105,40 @@ export class Tuner {
     }
   }
 
+  private choice(candidate: Candidate, milliseconds: number, explores = false): TrialChoice {
+    return {
+      setting: candidate.setting,
+      milliseconds,
+      record: (counts, took) => {
+        candidate.record(counts, took, this.spent);
+        for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);
+        this.spent += took + this.trialCostMs;
+        if (explores) this.exploring += took + this.trialCostMs;
+      },
+    };
+  }
+
   next(): TrialChoice {
-    const { random } = this;
+    const { random, spent, trialCostMs } = this;
     const { weak, ordinary } = this.seen();
     const found = weak.length > 0;
     const rarer = (goals: Goal[]) => goals[Math.floor(random.next() ** 3 * Math.min(MOST_GOALS.weak, goals.length))];
     // Until a weak outcome shows, the rarest ordinary one is the best sign of a close race.
     const goal = found ? rarer(weak) : ordinary.length > 1 && random.chance(ORDINARY_GOAL) ? rarer(ordinary) : OVERLAP;
     // A rare outcome has the most to gain from a better setting.
-    const supply = !found || this.totals.get(weak[0])! < RARE_PER_MS * this.spent ? 'rare' : 'abundant';
-    const { first, least } = EXPLORING[supply];
-    const share = found ? Math.max(least, 1 / (1 / first + this.spent / EXPLORING.fadeMs)) : EXPLORING.searching;
-    if (supply === 'abundant' && this.retrials.length === 0) this.planRetrials(goal);
-    const retrial = this.retrials.pop();
-    const explores =
-      retrial !== undefined ||
-      (this.candidates.length < FIRST_OPENINGS && this.spent < LONGEST_MS.rare) ||
-      this.exploring < share * this.spent;
-    const candidate = retrial
-      ? this.candidateFor(retrial)
-      : explores
-        ? this.explore(goal, found)
-        : this.mostPromising(goal);
-    return {
-      setting: candidate.setting,
-      // A setting that was merely lucky once is found out cheaply.
-      milliseconds: explores
-        ? found || this.spent < EAGER_MS
-          ? EXPLORING_MS
-          : PATIENT_MS
-        : Math.min(LONGEST_MS[supply], 4 * Math.max(EXPLORING_MS, candidate.evidenceOf(goal, this.spent))),
-      record: (counts, milliseconds) => {
-        candidate.record(counts, milliseconds, this.spent);
-        for (const [each, count] of counts) this.totals.set(each, (this.totals.get(each) ?? 0) + count);
-        this.spent += milliseconds + OVERHEAD_MS;
-        if (explores && !retrial) this.exploring += milliseconds + OVERHEAD_MS;
-      },
-    };
+    const isRare = !found || this.totals.get(weak[0])! < RARE_PER_MS * spent;
+    const retrial = isRare ? undefined : this.retrials.next(this.ranked(goal), goal, spent);
+    if (retrial) return this.choice(this.candidateFor(retrial), EXPLORING_MS);
+
+    const { first, least } = EXPLORING[isRare ? 'rare' : 'abundant'];
+    const share = found ? Math.max(least, 1 / (1 / first + spent / EXPLORING.fadeMs)) : EXPLORING.searching;
+    if ((this.candidates.length < FIRST_OPENINGS && spent < LONGEST_MS) || this.exploring < share * spent)
+      return this.choice(this.explore(goal, found), found || spent < EAGER_MS ? EXPLORING_MS : PATIENT_MS, true);
+
+    const best = this.mostPromising(goal);
+    const longest = isRare ? LONGEST_MS : ABUNDANT_TRIAL_COSTS * trialCostMs;
+    // A setting that was merely lucky once is found out cheaply.
+    const trusted = Math.max(EXPLORING_MS, trialCostMs, best.evidenceOf(goal, spent));
+    return this.choice(best, Math.min(longest, 4 * trusted));
   }
 }

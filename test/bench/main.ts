@@ -3,13 +3,15 @@ import { cpus } from 'node:os';
 import { atomics } from './atomics';
 import { algorithms, history, programs } from './check';
 import { growth, startUp } from './costs';
-import { rates, shapes, steadiness } from './rates';
+import { rates, shapes, spread } from './rates';
 import { compiled, search, twins } from './search';
+import { steadiness } from './steadiness';
 
 const parts: Record<string, () => Promise<void>> = {
   rates,
   shapes,
   steadiness,
+  spread,
   atomics,
   startUp,
   growth,

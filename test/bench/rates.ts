@@ -65,15 +65,19 @@ export async function rates(): Promise<void> {
   }
 }
 
-/** How much the js engine's rate varies, once the machine's own drift is divided out. */
-export async function steadiness(): Promise<void> {
-  const ratios: number[] = [];
+/** How much the js engine's rate varies over whole processes. `native` against itself shows how much of the spread is the machine's. */
+export async function spread(): Promise<void> {
+  const [native, js] = [[await rateOf(...caseOf('relaxed', 'native'))], [] as number[]];
   for (let run = 0; run < 10; run++)
-    ratios.push((await rateOf(...caseOf('plain', 'js'))) / (await rateOf(...caseOf('relaxed', 'native'))));
-  report(
-    'js against native, the worst of ten over the best',
-    `${(Math.min(...ratios) / Math.max(...ratios)).toFixed(2)} (${ratios.map((ratio) => ratio.toFixed(2)).join(', ')})`,
-  );
+    [js[run], native[run + 1]] = [await rateOf(...caseOf('plain', 'js')), await rateOf(...caseOf('relaxed', 'native'))];
+  for (const [what, ratios] of [
+    ['js against the native runs around it', js.map((rate, run) => (2 * rate) / (native[run] + native[run + 1]))],
+    ['native against the run before', native.slice(1).map((rate, run) => rate / native[run])],
+  ] as const)
+    report(
+      what,
+      `worst over best ${(Math.min(...ratios) / Math.max(...ratios)).toFixed(2)} (${ratios.map((ratio) => ratio.toFixed(2)).join(', ')})`,
+    );
 }
 
 /** The two-thread tests of a folder of known answers in which TSO allows more than SC. */

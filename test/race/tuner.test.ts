@@ -9,7 +9,7 @@ type Rate = (setting: Setting, now: number) => number;
 
 /** The mean rate over four seconds. */
 function tune(space: Space, rateOf: Rate, seed = 1): number {
-  const tuner = new Tuner(space, new Random(seed), (id) => id === 'weak', JSON.stringify);
+  const tuner = new Tuner(space, new Random(seed), (id) => id === 'weak', JSON.stringify, 1);
   let [weak, now] = [0, 0];
   while (now < 4000) {
     const { setting, milliseconds, record } = tuner.next();

@@ -45,6 +45,7 @@ export abstract class BrowserEngine implements Engine {
       abilities: { controlsCache: false, fixedOffsets: false, delayed: delays },
       leastMs: 40,
       warmUpMs: 200,
+      trialCostMs: 5,
       needsOwnProcess: false,
       isBuilt: true,
       jobFor: (raced) => jobOf({ ...raced, file }, program, false, delays),

@@ -58,6 +58,7 @@ export function cppExecutable({ number }: CppTest, build: CppBuild, delayed: boo
     },
     leastMs: 6,
     warmUpMs: 0,
+    trialCostMs: 1,
     needsOwnProcess: false,
     get isBuilt() {
       return bytes() > 0 && !isTooLarge();

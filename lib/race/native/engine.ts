@@ -97,6 +97,7 @@ export class NativeEngine implements Engine {
       abilities: { controlsCache: true, fixedOffsets: toolchain.freedom === 'free', delayed: false },
       leastMs: 6,
       warmUpMs: 0,
+      trialCostMs: 1,
       needsOwnProcess: false,
       get isBuilt() {
         return unit.library !== undefined;

@@ -46,6 +46,7 @@ export class WorkerEngine implements Engine {
       leastMs: 12,
       // In a new process V8 must first compile the harness itself.
       warmUpMs: 70,
+      trialCostMs: 1,
       needsOwnProcess: tier.flags.length > 0,
       isBuilt: true,
       jobFor: (raced) => jobOf(raced, program, Boolean(tier.mixed), delays),
