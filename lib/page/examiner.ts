@@ -6,7 +6,7 @@ import type { LoadedTest } from '../compile/test';
 import type { Host } from '../platform/describe';
 import { BrowserEngine } from '../race/browser/engine';
 import { PageWorkers } from '../race/browser/workers';
-import type { ProcessPool } from '../race/process';
+import { RunnerPool } from '../race/pool';
 import type { BrowserName } from '../results/schema';
 import { inconclusive, PASSED } from '../results/verdict';
 import { Budget } from '../runner/budget';
@@ -25,19 +25,14 @@ exists (0:r0=0 /\\ 1:r0=0)`;
 const CONTROL_MS = { each: 400, tries: 6 };
 
 class OwnBrowser extends BrowserEngine {
-  private workers?: PageWorkers;
-
-  protected runnerIn(): PageWorkers {
-    return this.workers?.isAlive ? this.workers : (this.workers = new PageWorkers());
-  }
-
-  stop(): void {
-    this.workers?.kill();
+  protected runnerIn(pool: RunnerPool): PageWorkers {
+    return pool.keep(this.browser, () => new PageWorkers());
   }
 }
 
 export class PageExaminer {
   private readonly engine: OwnBrowser;
+  private readonly pool = new RunnerPool();
   private readonly options: Settled;
   /** Whether store buffering has shown. A page cannot pin its workers, so nothing else proves that they run at once. */
   private hasRaced = false;
@@ -67,14 +62,13 @@ export class PageExaminer {
       ...{ options, stop, races: 1 },
       budget: Budget.forRaces(performance.now(), options, 1, 1),
       machine: { cores: options.cpus.map((cpu) => [cpu]), cacheLine: 64 },
-      // The engine keeps its own workers.
-      pool: undefined as unknown as ProcessPool,
+      pool: this.pool,
       checker: {
         sharing: () => Promise.resolve(packed?.sharing ?? {}),
         examine: (_, { plan }) => Promise.resolve(plan ? packed!.scenarios! : { verdict: PASSED }),
       },
     };
-    const end = () => engine.stop();
+    const end = () => void this.pool.close();
     stop.addEventListener('abort', end);
     const racer = test.kind === 'linearizable' ? raceLinearizable : raceTest;
     const finding = await racer(planTest(test, [engine], options, slot, false), slot, runtime);
@@ -106,6 +100,6 @@ export class PageExaminer {
   }
 
   close(): void {
-    this.engine.stop();
+    void this.pool.close();
   }
 }

@@ -4,7 +4,7 @@ import type { ModelName } from '../define/models';
 import type { Program } from '../program/program';
 import type { EngineName } from '../results/schema';
 import type { Abilities } from './layout';
-import { ProcessPool } from './process';
+import type { RunnerPool } from './pool';
 import type { Language } from './shuffle/legality';
 import type { Job, TrialRunner } from './trial';
 
@@ -41,7 +41,7 @@ export interface Executable {
   /** Why a linearizable() test is to be skipped, if an outcome is not among `allowed` only because this is not Node. */
   excuseForOutcome?(id: string, allowed: readonly string[]): string | undefined;
   /** A live runner, which is a new one after the last was killed. */
-  runnerIn(pool: ProcessPool): TrialRunner;
+  runnerIn(pool: RunnerPool): TrialRunner;
   /** The code of each actor. Where code exists only while it runs, `raceOn` races the test for a moment. */
   machineCode(raceOn: (runner: TrialRunner) => Promise<unknown>, signal: AbortSignal): Promise<(string | undefined)[]>;
 }
@@ -66,7 +66,7 @@ export interface Engine {
   /** How many ways to compile a test it has, besides the usual one. */
   countCompilers(): number;
   /** Starts what its first race will need, while the tests load. */
-  warmUp?(pool: ProcessPool): void;
+  warmUp?(pool: RunnerPool): void;
   /** `program` is translated, and absent for a test of real JavaScript. */
   setUp(test: LoadedTest, program: Program | undefined, variation: Variation): Executable;
   /** Builds all that has been set up since the last call. */

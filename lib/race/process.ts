@@ -1,6 +1,6 @@
 // The runner's handle on the processes in which tests race.
-import { remember } from '../collections';
 import { Child, type Loss } from '../platform/supervisor';
+import type { RunnerPool } from './pool';
 import {
   Breakdown,
   CRASH_NOTE,
@@ -81,27 +81,5 @@ export class EngineProcess implements TrialRunner {
   }
 }
 
-/** A runner in processes of its own. */
-export type ClosingRunner = TrialRunner & { readonly closed: Promise<void> };
-
-/** One process for each set of V8 flags, or one browser, kept from test to test. */
-export class ProcessPool {
-  private readonly processes = new Map<string, ClosingRunner>();
-  private readonly started: ClosingRunner[] = [];
-
-  /** The live runner of this key, or a new one. */
-  keep<Runner extends ClosingRunner>(key: string, start: () => Runner): Runner {
-    if (this.processes.get(key)?.isAlive === false) this.processes.delete(key);
-    return remember(this.processes, key, () => this.started[this.started.push(start()) - 1]) as Runner;
-  }
-
-  get(flags: readonly string[]): EngineProcess {
-    return this.keep(flags.join(' '), () => new EngineProcess(flags));
-  }
-
-  /** Kills every process, and waits until each is gone. */
-  async close(): Promise<void> {
-    for (const each of this.started) each.kill();
-    await Promise.all(this.started.map(({ closed }) => closed));
-  }
-}
+export const processIn = (pool: RunnerPool, flags: readonly string[] = []): EngineProcess =>
+  pool.keep(flags.join(' '), () => new EngineProcess(flags));

@@ -147,7 +147,7 @@ export const scriptSpace: Space = {
     close.evicted,
     byTurns,
     close.single,
-    { ...columns, burst: 16, handshake: 21 },
+    { ...columns, spacing: 1 / 8, burst: 16, handshake: 21 },
     close.record,
     { ...columns, spacing: 1 / 8, burst: 24, stall: 'contended', stallStores: 1, jitter: 32 },
     close.columns,
@@ -159,7 +159,7 @@ export const scriptSpace: Space = {
     { ...plain, epoch: 16384 },
     ...([30, 50, 64] as const).map((handshake) => ({ ...columns, handshake })),
     { ...columns, spacing: 1 / 8, handshake: 33 },
-    { ...columns, burst: 16, handshake: 21 },
+    { ...columns, spacing: 1 / 8, burst: 16, handshake: 21 },
   ],
   families: [
     ...commonFamilies,

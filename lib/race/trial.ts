@@ -140,6 +140,8 @@ export interface TrialRunner {
   readonly isAlive: boolean;
   /** What actors have printed since the job was opened, as far as it is shown. */
   readonly printed: readonly string[];
+  /** Settles once its processes are gone, if it has any. */
+  readonly closed?: Promise<void>;
   /** `isCold` says that it has raced nothing on this engine yet. */
   open(job: Job): Promise<{ isCold: boolean }>;
   trial(plan: Plan): Promise<TimedFindings>;

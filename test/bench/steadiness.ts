@@ -9,7 +9,7 @@ import { loadModuleTests } from '../../dist/load/module-tests.js';
 import { harnessAddon } from '../../dist/platform/addons/harness.js';
 import { allowedCpus, coresOf } from '../../dist/platform/cpus.js';
 import { createEngine } from '../../dist/race/engines.js';
-import { ProcessPool } from '../../dist/race/process.js';
+import { RunnerPool } from '../../dist/race/pool.js';
 import { race } from '../../dist/race/race.js';
 import type { TrialRunner } from '../../dist/race/trial.js';
 import { Random } from '../../dist/random.js';
@@ -98,7 +98,7 @@ async function raceInTurns(seed: number, probe: () => Promise<Reading>): Promise
   const until = performance.now() + sides.length * RACING_MS;
   await Promise.all(
     races.map(async (each, side) => {
-      const pool = new ProcessPool();
+      const pool = new RunnerPool();
       const settings = { ...each, machine, until, random: new Random(seed), isWeak: (id: string) => id === WEAK };
       const { breakdown } = await race(() => inTurn(each.executable.runnerIn(pool), side), {
         ...settings,

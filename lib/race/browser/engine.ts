@@ -3,7 +3,7 @@ import type { LoadedTest } from '../../compile/test';
 import { mapToJavaScript } from '../../program/js-mapping';
 import type { Program } from '../../program/program';
 import type { Engine, Executable, Variation } from '../engine';
-import type { ProcessPool } from '../process';
+import type { RunnerPool } from '../pool';
 import type { TrialRunner } from '../trial';
 import { jobOf, scriptExcuseFor } from '../workers/jobs';
 import { excuseForOutcome } from './stand-ins/lacks';
@@ -23,7 +23,7 @@ export abstract class BrowserEngine implements Engine {
     private readonly bundles: ReadonlyMap<string, Bundled>,
   ) {}
 
-  protected abstract runnerIn(pool: ProcessPool): TrialRunner;
+  protected abstract runnerIn(pool: RunnerPool): TrialRunner;
 
   excuseFor(test: LoadedTest): string | undefined {
     if (test.kind === 'program') return 'a program() needs Node';

@@ -2,7 +2,7 @@
 import { InputError, messageOf } from '../../errors';
 import type { RuntimeInfo } from '../../platform/describe';
 import type { BrowserName } from '../../results/schema';
-import type { ProcessPool } from '../process';
+import type { RunnerPool } from '../pool';
 import { bundleOwn } from './bundle';
 import { BrowserEngine } from './engine';
 import type { Scripts } from './files';
@@ -16,12 +16,12 @@ export class LaunchedBrowser extends BrowserEngine {
     super(browser, scripts.bundles);
   }
 
-  protected runnerIn(pool: ProcessPool): BrowserRunner {
+  protected runnerIn(pool: RunnerPool): BrowserRunner {
     return pool.keep(this.browser, () => new BrowserRunner(this.browser, this.scripts.files));
   }
 
   /** Starts the browser, and says what it is. */
-  async start(pool: ProcessPool): Promise<RuntimeInfo> {
+  async start(pool: RunnerPool): Promise<RuntimeInfo> {
     const { browser } = this;
     this.scripts.files
       .set('index.html', '<!doctype html><title>weakmem</title><script src="remote.js"></script>')

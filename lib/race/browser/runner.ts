@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import { Child } from '../../platform/supervisor';
 import type { BrowserName } from '../../results/schema';
-import { SILENT_MS, type ClosingRunner } from '../process';
-import { Breakdown, Unsupported, type Job, type Plan, type TimedFindings } from '../trial';
+import { SILENT_MS } from '../process';
+import { Breakdown, Unsupported, type Job, type Plan, type TimedFindings, type TrialRunner } from '../trial';
 import { workerNameOf } from '../workers/messages';
 import type { KeeperNotice, KeeperRequest } from './keeper';
 import type { PageReply, PageRequest } from './messages';
@@ -14,7 +14,7 @@ import { fromWire, toWire } from './wire';
 
 const TICK_MS = 250;
 
-export class BrowserRunner implements ClosingRunner {
+export class BrowserRunner implements TrialRunner {
   printed: string[] = [];
   readonly closed: Promise<void>;
   /** Settles once the page has spoken. */

@@ -6,6 +6,7 @@ import { buildForRace } from '../../compile/cpp/for-race';
 import type { CppTest } from '../../compile/test';
 import { messageOf } from '../../errors';
 import type { Executable } from '../engine';
+import { processIn } from '../process';
 import { STATE_BYTES } from '../trial';
 import type { Toolchain } from './compile';
 import type { NativeJob } from './driver';
@@ -73,7 +74,7 @@ export function cppExecutable({ number }: CppTest, build: CppBuild, delayed: boo
       library: build.library!,
       symbol: `weakmem_test_${number}`,
     }),
-    runnerIn: (pool) => pool.get([]),
+    runnerIn: processIn,
     machineCode: () => Promise.reject(new Error(`the machine code is in ${build.library}, for a disassembler to show`)),
   };
 }

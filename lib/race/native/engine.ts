@@ -9,6 +9,7 @@ import { armFeatures } from '../../platform/arm-features';
 import { findCompilers, missingCompilerReason } from '../../platform/compilers';
 import type { Program } from '../../program/program';
 import type { Engine, EngineOptions, Executable, Variation } from '../engine';
+import { processIn } from '../process';
 import { Builder, modelOfToolchain, type Toolchain, type Unit } from './compile';
 import { CppBuild, cppExecutable } from './cpp-executable';
 import type { NativeJob } from './driver';
@@ -112,7 +113,7 @@ export class NativeEngine implements Engine {
         library: unit.library!,
         symbol: unit.symbol,
       }),
-      runnerIn: (pool) => pool.get([]),
+      runnerIn: processIn,
       machineCode: (_, signal) => this.builder.machineCode(program, toolchain, signal),
     };
   }

@@ -5,7 +5,8 @@ import { currentRuntime, isNode } from '../../platform/runtime';
 import { mapToJavaScript } from '../../program/js-mapping';
 import type { Program } from '../../program/program';
 import type { Engine, EngineOptions, Executable, Variation } from '../engine';
-import { EngineProcess, ProcessPool } from '../process';
+import type { RunnerPool } from '../pool';
+import { EngineProcess, processIn } from '../process';
 import type { TrialRunner } from '../trial';
 import { DRIVER, jobOf, scriptExcuseFor } from './jobs';
 import { PRINTING_FLAGS, stridesIn } from './listing';
@@ -33,8 +34,8 @@ export class WorkerEngine implements Engine {
     return this.tiers.length;
   }
 
-  warmUp(pool: ProcessPool): void {
-    if (this.options.cpus > 1) pool.get([]).warm(DRIVER, 2);
+  warmUp(pool: RunnerPool): void {
+    if (this.options.cpus > 1) processIn(pool).warm(DRIVER, 2);
   }
 
   setUp(test: LoadedTest, program: Program | undefined, { compiler, delays = false }: Variation): Executable {
@@ -50,7 +51,7 @@ export class WorkerEngine implements Engine {
       needsOwnProcess: tier.flags.length > 0,
       isBuilt: true,
       jobFor: (raced) => jobOf(raced, program, Boolean(tier.mixed), delays),
-      runnerIn: (pool) => pool.get(tier.flags),
+      runnerIn: (pool) => processIn(pool, tier.flags),
       machineCode: (raceOn, signal) => this.machineCode(tier, test.threads, raceOn, signal),
     };
   }

@@ -3,7 +3,7 @@ import type { Selection } from '../../load/select';
 import { scriptsFor } from '../../race/browser/files';
 import { findBrowser } from '../../race/browser/launch';
 import { LaunchedBrowser } from '../../race/browser/launched';
-import { ProcessPool } from '../../race/process';
+import { RunnerPool } from '../../race/pool';
 import { mergeResults } from '../../results/merge';
 import { isBad, type Results } from '../../results/schema';
 import type { Progress, Settled } from '../options';
@@ -21,7 +21,7 @@ export async function runInBrowsers(selection: Selection, given: Settled, began:
   for (const [at, name] of browsers.entries()) {
     if (at > 0 && (signal?.aborted || (bail && finished[at - 1].tests.some(isBad))))
       return { ...joined(finished), complete: false };
-    const [pool, engine] = [new ProcessPool(), new LaunchedBrowser(name, scripts)];
+    const [pool, engine] = [new RunnerPool(), new LaunchedBrowser(name, scripts)];
     try {
       const asked = at === 0 ? began : performance.now();
       const runtime = await engine.start(pool);

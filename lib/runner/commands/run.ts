@@ -2,7 +2,8 @@
 import { loadTests, type Selection } from '../../load/select';
 import { buildAddons } from '../../platform/addons/load';
 import { createEngine } from '../../race/engines';
-import { ProcessPool } from '../../race/process';
+import { RunnerPool } from '../../race/pool';
+import { processIn } from '../../race/process';
 import { settle, type RunOptions } from '../options';
 import { RaceExaminer } from '../racing/examiner';
 import { runSession, type RunOutput } from '../runner';
@@ -24,10 +25,10 @@ export async function runTests(given: RunOptions, began = performance.now(), loa
       selection,
     };
   }
-  const pool = new ProcessPool();
+  const pool = new RunnerPool();
   try {
     // The first process starts while the tests load.
-    pool.get([]);
+    processIn(pool);
     const engines = options.engines.map((name) => createEngine(name, { cpus: cpus.length, seed }));
     if (!loaded) for (const engine of engines) engine.warmUp?.(pool);
     const checkUntil = start + LOADING_SHARE * 1000 * seconds;

@@ -7,7 +7,7 @@ import { harnessAddon } from '../../platform/addons/harness';
 import { describeHost, EMULATION_WARNING, type RuntimeInfo } from '../../platform/describe';
 import { topologyOf } from '../../platform/topology';
 import type { Engine } from '../../race/engine';
-import { ProcessPool } from '../../race/process';
+import { RunnerPool } from '../../race/pool';
 import { CppChecker } from '../../subjects/cpp/checker';
 import { Checker } from '../../subjects/javascript/process/checker';
 import { Budget } from '../budget';
@@ -39,7 +39,7 @@ const racersByKind: Record<LoadedTest['kind'], typeof raceCpp> = {
 
 /** The processes that serve one of the tests that race at a time. */
 interface Processes {
-  readonly pool: ProcessPool;
+  readonly pool: RunnerPool;
   readonly checker: Checker;
   readonly cppChecker: CppChecker;
 }
@@ -64,7 +64,7 @@ export class RaceExaminer implements Examiner {
     private readonly session: Session,
     private readonly options: Settled,
     private readonly engines: readonly Engine[],
-    private readonly firstPool: ProcessPool,
+    private readonly firstPool: RunnerPool,
     start: number,
     browser?: RuntimeInfo,
   ) {
@@ -92,7 +92,7 @@ export class RaceExaminer implements Examiner {
 
   private processesAt(at: number): Processes {
     return remember(this.processes, at, () => ({
-      pool: at === 0 ? this.firstPool : new ProcessPool(),
+      pool: at === 0 ? this.firstPool : new RunnerPool(),
       checker: new Checker(),
       cppChecker: new CppChecker(),
     }));

@@ -8,7 +8,7 @@ import { STALE } from '../../define/protocols';
 import { messageOf } from '../../errors';
 import { printProgram } from '../../program/print';
 import type { Machine } from '../../race/layout';
-import type { ProcessPool } from '../../race/process';
+import type { RunnerPool } from '../../race/pool';
 import { race, type Counts } from '../../race/race';
 import { Unsupported } from '../../race/trial';
 import type { CheckResult } from '../../results/check';
@@ -40,7 +40,7 @@ export interface Runtime {
   readonly machine: Machine;
   /** How many tests race now. They share this thread, for their trials and their models. */
   readonly races: number;
-  readonly pool: ProcessPool;
+  readonly pool: RunnerPool;
   readonly checker: Pick<Checker, 'sharing' | 'examine'>;
   /** Aborts when the user interrupts, and at the budget's deadline. */
   readonly stop: AbortSignal;
