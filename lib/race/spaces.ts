@@ -178,7 +178,7 @@ export const scriptSpace: Space = {
 /** For cells that lie in different lines, so that every sample needs several. */
 const separateLines: Setting = { ...plain, stride: 4096, burst: 4, handshake: 30, preloads: true };
 
-/** A stress() test, whose states lie wherever its own code made them. */
+/** A stress() test. Its states are made once, so no setting changes their layout. */
 export const stateSpace: Space = {
   dimensions: [...RHYTHM, 'lag', 'handshake', 'preloads'],
   openings: [

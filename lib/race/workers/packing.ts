@@ -2,6 +2,7 @@
 // time, which it does poorly for buffers that `malloc` has spread out.
 import { harnessAddon } from '../../platform/addons/harness';
 import { isNode } from '../../platform/runtime';
+import { Random } from '../../random';
 
 const ARENA_BYTES = 2 << 20;
 /** A larger buffer spans many lines anyway. */
@@ -23,13 +24,13 @@ export function withPackedBuffers<T>(make: () => T): T {
   if (!canPack()) return make();
   const { Arena, cacheLineBytes: line } = harnessAddon()!;
   let arena: InstanceType<NonNullable<typeof Arena>> | undefined = new Arena!(ARENA_BYTES);
-  let [free, count] = [0, 0];
+  const random = new Random(0);
+  let free = 0;
 
   function take(bytes: unknown): SharedArrayBuffer | undefined {
     if (typeof bytes !== 'number' || !Number.isInteger(bytes) || bytes < 1 || bytes > MOST_PACKED_BYTES) return;
     // Which of its bytes share a line decides what can tear, so a buffer that could span two takes each alignment.
-    const start =
-      free + (bytes > ALIGNMENT ? ((Math.imul(++count, 0x9e3779b1) >>> 24) % (line / ALIGNMENT)) * ALIGNMENT : 0);
+    const start = free + (bytes > ALIGNMENT ? ALIGNMENT * random.below(line / ALIGNMENT) : 0);
     if (start + bytes > ARENA_BYTES) return;
     free = Math.ceil((start + bytes) / line) * line;
     return arena?.bufferAt(start, bytes);

@@ -1,4 +1,4 @@
-// The rendezvous of native/harness/rendezvous.h, for workers.
+// How workers wait for each other, and for a moment.
 import { HANDSHAKES, LEFT, PROGRESS, slotOf } from './shared-map';
 
 const PATIENT_SPINS = 1 << 16;
