@@ -72,6 +72,7 @@ export async function spread(): Promise<void> {
     [js[run], native[run + 1]] = [await rateOf(...caseOf('plain', 'js')), await rateOf(...caseOf('relaxed', 'native'))];
   for (const [what, ratios] of [
     ['js against the native runs around it', js.map((rate, run) => (2 * rate) / (native[run] + native[run + 1]))],
+    ['js against the native run before it', js.map((rate, run) => rate / native[run])],
     ['native against the run before', native.slice(1).map((rate, run) => rate / native[run])],
   ] as const)
     report(
