@@ -36,12 +36,15 @@ export async function rates(): Promise<void> {
       () => rateOf(...caseOf('relaxed', 'native')),
     ],
     ['js, store buffering', () => rateOf(...caseOf('plain', 'js')), 'the baseline', baseline],
-    [
-      'stress(), store buffering',
-      () => rateOf(...caseOf('stress', 'js')),
-      'litmus() on js',
-      () => rateOf(...caseOf('plain', 'js')),
-    ],
+    ...['stress', 'attached', 'two lines'].map(
+      (name) =>
+        [
+          `stress(), the case "${name}"`,
+          () => rateOf(...caseOf(name, 'js')),
+          'litmus() on js',
+          () => rateOf(...caseOf('plain', 'js')),
+        ] as const,
+    ),
     [
       'Chromium, store buffering',
       () => rateOf(...caseOf('plain', 'js'), '--browser', 'chromium'),
