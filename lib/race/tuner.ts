@@ -8,8 +8,8 @@ const EXPLORING_MS = 1.5;
 /** After this long with no weak outcome, one is rare if it is there at all, and a short trial would not show it. */
 const EAGER_MS = 10;
 const PATIENT_MS = 6;
-/** The longest trial. For an abundant outcome it is only long enough to repay its cost, so that a change is soon seen. */
 const LONGEST_MS = 100;
+/** For an abundant outcome the longest trial is this many times its cost, so that a change in the machine is soon seen. */
 const ABUNDANT_TRIAL_COSTS = 30;
 const MOST_CANDIDATES = 80;
 const RARE_PER_MS = 2000;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "harness/arena.h"
+#include "harness/numbers.h"
 #include "harness/restorer.h"
 #include "harness/trials.h"
 #include "harness/workspace.h"
@@ -11,10 +12,6 @@
 
 namespace weakmem {
 namespace {
-
-std::size_t SizeOf(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
-
-int IntOf(const Napi::Value& value) { return value.As<Napi::Number>().Int32Value(); }
 
 template <class Convert>
 auto ListOf(const Napi::Value& value, Convert convert) {

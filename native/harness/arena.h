@@ -5,6 +5,7 @@
 
 #include <memory>
 
+#include "harness/numbers.h"
 #include "platform/os.h"
 
 // Node-API cannot make a SharedArrayBuffer over given memory, and V8's public API can. Its headers would tie the addon
@@ -69,8 +70,6 @@ class Arena : public Napi::ObjectWrap<Arena> {
     static const V8 functions;
     return functions;
   }
-
-  static std::size_t SizeOf(const Napi::Value& value) { return value.As<Napi::Number>().Uint32Value(); }
 
   Napi::Value BufferAt(const Napi::CallbackInfo& info) {
     const std::size_t offset = SizeOf(info[0]), bytes = SizeOf(info[1]);

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "harness/numbers.h"
 #include "platform/cpu.h"
 #include "platform/os.h"
 
@@ -43,8 +44,7 @@ class Restorer : public Napi::ObjectWrap<Restorer> {
   static constexpr std::size_t kAhead = 16;
 
   std::pair<std::size_t, std::size_t> RangeOf(const Napi::CallbackInfo& info) const {
-    return {info[0].As<Napi::Number>().Uint32Value(),
-            std::min<std::size_t>(info[1].As<Napi::Number>().Uint32Value(), buffers_.size())};
+    return {SizeOf(info[0]), std::min(SizeOf(info[1]), buffers_.size())};
   }
 
   // For a few words, a call of `memcpy` costs more than the copying does.

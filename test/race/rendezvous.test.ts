@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { packagePath } from '../../lib/paths';
 import { handshake, meet } from '../../lib/race/workers/rendezvous';
-import { LEFT, PROGRESS, slotOf } from '../../lib/race/workers/shared-map';
+import { HANDSHAKES, LEFT, PROGRESS, slotOf } from '../../lib/race/workers/shared-map';
 import { inWorkers } from '../support/workers';
 
 const newWords = () => new Int32Array(new SharedArrayBuffer(4096));
@@ -37,5 +37,7 @@ it.each([
 });
 
 it('goes on from a handshake that the other thread never reaches', () => {
-  expect(handshake(newWords(), 0, 2, 1, 30)).toBeUndefined();
+  const words = newWords();
+  expect(handshake(words, 0, 2, 1, 30)).toBeUndefined();
+  expect([0, 1].map((thread) => words[slotOf(thread) + HANDSHAKES])).toEqual([1, 0]);
 });

@@ -5,7 +5,8 @@ import { COLUMN_WORDS, STATE_BYTES } from '../trial';
 const SLOT_WORDS = 64;
 export const slotOf = (thread: number): number => thread * SLOT_WORDS;
 
-/** Words of a slot. */
+// Words of a slot.
+
 /** How many rendezvous it has reached, and how many it has left. */
 export const PROGRESS = 0;
 export const LEFT = 3;

@@ -174,7 +174,9 @@ export function stressRunnable(
       const number = portNumberOf(handle);
       return number === undefined ? fromHandle(handle) : ports!.portAt(sample, number);
     };
-    const copiers = states.map((state, sample) => copierOf(state, ports ? reviverOf(sample) : fromHandle));
+    const copiers = quickCopy
+      ? []
+      : states.map((state, sample) => copierOf(state, ports ? reviverOf(sample) : fromHandle));
     const withPorts: Body = async (view, r) => {
       try {
         await given(view, r);

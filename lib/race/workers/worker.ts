@@ -8,7 +8,6 @@ import { Player } from './commands';
 import { installDelays } from './delay';
 import { createGuards, type Guards } from './guards';
 import { WARM, type Command, type StressJob, type WorkerReport, type WorkerSetup } from './messages';
-import { withPackedBuffers } from './packing';
 import type { BrokerLine } from './port-broker';
 import { letLazyPortsBeReceivedFrom, SamplePorts } from './sample-ports';
 import type { Facilities } from './stress-runnable';
@@ -38,10 +37,11 @@ function guard(who: () => string, fail: (error: unknown) => void): Guards {
   return guards;
 }
 
-const importLoader = () => Promise.all([import('../../modules/import.js'), import('../../atomics/revive.js')]);
+const importForStress = () =>
+  Promise.all([import('../../modules/import.js'), import('../../atomics/revive.js'), import('./packing.js')]);
 
 async function load({ file }: StressJob) {
-  const [loader, { fromHandle }] = await importLoader();
+  const [loader, { fromHandle }, { withPackedBuffers }] = await importForStress();
   placeInStack = loader.placeInStack;
   const addon = harnessAddon();
   const facilities: Facilities = {
@@ -65,6 +65,6 @@ if (setup.delayed) player.delays = installDelays(setup.thread);
 for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, player.reportFailure);
 
 parentPort!.on('message', (command: Command | typeof WARM) => {
-  if (command === WARM) void Promise.all([import('./stress-runnable.js'), importLoader()]);
+  if (command === WARM) void Promise.all([import('./stress-runnable.js'), importForStress()]);
   else player.obey(command);
 });
